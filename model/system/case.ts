@@ -1,0 +1,11 @@
+import type { InflowRecord } from '../inflows/record.js';
+import type { System } from './system.js';
+
+/** All that a deck or a case file says, as plain JSON data. */
+export interface Case {
+  readonly source: 'newave' | 'native' | 'example';
+  readonly system: System;
+  readonly inflows: InflowRecord;
+  /** One sentence for each thing in the input that the model does not use, starting with its file's name. */
+  readonly ignored: readonly string[];
+}

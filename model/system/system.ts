@@ -1,0 +1,217 @@
+/**
+ * A power system as plain JSON data. Entities name each other by `code`; arrays elsewhere (inflows, results) follow the
+ * order of the lists here. Money is in R$, volumes are totals (dead volume included), and `t` counts months from
+ * `firstMonth`. An optional field that is absent is a constraint that does not exist.
+ */
+import type { Month, Monthly, MonthlyByBlock } from './calendar.js';
+
+/** Stands for "no limit" (negated for lower limits), because JSON has no Infinity. */
+export const UNLIMITED = 1e30;
+
+export interface System {
+  readonly name: string;
+  readonly firstMonth: Month;
+  /** Months that the data describe, and after them the months that only serve to value the water left. */
+  readonly studyMonths: number;
+  readonly postStudyMonths: number;
+  readonly hoursPerMonth: number;
+  /** The volume that 1 m³/s fills in a month. */
+  readonly hm3PerM3sMonth: number;
+  /** What R$ 1 of next month is worth now. */
+  readonly monthlyDiscount: number;
+  /** Each load block's share of the month. They add up to 1, and every month has the same number of blocks. */
+  readonly blockShares: MonthlyByBlock;
+  readonly submarkets: readonly Submarket[];
+  readonly links: readonly Link[];
+  readonly hydros: readonly HydroPlant[];
+  readonly thermals: readonly ThermalPlant[];
+  readonly rees: readonly Ree[];
+  readonly transfers: readonly Transfer[];
+  readonly powerLimits: readonly PowerLimit[];
+  readonly storageFloors: readonly StorageFloor[];
+  readonly penalties: Penalties;
+  /** Whether generation follows planes, at the plants that have `planes` or `hydraulics`, instead of `productivity`. */
+  readonly headDependent: boolean;
+  /** How each month's openings are weighed, seen from the month before. Absent: by their probabilities. */
+  readonly risk?: Monthly<Cvar>;
+}
+
+/** (1 − lambda) · mean + lambda · mean of the worst `alpha` share. Both are fractions. */
+export interface Cvar {
+  readonly alpha: number;
+  readonly lambda: number;
+}
+
+export interface Submarket {
+  readonly code: number;
+  readonly name: string;
+  /** A node of the network with no load or plants. */
+  readonly transit: boolean;
+  /** Load less the generation that is not simulated. It can be negative. */
+  readonly netDemandMw: MonthlyByBlock;
+  /** By rising cost. The last tier covers whatever the others leave, whatever its depth. Empty at a transit node. */
+  readonly deficitTiers: readonly DeficitTier[];
+}
+
+export interface DeficitTier {
+  /** Share of the net demand. */
+  readonly depth: number;
+  readonly costPerMwh: number;
+}
+
+/** One direction of an interchange. Limit and cost apply to the power sent. */
+export interface Link {
+  readonly from: number;
+  readonly to: number;
+  readonly limitMw: MonthlyByBlock;
+  readonly costPerMwh: number;
+  /** The share lost of the power sent above each threshold. Thresholds and shares rise. */
+  readonly losses?: readonly { readonly aboveMw: number; readonly share: number }[];
+}
+
+/** A plant is a reservoir when `maxVolumeHm3 > minVolumeHm3`, and run-of-river otherwise. */
+export interface HydroPlant {
+  readonly code: number;
+  readonly name: string;
+  readonly submarket: number;
+  readonly ree?: number;
+  /** Absent at a river mouth. */
+  readonly downstream?: number;
+  readonly minVolumeHm3: number;
+  readonly maxVolumeHm3: number;
+  readonly initialVolumeHm3: number;
+  /** Before this `t` the plant stores, evaporates and generates nothing, and water passes through. */
+  readonly operatesFrom?: number;
+  /** MW per m³/s at the mean head. */
+  readonly productivity: Monthly;
+  /** What the available turbines can swallow, and what the available generators can give. Both apply. */
+  readonly maxTurbinedM3s: Monthly;
+  readonly maxGenerationMw: Monthly;
+  /** Turbined plus spilled flow, in every block. */
+  readonly minOutflowM3s?: Monthly;
+  /** Water taken from the river at this plant; negative where water is returned. */
+  readonly withdrawalM3s?: Monthly;
+  /** Water kept to fill a new reservoir's dead volume. */
+  readonly fillingM3s?: Monthly;
+  /** Operating limits on the volume at the end of the month, within the physical ones. */
+  readonly storageFloorHm3?: Monthly;
+  readonly storageCeilingHm3?: Monthly;
+  /** Operating limits on the turbined flow, in every block. */
+  readonly turbinedFloorM3s?: Monthly;
+  readonly turbinedCeilingM3s?: Monthly;
+  readonly minGenerationMw?: MonthlyByBlock;
+  /** Net evaporation, January to December, of either sign. It needs `hydraulics`. */
+  readonly evaporationMm?: readonly number[];
+  readonly hydraulics?: Hydraulics;
+  /** Given outright; they take the place of the planes fitted to `hydraulics`. */
+  readonly planes?: readonly Plane[];
+  /** Where this plant's differ from the system's. */
+  readonly penalties?: Partial<PlantPenalties>;
+}
+
+/** Coefficients from degree 0 up. */
+export type Polynomial = readonly number[];
+
+/** What head, and with it generation, depends on. */
+export interface Hydraulics {
+  /** Forebay level by volume in hm³. */
+  readonly levelM: Polynomial;
+  /** Lake area by forebay level in m. */
+  readonly areaKm2: Polynomial;
+  /** Tailrace level by outflow in m³/s. Absent: `meanTailraceM` at any outflow. */
+  readonly tailraceM?: Polynomial;
+  /** Whether spilled water raises the tailrace as turbined water does. */
+  readonly spillRaisesTailrace: boolean;
+  /** The tailrace level that `productivity` assumes. */
+  readonly meanTailraceM: Monthly;
+  /** A forebay level that is imposed whatever the volume; null in months without one. */
+  readonly fixedForebayM?: Monthly<number | null>;
+  /** MW per m³/s and per metre of net head. */
+  readonly specificProductivity: number;
+  readonly loss: { readonly unit: 'metres' | 'percent'; readonly value: number };
+}
+
+/** generation ≤ constantMw + perHm3 · mean of the initial and final volume + perTurbined · turbined + perSpilled · spilled */
+export interface Plane {
+  readonly constantMw: number;
+  readonly perHm3: number;
+  readonly perTurbinedM3s: number;
+  readonly perSpilledM3s: number;
+}
+
+export interface ThermalPlant {
+  readonly code: number;
+  readonly name: string;
+  readonly submarket: number;
+  readonly minMw: Monthly;
+  readonly maxMw: Monthly;
+  readonly costPerMwh: Monthly;
+  /** Dearer power above each threshold. Thresholds and costs rise. */
+  readonly costSteps?: readonly { readonly aboveMw: number; readonly costPerMwh: Monthly }[];
+  /** For a plant dispatched ahead (LNG): MW by block already committed, one row for each month of its lead time. */
+  readonly committedMw?: readonly (readonly number[])[];
+}
+
+/** A group of plants that the official model aggregates into one energy reservoir. */
+export interface Ree {
+  readonly code: number;
+  readonly name: string;
+  readonly submarket: number;
+}
+
+/** A diversion canal or, when it consumes power, a pumping station. It moves water between two plants' lakes. */
+export interface Transfer {
+  readonly code: number;
+  readonly name: string;
+  readonly from: number;
+  readonly to: number;
+  readonly maxFlowM3s: Monthly;
+  readonly pump?: { readonly submarket: number; readonly mwPerM3s: number };
+}
+
+/** Limits on a weighted sum of interchanges and hydro generation, in every block. */
+export interface PowerLimit {
+  readonly name: string;
+  readonly kind: 'interchangeGroup' | 'electric';
+  readonly links: readonly { readonly from: number; readonly to: number; readonly weight: number }[];
+  readonly hydros: readonly { readonly plant: number; readonly weight: number }[];
+  readonly minMw?: MonthlyByBlock;
+  readonly maxMw?: MonthlyByBlock;
+  readonly penaltyPerMwh: number;
+}
+
+/** A floor under the energy stored in some reservoirs at the end of each month. */
+export interface StorageFloor {
+  readonly name: string;
+  /** The energy in each hm³ of useful volume. */
+  readonly reservoirs: readonly { readonly plant: number; readonly mwMonthPerHm3: Monthly }[];
+  readonly minMwMonth: Monthly;
+  readonly penaltyPerMwh: number;
+  /** When given (0 is January), only the year's worst shortfall is charged, in this month. Otherwise each month's is. */
+  readonly chargedInSeason?: number;
+}
+
+/** The price of each soft limit at a plant. Water added to a balance is priced by the model, above all of these. */
+export interface PlantPenalties {
+  readonly minOutflowPerM3sHour: Monthly;
+  /** For withdrawals and filling. */
+  readonly withdrawalPerM3sHour: Monthly;
+  readonly turbinedPerM3sHour: Monthly;
+  readonly minGenerationPerMwh: Monthly;
+  /** For each month that ends under `storageFloorHm3`. */
+  readonly storagePerHm3: Monthly;
+}
+
+export interface Penalties extends PlantPenalties {
+  /** Small prices that settle ties: store rather than spill, spill rather than generate what nobody needs. */
+  readonly spillPerM3sHour: number;
+  readonly surplusPerMwh: number;
+}
+
+export function isReservoir(plant: HydroPlant): boolean {
+  return plant.maxVolumeHm3 > plant.minVolumeHm3;
+}
+
+export function operates(plant: HydroPlant, t: number): boolean {
+  return t >= (plant.operatesFrom ?? 0);
+}
