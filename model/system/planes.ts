@@ -1,0 +1,155 @@
+/** Generation as the minimum of a few planes in storage, turbined flow and spill. */
+import { at } from './calendar.js';
+import { CONSTANT, fitConcave, FLOW, SPILL, STORAGE } from './concave-fit.js';
+import { exactGenerationMw, fixedForebayM, type OperatingPoint } from './production.js';
+import {
+  isReservoir,
+  operates,
+  UNLIMITED,
+  type Hydraulics,
+  type HydroPlant,
+  type Plane,
+  type System,
+} from './system.js';
+
+/** Errors are shares of the plant's highest exact generation. The mean is weighted as the fit is; the maximum is not. */
+export interface PlaneFitError {
+  readonly plant: number;
+  readonly name: string;
+  readonly planes: number;
+  readonly rmsShare: number;
+  readonly maxShare: number;
+  /** The same for constant productivity. */
+  readonly constantRmsShare: number;
+  readonly constantMaxShare: number;
+}
+
+interface GridPoint extends OperatingPoint {
+  readonly weight: number;
+  readonly exactMw: number;
+}
+
+/** The weight of operating with spill, which is taken to happen at high flows and to reach the turbines' own flow. */
+const SPILLING_WEIGHT = 0.1;
+
+const fitted = new WeakMap<HydroPlant, Map<string, readonly Plane[] | undefined>>();
+
+/** The plane most likely to bind comes first. Undefined for a plant with no planes or hydraulics, or idle in month `t`. */
+export function planesOf(plant: HydroPlant, t: number): readonly Plane[] | undefined {
+  if (!operates(plant, t) || at(plant.maxTurbinedM3s, t) <= 0 || at(plant.maxGenerationMw, t) <= 0) return undefined;
+  const { hydraulics } = plant;
+  if (plant.planes || !hydraulics) return plant.planes;
+  const byConfiguration = fitted.get(plant) ?? new Map<string, readonly Plane[] | undefined>();
+  fitted.set(plant, byConfiguration);
+  const tailraceM = hydraulics.tailraceM ? undefined : at(hydraulics.meanTailraceM, t);
+  const configuration = [fullFlowM3s(plant, t), fixedForebayM(hydraulics, t), tailraceM].join();
+  if (!byConfiguration.has(configuration)) byConfiguration.set(configuration, fitPlanes(plant, hydraulics, t));
+  return byConfiguration.get(configuration);
+}
+
+/** The most that the planes allow at a point. */
+export function planeGenerationMw(planes: readonly Plane[], point: OperatingPoint): number {
+  return Math.min(
+    ...planes.map(
+      (plane) =>
+        plane.constantMw +
+        plane.perHm3 * point.volumeHm3 +
+        plane.perTurbinedM3s * point.turbinedM3s +
+        plane.perSpilledM3s * point.spilledM3s,
+    ),
+  );
+}
+
+/** For each plant with planes and hydraulics in month `t`, on a finer grid than the one fitted to. */
+export function planeFitErrors(system: System, t: number): PlaneFitError[] {
+  return system.hydros.flatMap((plant) => {
+    const planes = planesOf(plant, t);
+    if (!planes || !plant.hydraulics) return [];
+    const grid = operatingGrid(plant, plant.hydraulics, t, { volumes: 11, flows: 20, spills: 4 });
+    const capacityMw = peakMw(grid);
+    if (capacityMw === 0) return [];
+    const errorOf = (generationMw: (point: GridPoint) => number) => {
+      const shares = grid.map((point) => Math.abs(generationMw(point) - point.exactMw) / capacityMw);
+      const meanSquare = shares.reduce((sum, share, i) => sum + grid[i].weight * share ** 2, 0);
+      return [Math.sqrt(meanSquare), Math.max(...shares)];
+    };
+    const [rmsShare, maxShare] = errorOf((point) => planeGenerationMw(planes, point));
+    const [constantRmsShare, constantMaxShare] = errorOf((point) => at(plant.productivity, t) * point.turbinedM3s);
+    const { code, name } = plant;
+    return [{ plant: code, name, planes: planes.length, rmsShare, maxShare, constantRmsShare, constantMaxShare }];
+  });
+}
+
+/** The turbines' limit or, without one, the flow that fills the generators. Zero when nothing bounds the flow. */
+function fullFlowM3s(plant: HydroPlant, t: number): number {
+  const [turbinedM3s, generationMw] = [at(plant.maxTurbinedM3s, t), at(plant.maxGenerationMw, t)];
+  if (turbinedM3s < UNLIMITED) return turbinedM3s;
+  const productivity = at(plant.productivity, t);
+  return generationMw < UNLIMITED && productivity > 0 ? generationMw / productivity : 0;
+}
+
+const peakMw = (grid: readonly GridPoint[]) => Math.max(...grid.map(({ exactMw }) => exactMw));
+
+/** Shares from 0 to 1 with trapezoid weights that add up to 1 and are four times as dense at 1 as at 0. */
+function favouringHigh(intervals: number): { share: number; weight: number }[] {
+  if (intervals === 0) return [{ share: 0, weight: 1 }];
+  return Array.from({ length: intervals + 1 }, (_, i) => {
+    const share = i / intervals;
+    return { share, weight: ((0.4 + 1.2 * share) * (i === 0 || i === intervals ? 0.5 : 1)) / intervals };
+  });
+}
+
+/** The operating range cut into the given numbers of intervals, weighted towards where plants spend their time. */
+function operatingGrid(
+  plant: HydroPlant,
+  hydraulics: Hydraulics,
+  t: number,
+  intervals: { volumes: number; flows: number; spills: number },
+): GridPoint[] {
+  const fullM3s = fullFlowM3s(plant, t);
+  const flows = favouringHigh(intervals.flows).map(({ share, weight }) => ({
+    turbined: share,
+    spilled: 0,
+    weight: weight * (1 - SPILLING_WEIGHT),
+  }));
+  for (let i = 1; i <= intervals.spills; i++) {
+    const weight = SPILLING_WEIGHT / intervals.spills;
+    const spilled = (i - 0.5) / intervals.spills;
+    flows.push({ turbined: 0.75, spilled, weight: weight / 4 }, { turbined: 1, spilled, weight: (3 * weight) / 4 });
+  }
+  const grid: GridPoint[] = [];
+  for (const storage of favouringHigh(isReservoir(plant) ? intervals.volumes : 0)) {
+    const volumeHm3 = plant.minVolumeHm3 + storage.share * (plant.maxVolumeHm3 - plant.minVolumeHm3);
+    for (const { turbined, spilled, weight } of flows) {
+      const [turbinedM3s, spilledM3s] = [turbined * fullM3s, spilled * fullM3s];
+      const exactMw = exactGenerationMw(hydraulics, t, { volumeHm3, turbinedM3s, spilledM3s });
+      grid.push({ volumeHm3, turbinedM3s, spilledM3s, exactMw, weight: storage.weight * weight });
+    }
+  }
+  return grid;
+}
+
+function fitPlanes(plant: HydroPlant, hydraulics: Hydraulics, t: number): Plane[] | undefined {
+  const grid = operatingGrid(plant, hydraulics, t, { volumes: 5, flows: 8, spills: 2 });
+  const capacityMw = peakMw(grid);
+  if (capacityMw === 0) return undefined;
+  const fullM3s = fullFlowM3s(plant, t);
+  const usefulHm3 = plant.maxVolumeHm3 - plant.minVolumeHm3;
+  const fillPerHm3 = isReservoir(plant) ? 1 / usefulHm3 : 0;
+  const samples = grid.map(({ volumeHm3, turbinedM3s, spilledM3s, exactMw, weight }) => ({
+    terms: [1, (volumeHm3 - plant.minVolumeHm3) * fillPerHm3, turbinedM3s / fullM3s, -spilledM3s / fullM3s],
+    value: exactMw / capacityMw,
+    weight,
+  }));
+  const planes = fitConcave(samples).map((scaled): Plane => {
+    const perHm3 = capacityMw * scaled[STORAGE] * fillPerHm3;
+    return {
+      constantMw: capacityMw * scaled[CONSTANT] - perHm3 * plant.minVolumeHm3,
+      perHm3,
+      perTurbinedM3s: (capacityMw * scaled[FLOW]) / fullM3s,
+      perSpilledM3s: 0 - (capacityMw * scaled[SPILL]) / fullM3s,
+    };
+  });
+  const usual = { volumeHm3: plant.minVolumeHm3 + 0.7 * usefulHm3, turbinedM3s: 0.85 * fullM3s, spilledM3s: 0 };
+  return planes.sort((a, b) => planeGenerationMw([a], usual) - planeGenerationMw([b], usual));
+}
