@@ -1,0 +1,68 @@
+import { checkedRows, type Cell, type Table } from './table.js';
+
+export type CsvForm = 'plain' | 'excel-br';
+
+interface Dialect {
+  start: string;
+  separator: string;
+  lineEnd: string;
+  number(value: number): string;
+  /** The day is YYYY-MM-DD, and the time HH:MM:SS.mmm in UTC. */
+  date(day: string, time: string): string;
+  boolean(value: boolean): string;
+}
+
+const MIDNIGHT = '00:00:00.000';
+
+const DIALECTS: Record<CsvForm, Dialect> = {
+  plain: {
+    start: '',
+    separator: ',',
+    lineEnd: '\n',
+    number: String,
+    date: (day, time) => (time === MIDNIGHT ? day : `${day}T${time}Z`),
+    boolean: String,
+  },
+  'excel-br': {
+    start: '\uFEFF',
+    separator: ';',
+    lineEnd: '\r\n',
+    number: (value) => (Number.isFinite(value) ? withoutExponent(value).replace('.', ',') : textField(String(value))),
+    date: (day, time) => day.split('-').reverse().join('/') + (time === MIDNIGHT ? '' : ` ${time.slice(0, 8)}`),
+    boolean: (value) => (value ? 'VERDADEIRO' : 'FALSO'),
+  },
+};
+
+/** The header and then each row, line end included: joined with nothing, they are the file. A null is left empty. */
+export function* csvLines(table: Table, form: CsvForm): Iterable<string> {
+  const dialect = DIALECTS[form];
+  // Readers skip a blank line, which is what a lone null would be.
+  const line = (cells: readonly Cell[]) =>
+    (cells.map((cell) => field(cell, dialect)).join(dialect.separator) || '""') + dialect.lineEnd;
+  yield dialect.start + line(table.columns.map(({ name }) => name));
+  for (const row of checkedRows(table)) yield line(row);
+}
+
+function field(cell: Cell, dialect: Dialect): string {
+  if (cell === null) return '';
+  if (typeof cell === 'number') return dialect.number(cell);
+  if (typeof cell === 'string') return textField(cell);
+  if (typeof cell === 'boolean') return dialect.boolean(cell);
+  const [day, time] = cell.toISOString().slice(0, -1).split('T');
+  return dialect.date(day, time);
+}
+
+/** Quotes do not stop a spreadsheet from running a formula; a leading apostrophe does. */
+function textField(text: string): string {
+  const inert = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) ? `'${text}` : text;
+  return inert === '' || /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+/** The shortest digits that identify the number, with the point moved to its place. */
+function withoutExponent(value: number): string {
+  const text = String(value);
+  if (!text.includes('e')) return text;
+  const [mantissa, power] = text.split('e');
+  const [sign, digits, exponent] = [value < 0 ? '-' : '', mantissa.replace(/[-.]/g, ''), Number(power)];
+  return sign + (exponent < 0 ? `0.${'0'.repeat(-exponent - 1)}${digits}` : digits.padEnd(exponent + 1, '0'));
+}

@@ -1,0 +1,96 @@
+import type { Writable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import parquet from '@dsnp/parquetjs';
+import type { FieldDefinition, PageData, ParquetSchema, ParquetWriter } from '@dsnp/parquetjs';
+import { checkedRows, type Cell, type Column, type ColumnType, type Table } from './table.js';
+
+const ROWS_PER_GROUP = 32_768;
+
+const PARQUET_TYPES: Record<ColumnType, FieldDefinition['type']> = {
+  int: 'INT32',
+  double: 'DOUBLE',
+  string: 'UTF8',
+  date: 'TIMESTAMP_MILLIS',
+  boolean: 'BOOLEAN',
+};
+
+/** Holds one row group at a time, and ends the sink. The same table always gives the same bytes. */
+export async function writeParquet(table: Table, sink: Writable): Promise<void> {
+  await pipeline(parquetChunks(table), sink);
+}
+
+export function parquetBytes(table: Table): Promise<Uint8Array> {
+  return buffer(parquetChunks(table));
+}
+
+async function* parquetChunks(table: Table): AsyncGenerator<Uint8Array> {
+  // The library does not await all its writes, so a failing sink would crash the process. It writes to this list.
+  const written: Uint8Array[] = [];
+  const list = {
+    write(chunk: Uint8Array, done: () => void) {
+      written.push(chunk);
+      done();
+    },
+    end: (done: () => void) => done(),
+  } as Parameters<typeof parquet.ParquetWriter.openStream>[1];
+  const options = { rowGroupSize: ROWS_PER_GROUP, pageSize: ROWS_PER_GROUP, pageIndex: false, useDataPageV2: false };
+  const writer = await parquet.ParquetWriter.openStream(schemaOf(table.columns), list, options);
+
+  let pages = emptyPages(writer, table.columns);
+  let buffered = 0;
+  for (const row of checkedRows(table)) {
+    if (buffered < ROWS_PER_GROUP - 1) {
+      for (let c = 0; c < row.length; c++) append(pages[c], row[c]);
+      writer.rowBuffer.rowCount = writer.rowBuffer.pageRowCount = ++buffered;
+      continue;
+    }
+    // appendRow is slow, but it is what makes the library encode a full group.
+    await writer.appendRow(Object.fromEntries(row.map((cell, c) => [keyOf(c), cell])));
+    pages = emptyPages(writer, table.columns);
+    buffered = 0;
+    yield* written.splice(0);
+    await nextTurn();
+  }
+  await writer.close();
+  yield* written;
+}
+
+/** Fields are keyed by position and named afterwards: as an object's key, a name such as "1951" would move first. */
+const keyOf = (column: number) => `c${column}`;
+
+function schemaOf(columns: readonly Column[]): ParquetSchema {
+  const fields = columns.map(({ type }, c): [string, FieldDefinition] => [
+    keyOf(c),
+    // The library's statistics go wrong around NaN and nulls, and readers that filter would trust them.
+    { type: PARQUET_TYPES[type], optional: true, compression: 'SNAPPY', statistics: false },
+  ]);
+  const schema = new parquet.ParquetSchema(Object.fromEntries(fields));
+  schema.fieldList.forEach((field, c) => Object.assign(field, { name: columns[c].name, path: [columns[c].name] }));
+  return schema;
+}
+
+/** A column's present values, and for each row a definition level: 1 if present, 0 if null. */
+interface Page {
+  values: (number | string | boolean)[];
+  dlevels: number[];
+}
+
+/** Gives the writer column buffers that we fill directly, which is several times faster than its own shredding. */
+function emptyPages(writer: ParquetWriter, columns: readonly Column[]): Page[] {
+  const pages = columns.map((): Page => ({ values: [], dlevels: [] }));
+  const columnData = (page: Page) => ({ ...page, rlevels: [], distinct_values: new Set(), count: 0 }) as PageData;
+  writer.rowBuffer = {
+    rowCount: 0,
+    pageRowCount: 0,
+    columnData: Object.fromEntries(columns.map(({ name }, c) => [name, columnData(pages[c])])),
+    pages: Object.fromEntries(columns.map(({ name }) => [name, []])),
+  };
+  return pages;
+}
+
+function append(page: Page, cell: Cell): void {
+  page.dlevels.push(cell === null ? 0 : 1);
+  if (cell !== null) page.values.push(cell instanceof Date ? cell.getTime() : cell);
+}

@@ -1,0 +1,60 @@
+import { parse } from 'csv-parse/sync';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { csvLines } from '../../../data/export/csv.js';
+
+const csv = (table, form) => [...csvLines(table, form)].join('');
+
+function readBack(type, cells, form) {
+  const text = csv({ columns: [{ name: 'x', type }], rows: cells.map((cell) => [cell]) }, form);
+  return parse(text, { bom: true, delimiter: form === 'plain' ? ',' : ';', skip_empty_lines: true })
+    .slice(1)
+    .flat();
+}
+
+const table = {
+  columns: [
+    { name: 'usina', type: 'string' },
+    { name: 'valor', type: 'double' },
+    { name: 'data', type: 'date' },
+    { name: 'ativa', type: 'boolean' },
+  ],
+  rows: [
+    ['São Simão', -1234.5, new Date('2018-02-01'), true],
+    ['A; "B"', 1.5e-7, new Date('2018-02-01T06:30:00Z'), false],
+    [null, NaN, null, null],
+  ],
+};
+
+test('the plain form has commas, decimal points and ISO dates', () => {
+  expect(csv(table, 'plain')).toBe(
+    'usina,valor,data,ativa\nSão Simão,-1234.5,2018-02-01,true\n' +
+      '"A; ""B""",1.5e-7,2018-02-01T06:30:00.000Z,false\n,NaN,,\n',
+  );
+});
+
+test('the Brazilian Excel form has a byte-order mark, semicolons, decimal commas and the day first', () => {
+  expect(csv(table, 'excel-br')).toBe(
+    '\uFEFFusina;valor;data;ativa\r\nSão Simão;-1234,5;01/02/2018;VERDADEIRO\r\n' +
+      '"A; ""B""";0,00000015;01/02/2018 06:30:00;FALSO\r\n;NaN;;\r\n',
+  );
+});
+
+test.for(['plain', 'excel-br'])('in the %s form no name, of a plant or a column, becomes a formula', (form) => {
+  const names = ['=1+1', '+1', '-1+2', '@SUM(A1)', ' =1', '\t=1', '\r=1', '＝1', '=T("a;b,c")'];
+  expect(readBack('string', names, form)).toEqual(names.map((name) => `'${name}`));
+  expect(csv({ columns: [{ name: '=A1', type: 'int' }], rows: [] }, form).trim()).toBe("'=A1");
+});
+
+test.for(['plain', 'excel-br'])('in the %s form other text, and a lone null, keep their row', (form) => {
+  const names = ['P. Afonso 1-2-3', 'a,b;c', 'two\nlines', '"quoted"', ''];
+  expect(readBack('string', [...names, null], form)).toEqual([...names, '']);
+});
+
+test('a number in the Brazilian form loses no digit', () => {
+  const keepsDigits = (value) => {
+    const [text] = readBack('double', [value], 'excel-br');
+    return /^-?\d+(,\d+)?$/.test(text) && Number(text.replace(',', '.')) === value;
+  };
+  fc.assert(fc.property(fc.double({ noNaN: true, noDefaultInfinity: true }), keepsDigits), { seed: 1, numRuns: 500 });
+});
