@@ -1,0 +1,168 @@
+/**
+ * One command at a time on a run folder. A taker writes a claim under a name of its own and then looks for others: of
+ * two that race, at least one sees the other and steps back. Nobody replaces a shared file, so taking over from a dead
+ * holder is no more of a race than taking a free folder.
+ */
+import { randomInt, randomUUID } from 'node:crypto';
+import { mkdir, readdir, readFile, realpath, rm, stat, utimes, writeFile } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { z } from 'zod';
+import { InputError } from '../model/input-error.js';
+import { identifyProcess, isRunning, pidSpace } from './processes.js';
+
+const TOUCH_EVERY_MS = 2_000;
+const STALE_AFTER_MS = 15_000;
+
+export interface Holder {
+  pid: number;
+  host: string;
+  command: string;
+  /** ISO 8601. */
+  since: string;
+}
+
+export interface RunFolderLock {
+  /** Aborts if the claim disappears: the folder was moved, or another host took over while this process was frozen. */
+  lost: AbortSignal;
+  release(): Promise<void>;
+}
+
+const claimSchema = z.object({
+  holder: z.object({ pid: z.int().positive(), host: z.string(), command: z.string(), since: z.string() }),
+  processStart: z.string(),
+  pidSpace: z.string(),
+  path: z.string(),
+  inode: z.string(),
+});
+type Claim = z.infer<typeof claimSchema>;
+
+/** Whether a file in a run folder belongs to the lock, and so is no part of the run. */
+export const isLockFile = (name: string): boolean => /^\.lock-[0-9a-f-]{36}$/.test(name);
+
+/** Creates the folder if need be. Throws an InputError that names the holder if there is one. */
+export async function holdRunFolder(folder: string, command: string): Promise<RunFolderLock> {
+  await createFolder(folder);
+  const path = await realpath(folder);
+  for (;;) {
+    const holder = await holderOf(path);
+    if (holder) throw new InputError(heldMessage(folder, holder));
+
+    const file = join(path, `.lock-${randomUUID()}`);
+    let won = false;
+    try {
+      await writeFile(file, JSON.stringify(await newClaim(path, command)), { flag: 'wx' });
+      const others = (await readClaims(path)).filter((other) => other.file !== file);
+      if (!others.some((other) => other.holder)) {
+        await Promise.all(others.filter((other) => other.abandoned).map((other) => rm(other.file, { force: true })));
+        won = true;
+        return keepFresh(file, folder);
+      }
+    } finally {
+      if (!won) await rm(file, { force: true });
+    }
+    await sleep(randomInt(5, 100));
+  }
+}
+
+export async function holderOf(folder: string): Promise<Holder | undefined> {
+  return (await readClaims(folder)).find((claim) => claim.holder)?.holder;
+}
+
+async function createFolder(folder: string): Promise<void> {
+  try {
+    await mkdir(folder, { recursive: true });
+  } catch (error) {
+    if (!hasCode(error, 'EEXIST', 'ENOTDIR')) throw error;
+    throw new InputError(
+      `${folder} cannot be a run folder: a file stands in its way.\nName a folder, new or existing.`,
+    );
+  }
+}
+
+async function newClaim(path: string, command: string): Promise<Claim> {
+  return {
+    holder: { pid: process.pid, host: hostname(), command, since: new Date().toISOString() },
+    processStart: identifyProcess(process.pid)?.start ?? '',
+    pidSpace: pidSpace(),
+    path,
+    inode: String((await stat(path, { bigint: true })).ino),
+  };
+}
+
+function keepFresh(file: string, folder: string): RunFolderLock {
+  const loss = new AbortController();
+  const timer = setInterval(() => {
+    const now = new Date();
+    utimes(file, now, now).catch((error: unknown) => {
+      if (!isMissing(error)) return;
+      loss.abort(new Error(`${folder} was moved, deleted or taken over by another command while this one ran.`));
+    });
+  }, TOUCH_EVERY_MS).unref();
+  return {
+    lost: loss.signal,
+    async release() {
+      clearInterval(timer);
+      await rm(file, { force: true });
+    },
+  };
+}
+
+/** A claim that does not parse is neither held nor, at first, abandoned: its taker may still be writing it. */
+async function readClaims(folder: string): Promise<{ file: string; holder?: Holder; abandoned: boolean }[]> {
+  const names = (await unlessMissing(readdir(folder))) ?? [];
+  return Promise.all(
+    names.filter(isLockFile).map(async (name) => {
+      const file = join(folder, name);
+      const claim = parseClaim(await unlessMissing(readFile(file, 'utf8')));
+      const stale = Date.now() - ((await unlessMissing(stat(file)))?.mtimeMs ?? 0) > STALE_AFTER_MS;
+      if (!claim) return { file, abandoned: stale };
+      return (await stands(claim, folder, stale))
+        ? { file, holder: claim.holder, abandoned: false }
+        : { file, abandoned: true };
+    }),
+  );
+}
+
+async function stands(claim: Claim, folder: string, stale: boolean): Promise<boolean> {
+  const here = await stat(folder, { bigint: true });
+  if (claim.pidSpace !== pidSpace()) {
+    // Another host may mount the folder at another path, or number its inodes differently.
+    return !stale && (claim.inode === String(here.ino) || claim.path === (await realpath(folder)));
+  }
+  const claimed = await stat(claim.path, { bigint: true }).catch(() => undefined);
+  const sameFolder = claimed?.dev === here.dev && claimed.ino === here.ino && claim.inode === String(here.ino);
+  return sameFolder && isRunning({ pid: claim.holder.pid, start: claim.processStart });
+}
+
+function parseClaim(text = ''): Claim | undefined {
+  try {
+    return claimSchema.parse(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}
+
+function heldMessage(folder: string, { pid, host, command, since }: Holder): string {
+  const ifDead = host === hostname() ? '' : ` If it has died, the folder is free after ${STALE_AFTER_MS / 1000} s.`;
+  return (
+    `${folder} is in use by "${command}" (process ${pid} on ${host}, since ${since}).\n` +
+    `Wait for that command, stop it, or use another folder.${ifDead}`
+  );
+}
+
+function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof Error && 'code' in error && codes.includes(String(error.code));
+}
+
+const isMissing = (error: unknown) => hasCode(error, 'ENOENT', 'ENOTDIR');
+
+async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefined> {
+  try {
+    return await reading;
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,152 @@
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Log } from '../logging.js';
+import { endProcess, isRunning, signalProcess } from '../processes.js';
+import { temporalVersion } from './binary.js';
+import { databaseLooksSound, discardDatabase, isInPlace, openServerFolder, readRecord, writeRecord } from './folder.js';
+import type { ServerFolder } from './folder.js';
+import { endServers, isHealthy, launch, LaunchError, ownServers, serversOf, type ServerProcess } from './launch.js';
+import { freePorts, LOOPBACK } from './ports.js';
+
+const WATCH_EVERY_MS = 250;
+const STOP_GRACE_MS = 2_000;
+/** Launches in a row that may fail. */
+const ATTEMPTS = 5;
+const DEATHS_PER_MINUTE = 10;
+
+export interface EmbeddedServer {
+  address: string;
+  uiUrl: string;
+  /**
+   * Rejects when the server cannot be brought back with its workflows, and otherwise never settles. To go on, stop it
+   * and start another, which replaces a damaged database.
+   */
+  failed: Promise<never>;
+  stop(): Promise<void>;
+}
+
+/**
+ * A Temporal server for one run, with its files in `folder`. The caller must hold the run folder's lock: any server
+ * found there is taken for a dead command's.
+ */
+export async function startEmbeddedServer(
+  binary: string,
+  folder: string,
+  log: Log,
+  { fresh = false }: { fresh?: boolean } = {},
+): Promise<EmbeddedServer> {
+  const home = await openServerFolder(folder);
+  const version = (await temporalVersion(binary)) ?? 'unknown';
+  const record = (server: ServerProcess) =>
+    writeRecord(home, { pid: server.pid, start: server.start, ports: server.ports, version, folder: home.path });
+
+  let server: ServerProcess | undefined;
+  const killAtExit = () => {
+    for (const running of ownServers(home, server)) signalProcess(running, 'SIGKILL');
+  };
+  async function end(graceMs: number): Promise<void> {
+    await endServers(home, server, graceMs);
+    process.off('exit', killAtExit);
+  }
+
+  process.once('exit', killAtExit);
+  try {
+    server = (await settleOrphans(home, fresh, log)) ?? (await startAnew(binary, home, fresh, log));
+    await record(server);
+  } catch (error) {
+    await end(0);
+    throw error;
+  }
+
+  const stopping = new AbortController();
+  async function keepAlive(watched: ServerProcess): Promise<void> {
+    let deaths: number[] = [];
+    while (await pause(WATCH_EVERY_MS, stopping.signal)) {
+      if (!(await isInPlace(home))) throw new Error(`${home.path} was moved or deleted while its server ran.`);
+      if (!(await databaseLooksSound(home))) {
+        throw new Error(`Temporal's database, ${home.database}, was deleted or damaged. Resume the run to replace it.`);
+      }
+      if (isRunning(watched)) continue;
+      deaths = [...deaths.filter((at) => performance.now() - at < 60_000), performance.now()];
+      if (deaths.length > DEATHS_PER_MINUTE) throw new Error(`The Temporal server keeps dying. See ${home.log}.`);
+      log.warn({ serverPid: watched.pid }, 'The Temporal server died; starting it again');
+      server = watched = await restart(binary, home, watched, stopping.signal);
+      await record(watched);
+    }
+  }
+
+  const watching = keepAlive(server);
+  const failed = new Promise<never>((_, reject: (error: unknown) => void) => {
+    watching.catch((error: unknown) => {
+      if (!stopping.signal.aborted) reject(error);
+    });
+  });
+  failed.catch((error: unknown) => log.warn({ err: error }, 'The Temporal server failed'));
+
+  let stopped: Promise<void> | undefined;
+  async function stop(): Promise<void> {
+    stopping.abort();
+    await Promise.allSettled([watching]);
+    await end(STOP_GRACE_MS);
+  }
+  return {
+    address: `${LOOPBACK}:${server.ports.grpc}`,
+    uiUrl: `http://${LOOPBACK}:${server.ports.ui}`,
+    failed,
+    stop: () => (stopped ??= stop()),
+  };
+}
+
+/** Returns the server that a killed command left behind if it can go on serving, and otherwise ends it. */
+async function settleOrphans(home: ServerFolder, fresh: boolean, log: Log): Promise<ServerProcess | undefined> {
+  const orphans = serversOf(home);
+  for (const orphan of fresh ? [] : orphans) {
+    if (!(await isHealthy(orphan, home))) continue;
+    log.info({ serverPid: orphan.pid }, 'Adopted the Temporal server of an earlier command');
+    return orphan;
+  }
+  // A move to another disk looks like a copy, except that the original is gone.
+  const record = await readRecord(home);
+  const stranded = record && !existsSync(record.folder) && isRunning(record) ? [record] : [];
+  for (const orphan of [...orphans, ...stranded]) {
+    log.info({ serverPid: orphan.pid }, 'Ending the Temporal server of an earlier command');
+    await endProcess(orphan, 0);
+  }
+  return undefined;
+}
+
+async function startAnew(binary: string, home: ServerFolder, fresh: boolean, log: Log): Promise<ServerProcess> {
+  // The workflows in a moved or copied database would go on working in the folder that it came from.
+  let keep = !fresh && (await readRecord(home))?.folder === home.path && (await databaseLooksSound(home));
+  for (let attempt = 1; ; attempt++) {
+    if (!keep) {
+      if (existsSync(home.database)) log.info({ database: home.database }, 'Starting Temporal on a fresh database');
+      await discardDatabase(home);
+    }
+    try {
+      return await launch(binary, home, await freePorts());
+    } catch (error) {
+      if (!(error instanceof LaunchError) || attempt === ATTEMPTS) throw error;
+      log.info({ err: error }, 'Trying again to start the Temporal server');
+      keep &&= error.portTaken;
+    }
+  }
+}
+
+/** On the address that clients and workers already have. */
+async function restart(binary: string, home: ServerFolder, dead: ServerProcess, signal: AbortSignal) {
+  await endServers(home, dead, 0);
+  for (let attempt = 1; ; attempt++) {
+    try {
+      // A new port for the health check, which another server on the old ports would otherwise pass.
+      return await launch(binary, home, { ...dead.ports, http: (await freePorts()).http }, signal);
+    } catch (error) {
+      if (attempt === ATTEMPTS || !(await pause(attempt * WATCH_EVERY_MS, signal))) throw error;
+    }
+  }
+}
+
+/** False when cut short. */
+function pause(ms: number, signal: AbortSignal): Promise<boolean> {
+  return sleep(ms, true, { signal }).catch(() => false);
+}

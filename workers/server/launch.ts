@@ -1,0 +1,126 @@
+/**
+ * One server process. Its command line names its folder and ports, so it can be recognised from its first instant,
+ * whether or not the command that started it lived to write a record.
+ */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync } from 'node:fs';
+import { get } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { endProcess, findProcesses, identifyProcess, isRunning, type ProcessId } from '../processes.js';
+import { outputOf } from './binary.js';
+import { databaseLooksSound, logTail, type ServerFolder } from './folder.js';
+import { LOOPBACK, type Ports } from './ports.js';
+
+const START_TIMEOUT_MS = 60_000;
+const NO_NEWS = '--ui-disable-news-fetch';
+
+export interface ServerProcess extends ProcessId {
+  ports: Ports;
+}
+
+export class LaunchError extends Error {
+  readonly portTaken: boolean;
+
+  constructor(folder: ServerFolder, output: string) {
+    const lastWords = /^(Error|panic): .*/m.exec(output)?.[0] ?? output.trim().split('\n').at(-1);
+    super(`The Temporal server did not start: ${lastWords || 'it gave no reason'}\nIts log is ${folder.log}.`);
+    this.portTaken = /address already in use/.test(output);
+  }
+}
+
+/** Returns once the server answers. After a LaunchError nothing of it is left running. */
+export async function launch(
+  binary: string,
+  folder: ServerFolder,
+  ports: Ports,
+  signal?: AbortSignal,
+): Promise<ServerProcess> {
+  const hasNewsFeed = (await outputOf(binary, ['server', 'start-dev', '--help'])).includes(NO_NEWS);
+  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TEMPORAL_'));
+  const output = openSync(folder.log, 'w');
+  const child = spawn(binary, [...serverArguments(folder, ports), ...(hasNewsFeed ? [NO_NEWS] : [])], {
+    // While the server stands in the folder, the folder's inode cannot pass to another.
+    cwd: folder.path,
+    // In a session of its own, where the terminal's Ctrl-C does not reach.
+    detached: true,
+    stdio: ['ignore', output, output],
+    env: { ...Object.fromEntries(inherited), TEMPORAL_VERSION_CHECK_DISABLED: '1' },
+    windowsHide: true,
+  });
+  closeSync(output);
+  child.unref();
+  await once(child, 'spawn');
+
+  const id = child.pid === undefined ? undefined : identifyProcess(child.pid);
+  const deadline = performance.now() + START_TIMEOUT_MS;
+  while (id && isRunning(id) && !signal?.aborted && performance.now() < deadline) {
+    if (await answers(ports)) return { ...id, ports };
+    if (/disk image is malformed/.test(await logTail(folder))) break;
+    await sleep(50);
+  }
+  await endServers(folder, id, 0);
+  throw new LaunchError(folder, await logTail(folder));
+}
+
+export interface FoundServer extends ServerProcess {
+  /** Started in this very folder, at this path. */
+  own: boolean;
+}
+
+export async function isHealthy(server: FoundServer, folder: ServerFolder): Promise<boolean> {
+  return server.own && (await databaseLooksSound(folder)) && (await answers(server.ports));
+}
+
+/** Servers started in this folder, under any earlier name, or in a folder that used to be at this path. */
+export function serversOf(folder: ServerFolder): FoundServer[] {
+  return findProcesses(' server start-dev ').flatMap(({ pid, start, commandLine }) => {
+    const marks = [identityMark(folder), pathMark(folder)].filter((mark) => commandLine.includes(mark));
+    if (marks.length === 0) return [];
+    const port = (flag: string) => Number(new RegExp(` ${flag} (\\d+)`).exec(commandLine)?.[1]);
+    const ports = { grpc: port('--port'), ui: port('--ui-port'), http: port('--http-port') };
+    return [{ pid, start, ports, own: marks.length === 2 }];
+  });
+}
+
+/**
+ * `known` and, since the binary may be a script that starts the real one, the folder's other servers. Not those of a
+ * command that took over the folder after a move, or its path.
+ */
+export function ownServers(folder: ServerFolder, known: ProcessId | undefined): ProcessId[] {
+  const others = serversOf(folder).filter(({ pid, own }) => own && pid !== known?.pid);
+  return known ? [known, ...others] : others;
+}
+
+export async function endServers(folder: ServerFolder, known: ProcessId | undefined, graceMs: number): Promise<void> {
+  await Promise.all(ownServers(folder, known).map((server) => endProcess(server, graceMs)));
+}
+
+/** The server ignores a setting that it does not know; this one is there to be seen in the list of processes. */
+const identityMark = (folder: ServerFolder) => `cascata.folder="${folder.identity}"`;
+const pathMark = (folder: ServerFolder) => `--db-filename ${folder.database} --dynamic-config-value cascata.folder=`;
+
+function serverArguments(folder: ServerFolder, ports: Ports): string[] {
+  return [
+    ['server', 'start-dev'],
+    ['--ip', LOOPBACK],
+    ['--port', String(ports.grpc)],
+    ['--ui-port', String(ports.ui)],
+    ['--http-port', String(ports.http)],
+    ['--db-filename', folder.database],
+    ['--dynamic-config-value', identityMark(folder)],
+    ['--sqlite-pragma', 'journal_mode=WAL'],
+    ['--log-level', 'error'],
+  ].flat();
+}
+
+/** Listing workflows needs the front end, the namespace and the database. Over HTTP it needs no SDK. */
+function answers(ports: Ports): Promise<boolean> {
+  return new Promise((resolve) => {
+    const path = '/api/v1/namespaces/default/workflows?pageSize=1';
+    get({ host: LOOPBACK, port: ports.http, path, agent: false, signal: AbortSignal.timeout(2_000) }, (response) => {
+      response.resume();
+      resolve(response.statusCode === 200);
+    }).on('error', () => resolve(false));
+  });
+}
