@@ -1,0 +1,108 @@
+/** Hydro plants, and the canals and pumps between their lakes. */
+import { cascadeOf } from '../../model/system/cascade.js';
+import { UNLIMITED, type Hydraulics, type HydroPlant, type Transfer } from '../../model/system/system.js';
+import { each, field, refuse } from './mistake.js';
+import { readPlantPenalties } from './penalties.js';
+import type { CaseEntries } from './schema.js';
+import type { Scope } from './scope.js';
+import { AMOUNT, LIMIT, monthFrom, refuseAbove, SIGNED, SIGNED_OR_NONE, zipMonthly } from './series.js';
+
+type HydroEntry = CaseEntries['hydros'][number];
+
+export function readHydros(entries: readonly HydroEntry[], scope: Scope): HydroPlant[] {
+  const plants = each(entries, (entry, index) => ({ ...scope.named.hydros[index], ...readPlant(entry, scope) }));
+  cascadeOf(plants); // Refuses a cycle.
+  return plants;
+}
+
+function readPlant(entry: HydroEntry, scope: Scope): Omit<HydroPlant, 'code' | 'name'> {
+  const { firstMonth, monthly } = scope;
+  const plant = {
+    submarket: scope.homeOf(entry),
+    ree: field(entry, 'ree', scope.ree),
+    downstream: field(entry, 'downstream', scope.hydro),
+    ...readVolumes(entry),
+    operatesFrom: field(entry, 'operatesFrom', (month) => Math.max(0, monthFrom(month) - firstMonth)),
+    ...readMachines(entry, scope),
+    minOutflowM3s: field(entry, 'minOutflowM3s', monthly(AMOUNT)),
+    withdrawalM3s: field(entry, 'withdrawalM3s', monthly(SIGNED)),
+    fillingM3s: field(entry, 'fillingM3s', monthly(AMOUNT)),
+    storageFloorHm3: field(entry, 'storageFloorHm3', monthly(AMOUNT)),
+    storageCeilingHm3: field(entry, 'storageCeilingHm3', monthly(LIMIT)),
+    turbinedFloorM3s: field(entry, 'turbinedFloorM3s', monthly(AMOUNT)),
+    turbinedCeilingM3s: field(entry, 'turbinedCeilingM3s', monthly(LIMIT)),
+    minGenerationMw: field(entry, 'minGenerationMw', scope.byBlock(AMOUNT)),
+    evaporationMm: field(entry, 'evaporationMm', (mm) => (Array.isArray(mm) ? mm : Array<number>(12).fill(mm))),
+    hydraulics: field(entry, 'hydraulics', (hydraulics) => readHydraulics(hydraulics, scope)),
+    planes: entry.planes,
+    penalties: field(entry, 'penalties', (penalties) => readPlantPenalties(penalties, scope)),
+  };
+  const { storageFloorHm3: floor, storageCeilingHm3: ceiling } = plant;
+  refuseAbove('storageFloorHm3', floor, 'maxVolumeHm3', [plant.maxVolumeHm3], firstMonth);
+  refuseAbove('storageFloorHm3', floor, 'storageCeilingHm3', ceiling, firstMonth);
+  refuseAbove('minVolumeHm3', [plant.minVolumeHm3], 'storageCeilingHm3', ceiling, firstMonth);
+  refuseAbove('turbinedFloorM3s', plant.turbinedFloorM3s, 'turbinedCeilingM3s', plant.turbinedCeilingM3s, firstMonth);
+  if (plant.evaporationMm && !entry.hydraulics?.areaKm2)
+    refuse('evaporationMm', "Evaporation needs the lake's area. Give hydraulics with areaKm2.");
+  return plant;
+}
+
+function readVolumes({ minVolumeHm3, maxVolumeHm3 = minVolumeHm3, initialVolumeHm3 }: HydroEntry) {
+  if (maxVolumeHm3 < minVolumeHm3) refuse('minVolumeHm3', `${minVolumeHm3} is above maxVolumeHm3, ${maxVolumeHm3}.`);
+  if (initialVolumeHm3 === undefined && maxVolumeHm3 > minVolumeHm3)
+    refuse('initialVolumeHm3', 'A reservoir needs the volume that it starts with. Add it.');
+  const initial = initialVolumeHm3 ?? minVolumeHm3;
+  if (initial < minVolumeHm3 || initial > maxVolumeHm3)
+    refuse(
+      'initialVolumeHm3',
+      `${initial} is outside ${minVolumeHm3} to ${maxVolumeHm3}. Give the total volume, dead volume included.`,
+    );
+  return { minVolumeHm3, maxVolumeHm3, initialVolumeHm3: initial };
+}
+
+/** At a constant productivity, either of the two capacities gives the other. */
+function readMachines(entry: HydroEntry, { monthly }: Scope) {
+  const productivity = field(entry, 'productivity', monthly(AMOUNT));
+  const turbined = field(entry, 'maxTurbinedM3s', monthly(LIMIT));
+  const generation = field(entry, 'maxGenerationMw', monthly(LIMIT));
+  if (turbined && generation) return { productivity, maxTurbinedM3s: turbined, maxGenerationMw: generation };
+  const given = turbined ?? generation ?? refuse('maxTurbinedM3s', 'Give maxTurbinedM3s, maxGenerationMw or both.');
+  if (entry.planes ?? entry.hydraulics)
+    refuse(turbined ? 'maxGenerationMw' : 'maxTurbinedM3s', 'A plant with planes or hydraulics needs both capacities.');
+  const other = zipMonthly([given, productivity]).map(([capacity, mwPerM3s]) => {
+    if (mwPerM3s === 0) return 0;
+    return capacity === UNLIMITED
+      ? UNLIMITED
+      : Math.min(UNLIMITED, turbined ? capacity * mwPerM3s : capacity / mwPerM3s);
+  });
+  return { productivity, maxTurbinedM3s: turbined ?? other, maxGenerationMw: generation ?? other };
+}
+
+function readHydraulics(entry: NonNullable<HydroEntry['hydraulics']>, { monthly }: Scope): Hydraulics {
+  const { levelM, areaKm2 = [0], tailraceM, spillRaisesTailrace, specificProductivity, loss } = entry;
+  if (loss.unit === 'percent' && loss.value >= 100) refuse(['loss', 'value'], 'A loss in percent must be under 100.');
+  return {
+    levelM,
+    areaKm2,
+    tailraceM,
+    spillRaisesTailrace,
+    meanTailraceM: field(entry, 'meanTailraceM', monthly(SIGNED)),
+    fixedForebayM: field(entry, 'fixedForebayM', monthly(SIGNED_OR_NONE)),
+    specificProductivity,
+    loss,
+  };
+}
+
+export function readTransfers(entries: CaseEntries['transfers'], scope: Scope): Transfer[] {
+  return each(entries, (entry, index) => {
+    const [from, to] = [field(entry, 'from', scope.hydro), field(entry, 'to', scope.hydro)];
+    if (from === to) refuse('to', 'The transfer ends where it starts. Choose another plant.');
+    return {
+      ...scope.named.transfers[index],
+      from,
+      to,
+      maxFlowM3s: field(entry, 'maxFlowM3s', scope.monthly(LIMIT)),
+      pump: field(entry, 'pump', (pump) => ({ submarket: scope.homeOf(pump), mwPerM3s: pump.mwPerM3s })),
+    };
+  });
+}

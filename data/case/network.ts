@@ -1,0 +1,56 @@
+/** Submarkets and the links between them. */
+import type { DeficitTier, Link, Submarket } from '../../model/system/system.js';
+import { each, field, refuse, refuseFalling, within } from './mistake.js';
+import type { CaseEntries } from './schema.js';
+import type { Scope } from './scope.js';
+import { LIMIT, SIGNED } from './series.js';
+
+type SubmarketEntry = CaseEntries['submarkets'][number];
+
+export function readSubmarkets(entries: readonly SubmarketEntry[], scope: Scope): Submarket[] {
+  return each(entries, (entry, index) => {
+    const { transit } = entry;
+    const netDemandMw = within('netDemandMw', () => scope.byBlock(SIGNED)(entry.netDemandMw ?? 0));
+    const deficitTiers = readTiers(entry);
+    if (transit && (deficitTiers.length > 0 || netDemandMw.flat().some((mw) => mw !== 0)))
+      refuse('transit', 'A transit node has no demand and no deficit. Remove them, or remove transit.');
+    if (!transit && entry.netDemandMw === undefined) refuse('netDemandMw', 'Give the demand, or set transit: true.');
+    if (!transit && deficitTiers.length === 0)
+      refuse('deficitCostPerMwh', 'Load that is not served needs a price. Give deficitCostPerMwh or deficitTiers.');
+    return { ...scope.named.submarkets[index], transit, netDemandMw, deficitTiers };
+  });
+}
+
+function readTiers({ deficitCostPerMwh, deficitTiers }: SubmarketEntry): DeficitTier[] {
+  if (!deficitTiers) return deficitCostPerMwh === undefined ? [] : [{ depth: 1, costPerMwh: deficitCostPerMwh }];
+  if (deficitCostPerMwh !== undefined) refuse('deficitTiers', 'Give deficitTiers or deficitCostPerMwh, not both.');
+  within('deficitTiers', () => refuseFalling(deficitTiers, 'costPerMwh'));
+  const depth = deficitTiers.slice(0, -1).reduce((sum, tier) => sum + tier.depth, 0);
+  if (depth > 1 + 1e-6)
+    refuse('deficitTiers', `The tiers before the last cover ${depth} times the demand. Give each its own share of it.`);
+  return deficitTiers;
+}
+
+export function readLinks(entries: CaseEntries['links'], scope: Scope): Link[] {
+  const seen = new Set<string>();
+  return each(entries, (entry) => {
+    const link: Link = {
+      from: field(entry, 'from', scope.submarket),
+      to: field(entry, 'to', scope.submarket),
+      limitMw: field(entry, 'limitMw', scope.byBlock(LIMIT)),
+      costPerMwh: entry.costPerMwh,
+      losses: field(entry, 'losses', (losses) => {
+        refuseFalling(losses, 'aboveMw');
+        refuseFalling(losses, 'share');
+        return losses;
+      }),
+    };
+    if (link.from === link.to) refuse('to', 'The link ends where it starts. Choose another submarket.');
+    const directions = entry.bothWays ? [link, { ...link, from: link.to, to: link.from }] : [link];
+    for (const ends of directions.map(({ from, to }) => `${from}>${to}`)) {
+      if (seen.has(ends)) refuse([], `An earlier link joins ${entry.from} and ${entry.to} the same way. Merge them.`);
+      seen.add(ends);
+    }
+    return directions;
+  }).flat();
+}

@@ -1,0 +1,124 @@
+/** The ways to write a value that changes by month and by load block. */
+import { InputError } from '../../model/input-error.js';
+import { at, formatMonth, parseMonth, seasonOf } from '../../model/system/calendar.js';
+import type { Month, Monthly, MonthlyByBlock } from '../../model/system/calendar.js';
+import { UNLIMITED } from '../../model/system/system.js';
+import { isBlank } from './csv-cells.js';
+import { columnNamed, monthlyRows, numberAt, refuseCell, rowsFrom, type Table } from './csv-table.js';
+import { each, field, refuse, within } from './mistake.js';
+import { MAX_MAGNITUDE, MAX_MONTHS, type ByBlockEntry, type MonthlyEntry, type ValueEntry } from './schema.js';
+
+/** What a series needs to know of its case. */
+export interface Timeline {
+  readonly firstMonth: Month;
+  readonly table: (fileName: string) => Table;
+}
+
+/** Turns a written value into a number, or refuses it. */
+export type Quantity<T = number> = (value: ValueEntry) => T;
+
+function quantity(min: number, max: number, expected: string): Quantity {
+  return (value) => {
+    const number =
+      typeof value === 'number' ? value : { unlimited: UNLIMITED, '-unlimited': -UNLIMITED, none: NaN }[value];
+    if (number >= min && number <= max) return number;
+    throw new InputError(`Expected ${expected}, found ${value}.`);
+  };
+}
+
+export const SIGNED = quantity(-MAX_MAGNITUDE, MAX_MAGNITUDE, 'a finite number');
+export const AMOUNT = quantity(0, MAX_MAGNITUDE, 'a finite number that is not negative');
+export const LIMIT = quantity(0, UNLIMITED, '"unlimited" or a number that is not negative');
+export const UPPER_LIMIT = quantity(-MAX_MAGNITUDE, UNLIMITED, '"unlimited" or a number');
+export const LOWER_LIMIT = quantity(-UNLIMITED, MAX_MAGNITUDE, '"-unlimited" or a number');
+export const SHARE = quantity(0, 1, 'a fraction from 0 to 1');
+export const POSITIVE_SHARE = quantity(Number.MIN_VALUE, 1, 'a fraction above 0 and up to 1');
+export const SIGNED_OR_NONE: Quantity<number | null> = (value) => (value === 'none' ? null : SIGNED(value));
+
+/** The schema has checked the text. */
+export const monthFrom = (text: string) => parseMonth(text) as Month;
+
+export function readMonthly<T>(entry: MonthlyEntry, read: Quantity<T>, timeline: Timeline): Monthly<T> {
+  const { firstMonth } = timeline;
+  if (typeof entry !== 'object') return [read(entry)];
+  if (Array.isArray(entry)) {
+    if (entry.length !== 12 || seasonOf(firstMonth) === 0) return each(entry, read);
+    throw new InputError(
+      `Twelve values could start in January or in ${formatMonth(firstMonth)}. ` +
+        'Write { yearly: [...] } for January to December, or { months: [...] } to start at the first month.',
+    );
+  }
+  const heading = entry.column?.toString();
+  const forms = [
+    field(entry, 'months', (values) => each(values, read)),
+    field(entry, 'yearly', (year) => each(year, read).map((_, t, values) => values[seasonOf(firstMonth + t)])),
+    field(entry, 'from', (changes) => readChanges(changes, read, firstMonth)),
+    field(entry, 'csv', (fileName) => readColumn(timeline.table(fileName), heading, read, firstMonth)),
+  ].filter((form) => form !== undefined);
+  if (heading !== undefined && !entry.csv) refuse('column', 'A column needs its file. Add csv.');
+  if (forms.length !== 1) throw new InputError('Give exactly one of yearly, months, from and csv.');
+  return forms[0];
+}
+
+function readChanges<T>(entry: Record<string, ValueEntry>, read: Quantity<T>, firstMonth: Month): Monthly<T> {
+  const changes = Object.entries(entry)
+    .map(([month, value]) => ({ t: monthFrom(month) - firstMonth, value: within(month, () => read(value)) }))
+    .sort((a, b) => b.t - a.t);
+  const valueAt = (t: number) => changes.find((change) => change.t <= t);
+  if (!valueAt(0)) throw new InputError(`No value holds in ${formatMonth(firstMonth)}, the first month. Add one.`);
+  const last = Math.max(0, changes[0].t);
+  if (last > MAX_MONTHS) refuse(formatMonth(firstMonth + last), `This is over ${MAX_MONTHS} months after the first.`);
+  // A long series repeats its last twelve values, so all twelve must be the final one.
+  return Array.from({ length: last < 11 ? last + 1 : last + 12 }, (_, t) => (valueAt(t) ?? changes[0]).value);
+}
+
+/** Blank cells at the foot of a column end it. */
+function readColumn<T>(table: Table, heading: string | undefined, read: Quantity<T>, firstMonth: Month): Monthly<T> {
+  if (heading === undefined && table.columns.length !== 1)
+    throw new InputError(`${table.fileName} has ${table.columns.length} columns of values. Name one under "column".`);
+  const column = heading === undefined ? table.columns[0] : columnNamed(table, heading);
+  const rows = monthlyRows(table, rowsFrom(table, firstMonth));
+  const length = rows.findLastIndex(({ cells }) => !isBlank(cells[column])) + 1;
+  return rows.slice(0, Math.max(1, length)).map((row) => {
+    const fail = (cause: string) => refuseCell(table, row.line, column, cause);
+    const word = (['unlimited', '-unlimited', 'none'] as const).find((w) => w === row.cells[column].toLowerCase());
+    const value = word ?? numberAt(table, row, column) ?? fail('The cell is empty. Give every month a value.');
+    try {
+      return read(value);
+    } catch (error) {
+      return fail((error as Error).message);
+    }
+  });
+}
+
+export function readByBlock(entry: ByBlockEntry, read: Quantity, timeline: Timeline, blocks: number): MonthlyByBlock {
+  if (typeof entry !== 'object' || Array.isArray(entry) || !entry.blocks)
+    return readMonthly(entry, read, timeline).map((value) => Array<number>(blocks).fill(value));
+  if (Object.keys(entry).length > 1) throw new InputError('Give blocks alone, with a monthly value for each block.');
+  if (entry.blocks.length !== blocks)
+    refuse('blocks', `Expected ${blocks} as in blockShares, found ${entry.blocks.length}. Give one for each block.`);
+  const perBlock = entry.blocks;
+  return within('blocks', () => zipMonthly(each(perBlock, (block) => readMonthly(block, read, timeline))));
+}
+
+/** Month by month, the values of several series: enough months for each to go on as it would alone. */
+export function zipMonthly<T>(series: readonly Monthly<T>[]): Monthly<T[]> {
+  const lengths = series.map(({ length }) => length);
+  const longest = Math.max(1, ...lengths);
+  const length = longest < 12 ? longest : Math.max(...lengths.map((own) => (own < 12 ? own + 11 : own)));
+  return Array.from({ length }, (_, t) => series.map((values) => at(values, t)));
+}
+
+/** Refuses `key`, whose values are `lower`, in the first month that it is above `upper`. */
+export function refuseAbove(
+  key: PropertyKey | PropertyKey[],
+  lower: Monthly | undefined,
+  upperName: string,
+  upper: Monthly | undefined,
+  firstMonth: Month,
+): void {
+  if (!lower || !upper) return;
+  zipMonthly([lower, upper]).forEach(([low, high], t) => {
+    if (low > high) refuse(key, `In ${formatMonth(firstMonth + t)}, ${low} is above ${upperName}, which is ${high}.`);
+  });
+}
