@@ -1,0 +1,92 @@
+/** The equivalent plants. Flows are in MW and volumes in MW-months, whatever the names of their fields say. */
+import { at, type Monthly } from '../calendar.js';
+import { UNLIMITED, type HydroPlant, type System } from '../system.js';
+import { floodLimitMw } from './generation.js';
+import { equivalentLake } from './lake.js';
+import type { Part } from './parts.js';
+import { monthly, sum } from './series.js';
+import { minGeneration, minOutflow, turbinedFloor, withdrawal } from './soft-limits.js';
+import { equivalentVolumes, type StorageRates } from './storage.js';
+
+/** What the equivalent plants are made from. */
+export interface Ingredients {
+  readonly system: System;
+  readonly months: number;
+  readonly parts: readonly Part[];
+  /** By part. */
+  readonly productivities: readonly Monthly[];
+  readonly storageRates: StorageRates;
+  /** `[t][plant]` */
+  readonly capacitiesMw: readonly (readonly number[])[];
+  readonly naturalFlows: (t: number) => readonly (readonly number[])[];
+}
+
+export function equivalentPlant(ingredients: Ingredients, position: number): HydroPlant {
+  const { system, months, parts, productivities } = ingredients;
+  const part = parts[position];
+  const own = part.kind === 'reservoir' ? reservoir(ingredients, position) : powerhouse(ingredients, position);
+  const taken = withdrawal(system, months, part, parts);
+  const outflow = minOutflow(system, months, part, parts);
+  return {
+    code: part.code,
+    name: `${part.group.name} ${part.kind}`,
+    submarket: part.group.submarket,
+    ree: part.group.code,
+    productivity: productivities[position],
+    ...own,
+    ...(taken && { withdrawalM3s: taken.amount }),
+    ...(outflow && { minOutflowM3s: outflow.amount }),
+    ...equivalentLake(system, part, own.maxVolumeHm3),
+    penalties: {
+      ...own.penalties,
+      ...(taken && { withdrawalPerM3sHour: taken.price }),
+      ...(outflow && { minOutflowPerM3sHour: outflow.price }),
+    },
+  };
+}
+
+/** It generates nothing itself: what it lets out joins the run-of-river energy at the plant below. */
+function reservoir({ system, parts, storageRates }: Ingredients, position: number) {
+  const { max, initial, ceiling, floor } = equivalentVolumes(system, storageRates, position);
+  return {
+    downstream: parts[position + 1].code,
+    minVolumeHm3: 0,
+    maxVolumeHm3: max,
+    initialVolumeHm3: initial,
+    maxTurbinedM3s: [UNLIMITED],
+    maxGenerationMw: [UNLIMITED],
+    ...(ceiling && { storageCeilingHm3: ceiling }),
+    ...(floor && { storageFloorHm3: floor.amount }),
+    penalties: { ...(floor && { storagePerHm3: floor.price }) },
+  };
+}
+
+function powerhouse(ingredients: Ingredients, position: number) {
+  const { system, months, parts, productivities, capacitiesMw, naturalFlows } = ingredients;
+  const part = parts[position];
+  const maxGenerationMw = monthly(months, (t) =>
+    Math.min(
+      sum(part.generators.map((plant) => capacitiesMw[t][plant])),
+      part.kind === 'unregulated' ? floodLimitMw(system.hydros, part, t, naturalFlows(t), capacitiesMw[t]) : UNLIMITED,
+    ),
+  );
+  const maxTurbinedM3s = monthly(months, (t) => {
+    const [limitMw, productivity] = [at(maxGenerationMw, t), at(productivities[position], t)];
+    return limitMw === 0 || limitMw === UNLIMITED ? limitMw : limitMw / productivity;
+  });
+  const turbined = turbinedFloor(system, months, part);
+  const generation = minGeneration(system, months, part);
+  return {
+    minVolumeHm3: 0,
+    maxVolumeHm3: 0,
+    initialVolumeHm3: 0,
+    maxTurbinedM3s,
+    maxGenerationMw,
+    ...(turbined && { turbinedFloorM3s: turbined.amount }),
+    ...(generation && { minGenerationMw: generation.amount }),
+    penalties: {
+      ...(turbined && { turbinedPerM3sHour: turbined.price }),
+      ...(generation && { minGenerationPerMwh: generation.price }),
+    },
+  };
+}
