@@ -1,0 +1,83 @@
+/** Which plants are modelled together, and the history of each group. */
+import { InputError } from '../input-error.js';
+import { countOf, minimum } from '../statistics/moments.js';
+import { cascadeOf } from '../system/cascade.js';
+import type { HydroPlant } from '../system/system.js';
+import { nameSeasons, SEASONS, seriesOf, yearly, type Series } from './periodic.js';
+import type { Basin, History } from './record.js';
+
+/** A skewness needs three values. */
+const LEAST_YEARS = 3;
+
+export interface BasinHistory {
+  readonly name: string;
+  /** Positions in the system's list. */
+  readonly plants: readonly number[];
+  /** The sum of the plants' inflows. A gap at one plant is a gap in the sum, and in every one of `byPlant`. */
+  readonly total: Series;
+  readonly byPlant: readonly Series[];
+  /** Of the calendar month that has the fewest. */
+  readonly years: number;
+}
+
+export function basinPerPlant(hydros: readonly HydroPlant[]): Basin[] {
+  return hydros.map(({ name, code }) => ({ name, plants: [code] }));
+}
+
+/** Each is named after the last plant on its river. */
+export function basinPerRiverMouth(hydros: readonly HydroPlant[]): Basin[] {
+  const { downstream } = cascadeOf(hydros);
+  const mouthOf = (plant: number): number => (downstream[plant] < 0 ? plant : mouthOf(downstream[plant]));
+  return [...hydros.keys()]
+    .filter((plant) => downstream[plant] < 0)
+    .map((mouth) => ({
+      name: hydros[mouth].name,
+      plants: hydros.filter((_, plant) => mouthOf(plant) === mouth).map(({ code }) => code),
+    }));
+}
+
+/** Each plant's basin, by position. */
+export function assignPlants(hydros: readonly HydroPlant[], basins: readonly Basin[]): number[] {
+  for (const { name, plants } of basins) {
+    const stranger = plants.find((code) => !hydros.some((plant) => plant.code === code));
+    if (stranger !== undefined)
+      throw new InputError(`Basin ${name} lists plant ${stranger}, which is not in the system. Remove it.`);
+  }
+  return hydros.map(({ code, name }) => {
+    const homes = [...basins.keys()].filter((basin) => basins[basin].plants.includes(code));
+    if (homes.length === 1) return homes[0];
+    const where = homes.length === 0 ? 'no basin' : `basins ${homes.map((basin) => basins[basin].name).join(' and ')}`;
+    throw new InputError(`Plant ${code} (${name}) is in ${where}. List each plant in exactly one basin.`);
+  });
+}
+
+export function plantsIn(basinOf: readonly number[], basin: number): number[] {
+  return [...basinOf.keys()].filter((plant) => basinOf[plant] === basin);
+}
+
+export function totalOf(history: History, plants: readonly number[]): Series {
+  return seriesOf(history, (flowOf) => plants.reduce((sum, plant) => sum + flowOf(plant), 0));
+}
+
+export function basinHistory(history: History, name: string, plants: readonly number[]): BasinHistory {
+  const total = totalOf(history, plants);
+  const counts = SEASONS.map((season) => countOf(yearly(total, season)));
+  const years = Math.min(...counts);
+  if (years < LEAST_YEARS) {
+    const seasons = nameSeasons(SEASONS.filter((season) => counts[season] === years));
+    throw new InputError(
+      `The inflow history is too short: basin ${name} has ${years} complete year(s) for ${seasons}, and a fit needs ` +
+        `${LEAST_YEARS}. Give a longer history, fill its gaps, or state the inflows instead.`,
+    );
+  }
+  const byPlant = plants.map((plant) =>
+    totalOf(history, [plant]).map((flow, month) => (Number.isNaN(total[month]) ? NaN : flow)),
+  );
+  return { name, plants, total, byPlant, years };
+}
+
+/** What lifts a series that touches zero to a least value of 1 m³/s (the thesis's equation 26). */
+export function shiftM3s(series: Series): number {
+  const least = minimum(series);
+  return least > 0 ? 0 : 1 - least;
+}

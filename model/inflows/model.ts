@@ -1,0 +1,103 @@
+/** An inflow model as plain JSON data, and what training reads from it. Every `month` is a calendar `Month`. */
+import { InputError } from '../input-error.js';
+import { at, seasonOf, type Month } from '../system/calendar.js';
+import type { Case } from '../system/case.js';
+import type { InflowDynamics } from './dynamics.js';
+import type { Law } from './law.js';
+import type { InflowModelName } from './options.js';
+import { seasonBefore } from './periodic.js';
+import type { Basin, StatedInflows } from './record.js';
+import type { Shares } from './shares.js';
+
+export type InflowStudy = Pick<Case, 'system' | 'inflows'>;
+
+interface AnyModel {
+  readonly basins: readonly Basin[];
+  /** Each plant's position in `basins`. */
+  readonly basinOf: readonly number[];
+  /** The highest lag that any basin uses in any month. */
+  readonly order: number;
+  /** `[season][basin]` */
+  readonly meanM3s: readonly (readonly number[])[];
+  /** What the user should know: gaps, fallbacks, fits that are not stationary. */
+  readonly notes: readonly string[];
+}
+
+/** One calendar month of a fitted model. All but the shares are by basin. */
+export interface SeasonModel extends Shares {
+  readonly laws: readonly Law[];
+  readonly loadings: readonly (readonly number[])[];
+  /** The inflow energy that one deviation of the noise brings. */
+  readonly noiseMw: readonly number[];
+}
+
+export interface FittedModel extends AnyModel {
+  readonly kind: InflowModelName;
+  /** January first. */
+  readonly seasons: readonly SeasonModel[];
+}
+
+export interface StatedModel extends AnyModel, Required<StatedInflows> {
+  readonly kind: 'stated';
+  readonly firstMonth: Month;
+}
+
+export type InflowModel = FittedModel | StatedModel;
+
+const NOT_LINEAR: Partial<Record<InflowModel['kind'], string>> = {
+  'box-jenkins': 'it works on logarithms, so its inflows are not linear in the past ones',
+  dependent: 'its residuals depend on the past inflows, so its inflows are not linear in them',
+};
+
+export function assertTrainable(model: Pick<InflowModel, 'kind'>): void {
+  const reason = NOT_LINEAR[model.kind];
+  if (reason === undefined) return;
+  throw new InputError(
+    `The ${model.kind} inflow model cannot train a policy: ${reason}, and cuts would not be valid. ` +
+      `Train with positive, par, lognormal2 or lognormal3, and keep ${model.kind} for simulation.`,
+  );
+}
+
+/** The coefficients of a model that `assertTrainable` refuses are not those of its inflows; its shares are. */
+export function dynamicsOf(model: InflowModel, month: Month): InflowDynamics {
+  const basins = model.basins.length;
+  const { order } = model;
+  const season = model.kind === 'stated' ? undefined : model.seasons[seasonOf(month)];
+  const byBasin =
+    model.kind === 'stated'
+      ? at(model.lagCoefficients, month - model.firstMonth)
+      : model.seasons[seasonOf(month)].laws.map((law) => law.coefficients);
+  const coefficient = new Float64Array(order * basins);
+  byBasin.forEach((own, basin) => own.slice(0, order).forEach((value, k) => (coefficient[k * basins + basin] = value)));
+  return {
+    basins,
+    order,
+    coefficient,
+    basinOf: new Int32Array(model.basinOf),
+    share: season ? new Float64Array(season.share) : new Float64Array(basins).fill(1),
+    offset: season ? new Float64Array(season.offsetM3s) : new Float64Array(basins),
+  };
+}
+
+/** The lags of `month`, from `before(k)`, the plants' inflows k + 1 months earlier. A basin that lacks one takes its mean. */
+export function lagsFrom(
+  model: InflowModel,
+  month: Month,
+  before: (k: number) => readonly (number | null)[] | undefined,
+): Float64Array {
+  const basins = model.basins.length;
+  const lags = new Float64Array(model.order * basins);
+  for (let k = 0; k < model.order; k++) {
+    const flows = before(k);
+    const sums = lags.subarray(k * basins, (k + 1) * basins);
+    model.basinOf.forEach((basin, plant) => (sums[basin] += flows?.[plant] ?? NaN));
+    const means = model.meanM3s[seasonBefore(seasonOf(month), k + 1)];
+    sums.set(sums.map((sum, basin) => (Number.isNaN(sum) ? means[basin] : sum)));
+  }
+  return lags;
+}
+
+/** The lags of the study's first month. */
+export function initialLags(model: InflowModel, { system, inflows }: InflowStudy): Float64Array {
+  return lagsFrom(model, system.firstMonth, (k) => inflows.past[k]);
+}

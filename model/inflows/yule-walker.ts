@@ -1,0 +1,76 @@
+/** The periodic Yule-Walker equations, with or without the annual term. */
+import { dot, solveNormalEquations } from '../statistics/least-squares.js';
+import { MAX_ORDER, type InflowOptions } from './options.js';
+import { seasonBefore, type PeriodicMoments } from './periodic.js';
+
+/** What a month may remember. */
+export type Memory = Pick<InflowOptions, 'maxOrder' | 'annualTerm'>;
+
+/** A weighted sum of the last twelve months, newest first. */
+export type Regressor = readonly number[];
+
+export interface Autoregression {
+  readonly regressors: readonly Regressor[];
+  /** By lag, in the series' own units. */
+  readonly coefficients: readonly number[];
+  /** The share of the month's variance that is left in the residual. */
+  readonly unexplained: number;
+  /** The standardised coefficient of the highest lag that has its own. */
+  readonly last: number;
+}
+
+const LAGS = [...Array(MAX_ORDER).keys()];
+const ANNUAL_MEAN = LAGS.map(() => 1 / MAX_ORDER);
+
+/** Each lag's coefficient in a weighted sum of regressors, without the zeros at the end. */
+export function coefficientsByLag(regressors: readonly Regressor[], weights: readonly number[]): number[] {
+  const byLag = LAGS.map((k) => regressors.reduce((sum, regressor, i) => sum + weights[i] * regressor[k], 0));
+  return byLag.slice(0, byLag.findLastIndex((coefficient) => coefficient !== 0) + 1);
+}
+
+/** Undefined when the estimated correlations contradict each other, as those of a short or broken history can. */
+function solve(moments: PeriodicMoments, season: number, order: number, annual: boolean): Autoregression | undefined {
+  const deviation = (lag: number) => moments.deviation[seasonBefore(season, lag)];
+  const covariance = (i: number, j: number) =>
+    deviation(i) * deviation(j) * moments.autocorrelation[seasonBefore(season, Math.min(i, j))][Math.abs(i - j)];
+  if (deviation(0) === 0) return { regressors: [], coefficients: [], unexplained: 0, last: 0 };
+
+  const own = LAGS.slice(0, order).map((lag) => LAGS.map((k) => Number(k === lag)));
+  const regressors = [...(annual ? [ANNUAL_MEAN] : []), ...own].filter((regressor) =>
+    regressor.some((weight, k) => weight * deviation(k + 1) > 0),
+  );
+  // Each regressor's covariance with the month itself, then with each lag.
+  const withMonth = (regressor: Regressor, lag: number) =>
+    regressor.reduce((sum, weight, k) => (weight === 0 ? sum : sum + weight * covariance(k + 1, lag)), 0);
+  const right = regressors.map((regressor) => withMonth(regressor, 0));
+  const withLags = regressors.map((regressor) => LAGS.map((k) => withMonth(regressor, k + 1)));
+  const gram = withLags.map((row) => regressors.map((regressor) => dot(row, regressor)));
+  const weights = solveNormalEquations(gram, right);
+  if (!weights) return undefined;
+  const unexplained = 1 - dot(weights, right) / deviation(0) ** 2;
+  if (unexplained < -1e-9) return undefined;
+  return {
+    regressors,
+    coefficients: coefficientsByLag(regressors, weights),
+    unexplained: Math.max(0, unexplained),
+    last: ((weights.at(-1) ?? 0) * deviation(order)) / deviation(0),
+  };
+}
+
+export function partialAutocorrelation(moments: PeriodicMoments, season: number, lag: number): number {
+  return solve(moments, season, lag, false)?.last ?? 0;
+}
+
+/** The fit whose order is the highest lag with a partial autocorrelation outside ±1.96/√years. */
+export function autoregression(
+  moments: PeriodicMoments,
+  season: number,
+  years: number,
+  memory: Memory,
+): Autoregression {
+  for (let order = memory.maxOrder; ; order--) {
+    const fit = solve(moments, season, order, memory.annualTerm);
+    if (fit && (order === 0 || Math.abs(fit.last) > 1.96 / Math.sqrt(years))) return fit;
+    if (order === 0) return autoregression(moments, season, years, { ...memory, annualTerm: false });
+  }
+}

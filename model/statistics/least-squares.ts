@@ -1,0 +1,52 @@
+import { CholeskyDecomposition, Matrix } from 'ml-matrix';
+
+/** Relative to the diagonal: less than this is a column that the others explain. */
+const SINGULAR = 1e-11;
+
+export function dot(xs: ArrayLike<number>, ys: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < xs.length; i++) sum += xs[i] * ys[i];
+  return sum;
+}
+
+/** Solves `gram · x = right`; undefined unless `gram` is safely positive definite. Its lower triangle is read. */
+export function solveNormalEquations(gram: readonly number[][], right: readonly number[]): number[] | undefined {
+  if (right.length === 0) return [];
+  const cholesky = new CholeskyDecomposition(gram.map((row, i) => row.map((x, j) => (j > i ? gram[j][i] : x))));
+  const pivots = cholesky.lowerTriangularMatrix.diag();
+  if (!pivots.every((pivot, i) => pivot ** 2 > SINGULAR * Math.abs(gram[i][i]))) return undefined;
+  return cholesky.solve(Matrix.columnVector(right)).to1DArray();
+}
+
+/** The x ≥ 0 that brings Σ x[j] · columns[j] nearest to `target`, by Lawson and Hanson's active sets. */
+export function nonNegativeLeastSquares(columns: readonly ArrayLike<number>[], target: ArrayLike<number>): number[] {
+  const gram = columns.map((a) => columns.map((b) => dot(a, b)));
+  const right = columns.map((column) => dot(column, target));
+  const solveFor = (free: number[]) => {
+    const part = solveNormalEquations(
+      free.map((i) => free.map((j) => gram[i][j])),
+      free.map((i) => right[i]),
+    );
+    return part && right.map((_, j) => (free.includes(j) ? part[free.indexOf(j)] : 0));
+  };
+  const leastGain = 1e-10 * Math.sqrt(dot(target, target));
+  let x = right.map(() => 0);
+  for (let round = 0; round < 3 * columns.length; round++) {
+    const gains = x.map((value, j) =>
+      value > 0 || gram[j][j] === 0 ? 0 : (right[j] - dot(gram[j], x)) / Math.sqrt(gram[j][j]),
+    );
+    const entering = gains.indexOf(Math.max(...gains));
+    if (gains[entering] <= leastGain) break;
+    let free = [...x.keys()].filter((j) => x[j] > 0 || j === entering);
+    for (;;) {
+      const goal = solveFor(free);
+      if (!goal) return x;
+      const reach = x.map((value, j) => (goal[j] < 0 ? value / (value - goal[j]) : 1));
+      const step = Math.min(...reach);
+      x = x.map((value, j) => (goal[j] < 0 && reach[j] === step ? 0 : value + step * (goal[j] - value)));
+      if (step === 1) break;
+      free = free.filter((j) => x[j] > 0);
+    }
+  }
+  return x;
+}

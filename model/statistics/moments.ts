@@ -1,0 +1,68 @@
+/**
+ * Moments of a sample taken as the whole population: sums are divided by n, not n − 1. NaN marks a missing value, which
+ * is skipped. What is undefined for a constant or empty sample is 0, never NaN.
+ */
+type Sample = ArrayLike<number>;
+
+/** A deviation under this, for values of size 1, is rounding noise. */
+const NOISE = 1e-10;
+
+const isNoise = (variance: number, centre: number) => variance <= (NOISE * (1 + Math.abs(centre))) ** 2;
+
+export function countOf(values: Sample): number {
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) count++;
+  return count;
+}
+
+export function mean(values: Sample): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) sum += values[i];
+  return sum / Math.max(1, countOf(values));
+}
+
+export function deviation(values: Sample): number {
+  const centre = mean(values);
+  const variance = mean(Float64Array.from(values).map((value) => (value - centre) ** 2));
+  return isNoise(variance, centre) ? 0 : Math.sqrt(variance);
+}
+
+export function skewness(values: Sample): number {
+  const [centre, scale] = [mean(values), deviation(values)];
+  return scale === 0 ? 0 : mean(Float64Array.from(values).map((value) => ((value - centre) / scale) ** 3));
+}
+
+/** Pearson's, over the positions where both samples have a value. */
+export function correlation(xs: Sample, ys: Sample): number {
+  let count = 0;
+  let meanX = 0;
+  let meanY = 0;
+  for (let i = 0; i < xs.length; i++) {
+    if (Number.isNaN(xs[i] + ys[i])) continue;
+    count++;
+    meanX += xs[i];
+    meanY += ys[i];
+  }
+  if (count === 0) return 0;
+  meanX /= count;
+  meanY /= count;
+  let xx = 0;
+  let yy = 0;
+  let xy = 0;
+  for (let i = 0; i < xs.length; i++) {
+    const x = xs[i] - meanX;
+    const y = ys[i] - meanY;
+    if (Number.isNaN(x + y)) continue;
+    xx += x * x;
+    yy += y * y;
+    xy += x * y;
+  }
+  return isNoise(xx / count, meanX) || isNoise(yy / count, meanY) ? 0 : xy / Math.sqrt(xx * yy);
+}
+
+/** The least value; Infinity for an empty sample. */
+export function minimum(values: Sample): number {
+  let least = Infinity;
+  for (let i = 0; i < values.length; i++) if (values[i] < least) least = values[i];
+  return least;
+}
