@@ -37,6 +37,11 @@ export function factorDeviation(shape: number): number {
   return Math.sqrt(Math.expm1(shape * shape));
 }
 
+/** The inverse of `factorDeviation`. */
+export function shapeOfDeviation(deviation: number): number {
+  return Math.sqrt(Math.log1p(deviation * deviation));
+}
+
 /** Solves skewness = (w + 2)·√(w − 1) for w = exp(shape²), in the form that stays exact near 0. */
 export function shapeOfSkewness(skewness: number): number {
   return Math.sqrt(Math.log1p((2 * Math.sinh(Math.asinh(skewness / 2) / 3)) ** 2));
@@ -69,7 +74,7 @@ export function drawInflow(model: InflowModelName, law: Law, lag: (k: number) =>
     case 'dependent': {
       const room = Math.abs(m - floorM3s);
       if (room === 0) return floorM3s;
-      return floorM3s + room * lognormalFactor(Math.sqrt(Math.log1p((deviation / room) ** 2)), z);
+      return floorM3s + room * lognormalFactor(shapeOfDeviation(deviation / room), z);
     }
     default:
       return m + deviation * (shape === 0 ? z : Math.expm1(shape * (z - shape / 2)) / factorDeviation(shape));

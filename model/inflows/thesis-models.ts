@@ -5,6 +5,7 @@ import {
   factorDeviation,
   logAboveFloor,
   normalCorrelation,
+  shapeOfDeviation,
   shapeOfSkewness,
   type FittedLaws,
   type Law,
@@ -86,7 +87,15 @@ const FITS = {
     return skewed(normal, lognormal2(task), 'the lognormal has two parameters there', task);
   },
   'box-jenkins': (task: Task) => autoregressive(logarithms(task), task),
-  dependent: (task: Task) => autoregressive(task.basin.total, task),
+  /** The shape changes with the lags. The one at mean lags is kept, to correlate the basins. */
+  dependent(task: Task): Fit {
+    const { laws, residuals } = autoregressive(task.basin.total, task);
+    const aboveFloor = (season: number) => mean(yearly(task.basin.total, season)) - task.floorM3s;
+    return {
+      residuals,
+      laws: laws.map((law, s) => ({ ...law, shape: shapeOfDeviation(law.deviation / aboveFloor(s)) })),
+    };
+  },
 };
 
 /** With shifted shares a basin is lifted by all its plants' shifts (equation 28); otherwise only by its own. */
