@@ -1,0 +1,59 @@
+import { at } from '../../system/calendar.js';
+import { planesOf } from '../../system/planes.js';
+import type { HydroPlant, Plane } from '../../system/system.js';
+import { nameOf, type Draft } from '../draft.js';
+import { constant, minus, plus, times, type Expr } from '../expression.js';
+import type { PlantWater } from './water.js';
+
+export function planesInUse({ system, t }: Draft, plant: HydroPlant): readonly Plane[] | undefined {
+  return system.headDependent ? planesOf(plant, t) : undefined;
+}
+
+/** MW by plant and block. */
+export function addGeneration(draft: Draft, water: readonly PlantWater[]): Expr[][] {
+  return draft.system.hydros.map((plant, index) => {
+    const flows = water[index];
+    const planes = planesInUse(draft, plant);
+    if (!planes) return flows.turbinedM3s.map((turbined) => times(at(plant.productivity, draft.t), turbined));
+    const allMonth = flows.steady ? underPlanes(draft, plant, planes, flows, undefined) : undefined;
+    return draft.byBlock((block) => allMonth ?? underPlanes(draft, plant, planes, flows, block));
+  });
+}
+
+/**
+ * Generation is the likeliest plane less a non-negative gap, so a plant needs no row until another plane binds. The
+ * planes can fall below zero under a great spill, and generation follows them there: a floor would not be convex.
+ */
+function underPlanes(
+  draft: Draft,
+  plant: HydroPlant,
+  planes: readonly Plane[],
+  flows: PlantWater,
+  block: number | undefined,
+): Expr {
+  const { lp, system, t } = draft;
+  const name = (quantity: string) => nameOf(quantity, plant.code, block);
+  const [likeliest, ...others] = planes.map((plane) =>
+    plus(
+      constant(plane.constantMw),
+      times(plane.perHm3, flows.meanVolumeHm3),
+      times(plane.perTurbinedM3s, flows.turbinedM3s[block ?? 0]),
+      times(plane.perSpilledM3s, flows.spilledM3s[block ?? 0]),
+    ),
+  );
+  const gap = lp.column(name('plane_gap'));
+  const generationMw = minus(likeliest, gap);
+  others.forEach((plane, i) => lp.row(name(`plane${i + 2}`), minus(plane, generationMw), 0, Infinity, 'lazy'));
+  lp.row(name('max_generation'), generationMw, -Infinity, at(plant.maxGenerationMw, t), 'lazy');
+
+  // The gap must not be a cheaper way to be rid of power than the surplus is.
+  const { surplusPerMwh } = system.penalties;
+  if (draft.surplusIsFree && surplusPerMwh > 0) {
+    draft.charge('other', 2 * surplusPerMwh * draft.hours(block), gap);
+  } else {
+    const negative = lp.column(name('negative_generation'));
+    lp.row(name('generation_sign'), plus(generationMw, negative), 0, Infinity, 'lazy');
+    draft.charge('other', (2 * surplusPerMwh + 0.001) * draft.hours(block), negative);
+  }
+  return generationMw;
+}

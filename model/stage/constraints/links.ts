@@ -1,0 +1,25 @@
+import { at } from '../../system/calendar.js';
+import { nameOf, type Draft } from '../draft.js';
+import { sum, times, type Expr } from '../expression.js';
+
+export interface LinkFlow {
+  readonly sentMw: Expr;
+  readonly lostMw: Expr;
+}
+
+/** Interchanges by link and block, with a column for each band of losses. */
+export function addLinks(draft: Draft): LinkFlow[][] {
+  return draft.system.links.map(({ limitMw, costPerMwh, losses = [] }, link) =>
+    draft.byBlock((block) => {
+      const bands = [{ aboveMw: 0, share: 0 }, ...losses];
+      const flows = bands.flatMap(({ aboveMw, share }, i) => {
+        const widthMw = Math.min(at(limitMw, draft.t)[block], bands.at(i + 1)?.aboveMw ?? Infinity) - aboveMw;
+        if (widthMw <= 0) return [];
+        return [{ share, sent: draft.lp.column(nameOf('link', `${link + 1}_s${i + 1}`, block), 0, widthMw) }];
+      });
+      const sentMw = sum(flows.map(({ sent }) => sent));
+      draft.charge('other', costPerMwh * draft.hours(block), sentMw);
+      return { sentMw, lostMw: sum(flows.map(({ sent, share }) => times(share, sent))) };
+    }),
+  );
+}

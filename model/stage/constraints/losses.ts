@@ -1,0 +1,44 @@
+/** Water that leaves a plant's balance without going downstream, and the slack that keeps the balance feasible. */
+import { at, seasonOf } from '../../system/calendar.js';
+import { linearEvaporation } from '../../system/evaporation.js';
+import { operates } from '../../system/system.js';
+import { nameOf, type Draft } from '../draft.js';
+import { constant, minus, plus, times, ZERO, type Expr } from '../expression.js';
+import { inflowSlackPrices, penaltyAt } from '../prices.js';
+
+/** Monthly means. */
+export interface LocalWater {
+  readonly evaporationM3s: Expr;
+  /** Withdrawals and the filling of dead volume, as asked. */
+  readonly withdrawalM3s: Expr;
+  /** The part of those, and of evaporation, for which there was no water. */
+  readonly unmetM3s: Expr;
+  readonly inflowSlackM3s: Expr;
+  /** The incremental inflow with all of the above. */
+  readonly netM3s: Expr;
+}
+
+export function addLocalWater(draft: Draft, index: number, meanVolumeHm3: Expr): LocalWater {
+  const { system, t, lp } = draft;
+  const plant = system.hydros[index];
+  const line = operates(plant, t) ? linearEvaporation(plant, seasonOf(system.firstMonth + t)) : undefined;
+  const { constantHm3, perHm3 } = line ?? { constantHm3: 0, perHm3: 0 };
+  const evaporationM3s = times(1 / system.hm3PerM3sMonth, plus(constant(constantHm3), times(perHm3, meanVolumeHm3)));
+  const asked = [plant.withdrawalM3s, plant.fillingM3s].map((flows) => (flows ? at(flows, t) : 0));
+  const evaporatedWhenEmpty = (constantHm3 + perHm3 * plant.minVolumeHm3) / system.hm3PerM3sMonth;
+  const taken = [...asked, evaporatedWhenEmpty].reduce((total, flow) => total + Math.max(0, flow), 0);
+
+  const about = { subject: plant.name, plant: index, unit: 'm³/s' } as const;
+  const unmetM3s = taken > 0 ? lp.column(nameOf('short_withdrawal', plant.code), 0, taken) : ZERO;
+  if (taken > 0) {
+    const price = penaltyAt(system, plant, 'withdrawalPerM3sHour', t) * draft.hours();
+    draft.soften('withdrawal', { kind: 'withdrawal', ...about, price }, { shortfall: unmetM3s });
+  }
+  const inflowSlackM3s = lp.column(nameOf('inflow_slack', plant.code));
+  const price = inflowSlackPrices(system)[index] * draft.hours();
+  draft.soften('inflowSlack', { kind: 'inflowSlack', ...about, price }, { shortfall: inflowSlackM3s });
+
+  const withdrawalM3s = constant(asked[0] + asked[1]);
+  const netM3s = minus(plus(draft.inflow(index), unmetM3s, inflowSlackM3s), withdrawalM3s, evaporationM3s);
+  return { evaporationM3s, withdrawalM3s, unmetM3s, inflowSlackM3s, netM3s };
+}

@@ -1,0 +1,67 @@
+import { at } from '../../system/calendar.js';
+import type { Submarket } from '../../system/system.js';
+import { nameOf, type Draft } from '../draft.js';
+import { minus, plus, sum, ZERO, type Expr } from '../expression.js';
+import type { LinkFlow } from './links.js';
+import type { Transfers } from './transfers.js';
+
+export interface Supply {
+  /** By plant or link, and block. */
+  readonly hydroMw: readonly (readonly Expr[])[];
+  readonly thermalMw: readonly (readonly Expr[])[];
+  readonly links: readonly (readonly LinkFlow[])[];
+  readonly transfers: Transfers;
+}
+
+export interface PowerBalance {
+  readonly row: number;
+  readonly hydroMw: Expr;
+  readonly thermalMw: Expr;
+  readonly deficitMw: Expr;
+  readonly surplusMw: Expr;
+  readonly pumpingMw: Expr;
+  /** Received less sent. */
+  readonly importMw: Expr;
+}
+
+/** By submarket and block: hydro + thermal + deficit + import − pumping − surplus = net demand. */
+export function addPowerBalances(draft: Draft, supply: Supply): PowerBalance[][] {
+  const { system, t, lp } = draft;
+  return system.submarkets.map((submarket) =>
+    draft.byBlock((block) => {
+      const { code } = submarket;
+      const local = (plants: readonly { submarket: number }[], powerMw: Supply['hydroMw']) =>
+        sum(plants.flatMap((plant, i) => (plant.submarket === code ? [powerMw[i][block]] : [])));
+      const hydroMw = local(system.hydros, supply.hydroMw);
+      const thermalMw = local(system.thermals, supply.thermalMw);
+      const importMw = sum(
+        system.links.map(({ from, to }, link) => {
+          const { sentMw, lostMw } = supply.links[link][block];
+          return minus(to === code ? minus(sentMw, lostMw) : ZERO, from === code ? sentMw : ZERO);
+        }),
+      );
+      const pumpingMw = supply.transfers.pumpingMw(code, block);
+      const demandMw = at(submarket.netDemandMw, t)[block];
+      const deficitMw = addDeficit(draft, submarket, block, Math.max(0, demandMw));
+      const surplusMw = submarket.transit ? ZERO : lp.column(nameOf('surplus', code, block));
+      draft.charge('other', system.penalties.surplusPerMwh * draft.hours(block), surplusMw);
+      const netMw = minus(plus(hydroMw, thermalMw, deficitMw, importMw), pumpingMw, surplusMw);
+      const row = lp.row(nameOf('power', code, block), netMw, demandMw, demandMw);
+      return { row, hydroMw, thermalMw, deficitMw, surplusMw, pumpingMw, importMw };
+    }),
+  );
+}
+
+function addDeficit(draft: Draft, { code, deficitTiers }: Submarket, block: number, demandMw: number): Expr {
+  // Under production planes generation can be negative, and then more than the demand may go unmet.
+  let leftMw = draft.system.headDependent ? Infinity : demandMw;
+  return sum(
+    deficitTiers.map(({ depth, costPerMwh }, tier) => {
+      const widthMw = tier === deficitTiers.length - 1 ? leftMw : Math.min(leftMw, depth * demandMw);
+      leftMw -= widthMw;
+      const column = draft.lp.column(nameOf('deficit', `${code}_s${tier + 1}`, block), 0, widthMw);
+      draft.charge('deficit', costPerMwh * draft.hours(block), column);
+      return column;
+    }),
+  );
+}

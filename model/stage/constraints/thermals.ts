@@ -1,0 +1,100 @@
+/**
+ * Thermal plants. The LP decides only what lies above each plant's base: its minimum or, in the first months of a plant
+ * dispatched ahead, what was committed before the study. The base's cost is the month's must-run cost.
+ */
+import { at } from '../../system/calendar.js';
+import type { System, ThermalPlant } from '../../system/system.js';
+import { nameOf, type Draft } from '../draft.js';
+import { constant, minus, plus, sum, times, type Expr } from '../expression.js';
+
+interface Segment {
+  readonly fromMw: number;
+  readonly toMw: number;
+  readonly costPerMwh: number;
+}
+
+function costCurve(plant: ThermalPlant, t: number): Segment[] {
+  const steps = [{ aboveMw: 0, costPerMwh: plant.costPerMwh }, ...(plant.costSteps ?? [])];
+  return steps.map(({ aboveMw, costPerMwh }, i) => ({
+    fromMw: aboveMw,
+    toMw: steps.at(i + 1)?.aboveMw ?? Infinity,
+    costPerMwh: at(costPerMwh, t),
+  }));
+}
+
+const overlapMw = ({ fromMw, toMw }: Segment, lowMw: number, highMw: number) =>
+  Math.max(0, Math.min(toMw, highMw) - Math.max(fromMw, lowMw));
+
+function baseMw(plant: ThermalPlant, t: number, block: number): number {
+  return plant.committedMw?.at(t)?.[block] ?? at(plant.minMw, t);
+}
+
+/** The part of a month's cost that no decision can avoid. */
+export function mustRunCost(system: System, t: number): number {
+  let perHour = 0;
+  for (const plant of system.thermals) {
+    for (const segment of costCurve(plant, t)) {
+      at(system.blockShares, t).forEach((share, block) => {
+        perHour += share * segment.costPerMwh * overlapMw(segment, 0, baseMw(plant, t, block));
+      });
+    }
+  }
+  return perHour * system.hoursPerMonth;
+}
+
+/** MW by plant and block. Plants of one submarket with the same cost share a column, in proportion to their room. */
+export function addThermals(draft: Draft): Expr[][] {
+  const { system, t, lp } = draft;
+  const parts = system.thermals.map((plant) => draft.byBlock((block) => [constant(baseMw(plant, t, block))]));
+  const steps = new Map<string, { name: string; costPerMwh: number; members: { index: number; roomMw: number }[] }>();
+  system.thermals.forEach((plant, index) => {
+    if (draft.layout.commitment[index] >= 0) {
+      parts[index].forEach((terms, block) => terms.push(addCommitment(draft, index, block)));
+      return;
+    }
+    costCurve(plant, t).forEach((segment, i) => {
+      const roomMw = overlapMw(segment, at(plant.minMw, t), at(plant.maxMw, t));
+      if (roomMw === 0) return;
+      const key = [plant.submarket, segment.costPerMwh].join();
+      const step = steps.get(key) ?? { name: `${plant.code}_s${i + 1}`, costPerMwh: segment.costPerMwh, members: [] };
+      step.members.push({ index, roomMw });
+      steps.set(key, step);
+    });
+  });
+  for (const { name, costPerMwh, members } of steps.values()) {
+    const totalMw = members.reduce((total, { roomMw }) => total + roomMw, 0);
+    draft.shares.forEach((_, block) => {
+      const column = lp.column(nameOf('thermal', name, block), 0, totalMw);
+      draft.charge('thermal', costPerMwh * draft.hours(block), column);
+      for (const { index, roomMw } of members) parts[index][block].push(times(roomMw / totalMw, column));
+    });
+  }
+  return parts.map((blocks) => blocks.map(sum));
+}
+
+/** A plant dispatched ahead delivers, and pays for, what was committed earlier, and commits for a later month. */
+function addCommitment(draft: Draft, index: number, block: number): Expr {
+  const { system, t, lp } = draft;
+  const plant = system.thermals[index];
+  const leadMonths = plant.committedMw?.length ?? 0;
+  const item = (ahead: number) => draft.layout.commitment[index] + ahead * draft.shares.length + block;
+  const name = (quantity: string) => nameOf(quantity, plant.code, block);
+
+  const roomMw = Math.max(0, at(plant.maxMw, t + leadMonths) - at(plant.minMw, t + leadMonths));
+  draft.carry(item(leadMonths - 1), name('commit'), 0, roomMw);
+  for (let ahead = 1; ahead < leadMonths; ahead++) {
+    const waiting = draft.carry(item(ahead - 1), name(`committed${ahead}`), -Infinity, Infinity);
+    lp.row(name(`waiting${ahead}`), minus(waiting, draft.incoming(item(ahead))), 0, 0);
+  }
+
+  const deliveredMw = draft.incoming(item(0));
+  let paidPerMwh = 0;
+  costCurve(plant, t).forEach(({ fromMw, costPerMwh }, i) => {
+    const startMw = fromMw - baseMw(plant, t, block);
+    const aboveMw = startMw > 0 ? lp.column(name(`above_step${i + 1}`)) : deliveredMw;
+    if (startMw > 0) lp.row(name(`step${i + 1}`), minus(plus(aboveMw, constant(startMw)), deliveredMw), 0, Infinity);
+    draft.charge('thermal', (costPerMwh - paidPerMwh) * draft.hours(block), aboveMw);
+    paidPerMwh = costPerMwh;
+  });
+  return deliveredMw;
+}

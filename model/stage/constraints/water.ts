@@ -1,0 +1,120 @@
+/**
+ * Water balances. A reservoir has one for the month. A run-of-river plant releases in each block what reaches it, so
+ * its outflow is an expression rather than a column, and its spill is the slack of the row "turbined ≤ outflow".
+ */
+import { at } from '../../system/calendar.js';
+import { cascadeOf } from '../../system/cascade.js';
+import { isReservoir, operates, type HydroPlant } from '../../system/system.js';
+import { nameOf, type Draft } from '../draft.js';
+import { constant, minus, plus, sum, times, ZERO, type Expr } from '../expression.js';
+import { planesInUse } from './generation.js';
+import { addLocalWater, type LocalWater } from './losses.js';
+import type { Transfers } from './transfers.js';
+import { addRelease, alwaysTurbines } from './turbines.js';
+
+export interface PlantWater extends LocalWater {
+  /** Useful volumes. */
+  readonly initialHm3: Expr;
+  readonly finalHm3: Expr;
+  /** Dead volume included. */
+  readonly meanVolumeHm3: Expr;
+  /** By block. */
+  readonly turbinedM3s: readonly Expr[];
+  readonly spilledM3s: readonly Expr[];
+  readonly outflowM3s: readonly Expr[];
+  /** Whether the outflow is the same in all blocks, and whether the turbined flow is too. */
+  readonly steadyOutflow: boolean;
+  readonly steady: boolean;
+}
+
+/** By plant. */
+export function addWater(draft: Draft, transfers: Transfers): PlantWater[] {
+  const { hydros, penalties } = draft.system;
+  const cascade = cascadeOf(hydros);
+  const water: PlantWater[] = [];
+  for (const index of cascade.headwatersFirst) {
+    const plant = hydros[index];
+    const above = cascade.upstream[index].map((upstream) => water[upstream]);
+    const arrivingM3s = draft.byBlock((block) =>
+      sum([...above.map(({ outflowM3s }) => outflowM3s[block]), transfers.gainM3s(plant.code, block)]),
+    );
+    if (stores(draft, plant)) {
+      const below = cascade.downstream[index];
+      water[index] = addReservoir(draft, index, arrivingM3s, below < 0 || stores(draft, hydros[below]));
+    } else {
+      const transferring = draft.system.transfers.some(({ from, to }) => from === plant.code || to === plant.code);
+      water[index] = addRunOfRiver(draft, index, arrivingM3s, !transferring && above.every((up) => up.steadyOutflow));
+    }
+    draft.charge('other', penalties.spillPerM3sHour * draft.hours(), draft.monthlyMean(water[index].spilledM3s));
+  }
+  return water;
+}
+
+function stores({ t }: Draft, plant: HydroPlant): boolean {
+  return isReservoir(plant) && operates(plant, t);
+}
+
+/** The most that a reservoir may hold at the end of the month. */
+export function usefulCeilingHm3({ t }: Draft, plant: HydroPlant): number {
+  const ceilingHm3 = Math.min(plant.maxVolumeHm3, plant.storageCeilingHm3 ? at(plant.storageCeilingHm3, t) : Infinity);
+  return Math.max(0, ceilingHm3 - plant.minVolumeHm3);
+}
+
+/** `pooledBelow`: nothing downstream depends on the block in which water is released. */
+function addReservoir(draft: Draft, index: number, arrivingM3s: readonly Expr[], pooledBelow: boolean): PlantWater {
+  const { lp, system, layout } = draft;
+  const plant = system.hydros[index];
+  const unit = system.hm3PerM3sMonth;
+  const item = layout.volume[index];
+  const initialHm3 = draft.incoming(item);
+  const final = draft.carry(item, nameOf('volume', plant.code), 0, usefulCeilingHm3(draft, plant) / unit, unit);
+  const finalHm3 = times(unit, final);
+  const meanVolumeHm3 = plus(constant(plant.minVolumeHm3), times(0.5, plus(initialHm3, finalHm3)));
+  const local = addLocalWater(draft, index, meanVolumeHm3);
+
+  const oneSpill = pooledBelow && alwaysTurbines(draft, plant) && !planesInUse(draft, plant);
+  const monthlySpill = oneSpill ? lp.column(nameOf('spilled', plant.code)) : undefined;
+  const releases = draft.byBlock((block) => addRelease(draft, index, block));
+  const turbinedM3s = releases.map((release) => release.turbinedM3s);
+  const spilledM3s = releases.map(({ forcedSpillM3s }, block) =>
+    plus(forcedSpillM3s, monthlySpill ?? lp.column(nameOf('spilled', plant.code, block))),
+  );
+  const outflowM3s = draft.byBlock((block) => plus(turbinedM3s[block], spilledM3s[block]));
+  const gained = plus(times(1 / unit, initialHm3), local.netM3s, draft.monthlyMean(arrivingM3s));
+  lp.row(nameOf('water', plant.code), minus(plus(final, draft.monthlyMean(outflowM3s)), gained), 0, 0);
+  const flows = { turbinedM3s, spilledM3s, outflowM3s, steadyOutflow: false, steady: false };
+  return { ...local, initialHm3, finalHm3, meanVolumeHm3, ...flows };
+}
+
+/** Also a reservoir that does not operate yet, which keeps its initial volume. */
+function addRunOfRiver(draft: Draft, index: number, arrivingM3s: readonly Expr[], steadyOutflow: boolean): PlantWater {
+  const plant = draft.system.hydros[index];
+  const item = draft.layout.volume[index];
+  const usefulHm3 = plant.initialVolumeHm3 - plant.minVolumeHm3;
+  const heldHm3 = item < 0 ? ZERO : draft.carry(item, nameOf('volume', plant.code), usefulHm3, usefulHm3);
+  const meanVolumeHm3 = constant(plant.minVolumeHm3);
+  const local = addLocalWater(draft, index, meanVolumeHm3);
+
+  const passThrough = (block: number | undefined) => {
+    const outflowM3s = plus(arrivingM3s[block ?? 0], local.netM3s);
+    const { turbinedM3s, forcedSpillM3s } = addRelease(draft, index, block);
+    const spilledM3s = minus(outflowM3s, turbinedM3s);
+    const loading = turbinedM3s.ids.length > 0 ? 'always' : 'lazy';
+    draft.lp.row(nameOf('water', plant.code, block), minus(spilledM3s, forcedSpillM3s), 0, Infinity, loading);
+    return { turbinedM3s, spilledM3s, outflowM3s };
+  };
+  const steady = steadyOutflow && alwaysTurbines(draft, plant);
+  const allMonth = steady ? passThrough(undefined) : undefined;
+  const blocks = draft.byBlock((block) => allMonth ?? passThrough(block));
+  return {
+    ...local,
+    initialHm3: heldHm3,
+    finalHm3: heldHm3,
+    meanVolumeHm3,
+    turbinedM3s: blocks.map((flows) => flows.turbinedM3s),
+    spilledM3s: blocks.map((flows) => flows.spilledM3s),
+    outflowM3s: blocks.map((flows) => flows.outflowM3s),
+    steadyOutflow,
+    steady,
+  };
+}

@@ -1,0 +1,65 @@
+import { at, type Monthly } from '../system/calendar.js';
+import { cascadeOf, indexByCode, sumDownstream } from '../system/cascade.js';
+import type { HydroPlant, PlantPenalties, System } from '../system/system.js';
+
+const highest = (values: readonly number[]) => values.reduce((a, b) => Math.max(a, b), 0);
+
+const penalties = (system: System, plant: HydroPlant, kind: keyof PlantPenalties): Monthly =>
+  plant.penalties?.[kind] ?? system.penalties[kind];
+
+export function penaltyAt(system: System, plant: HydroPlant, kind: keyof PlantPenalties, t: number): number {
+  return at(penalties(system, plant, kind), t);
+}
+
+/** The dearest MWh that the system can be made to buy. */
+export function highestPricePerMwh({ submarkets, thermals }: System): number {
+  return highest([
+    ...submarkets.flatMap(({ deficitTiers }) => deficitTiers.map((tier) => tier.costPerMwh)),
+    ...thermals.flatMap((plant) => [plant, ...(plant.costSteps ?? [])].map((step) => highest(step.costPerMwh))),
+  ]);
+}
+
+/** Stored water can avoid a storage penalty month after month. Slack is priced above this many of them. */
+const MONTHS_OF_STORAGE_PENALTY = 12;
+const MARGIN = 1.1;
+
+const slackPrices = new WeakMap<System, readonly number[]>();
+
+/**
+ * By plant, R$ per (m³/s)·h of water added to its balance: more than that water could save there and on its way to the
+ * sea in any month, so that it is bought only where a balance cannot close without it.
+ */
+export function inflowSlackPrices(system: System): readonly number[] {
+  const known = slackPrices.get(system);
+  if (known) return known;
+  const { hydros, powerLimits, storageFloors, transfers, hm3PerM3sMonth, hoursPerMonth } = system;
+  const perMwh = highestPricePerMwh(system) + highest(powerLimits.map((limit) => limit.penaltyPerMwh));
+  const cascade = cascadeOf(hydros);
+  const worst = (plant: HydroPlant, limit: unknown, kind: keyof PlantPenalties) =>
+    limit ? highest(penalties(system, plant, kind)) : 0;
+  const passing = hydros.map((plant) => {
+    const productivity = highest([...plant.productivity, ...(plant.planes ?? []).map((plane) => plane.perTurbinedM3s)]);
+    return (
+      productivity * (perMwh + worst(plant, plant.minGenerationMw, 'minGenerationPerMwh')) +
+      worst(plant, plant.minOutflowM3s, 'minOutflowPerM3sHour') +
+      worst(plant, plant.turbinedFloorM3s, 'turbinedPerM3sHour')
+    );
+  });
+  const staying = hydros.map((plant) => {
+    const floors = storageFloors.flatMap(({ reservoirs, penaltyPerMwh }) =>
+      reservoirs.filter((each) => each.plant === plant.code).map((each) => penaltyPerMwh * highest(each.mwMonthPerHm3)),
+    );
+    const perHm3Hour = floors.reduce((a, b) => a + b, worst(plant, plant.storageFloorHm3, 'storagePerHm3') / hoursPerMonth);
+    const taken = plant.withdrawalM3s ?? plant.fillingM3s ?? plant.evaporationMm;
+    return worst(plant, taken, 'withdrawalPerM3sHour') + MONTHS_OF_STORAGE_PENALTY * perHm3Hour * hm3PerM3sMonth;
+  });
+  for (const plant of cascade.headwatersFirst.toReversed()) {
+    if (cascade.downstream[plant] >= 0) staying[plant] = Math.max(staying[plant], staying[cascade.downstream[plant]]);
+  }
+  const saved = sumDownstream(cascade, passing).map((value, plant) => value + staying[plant]);
+  const indexOf = indexByCode(hydros);
+  const elsewhere = transfers.reduce((total, { to }) => total + saved[indexOf(to)], 0);
+  const prices = saved.map((value) => MARGIN * (value + elsewhere) + 1);
+  slackPrices.set(system, prices);
+  return prices;
+}

@@ -1,0 +1,63 @@
+/** The rows of a month's LP as HiGHS takes them, whether they are the program's or cuts. */
+import type { CutScan } from './cut-scan.js';
+import type { CutSet } from './cuts.js';
+import type { AddedRows } from './highs.js';
+import type { RowId } from './solution.js';
+import { rowDot } from './sparse.js';
+import type { StageLp } from './stage.js';
+
+export function rowMatrix(stage: StageLp, cuts: CutSet, rows: readonly RowId[], columns: number): AddedRows['matrix'] {
+  const { program, outgoing, future } = stage;
+  const source = program.onColumns;
+  let size = 0;
+  for (const row of rows) size += row < 0 ? outgoing.length + 1 : source.starts[row + 1] - source.starts[row];
+  const starts = new Int32Array(rows.length + 1);
+  const indices = new Int32Array(size);
+  const values = new Float64Array(size);
+  let end = 0;
+  rows.forEach((row, position) => {
+    if (row >= 0) {
+      for (let i = source.starts[row]; i < source.starts[row + 1]; i++) {
+        indices[end] = source.indices[i];
+        values[end++] = source.values[i];
+      }
+    } else {
+      for (let item = 0; item < outgoing.length; item++) {
+        const slope = cuts.rows[~row * cuts.width + 1 + item];
+        if (slope === 0) continue;
+        indices[end] = outgoing[item].column;
+        values[end++] = (-slope * outgoing[item].unit) / future.unit;
+      }
+      indices[end] = future.column;
+      values[end++] = 1;
+    }
+    starts[position + 1] = end;
+  });
+  const entries = { starts, indices: indices.subarray(0, end), values: values.subarray(0, end) };
+  return { format: 'csr', numRows: rows.length, numCols: columns, ...entries };
+}
+
+/** With the parameters' terms, and the lags' terms of cuts, moved into them. */
+export function rowBounds(
+  { program, future }: StageLp,
+  scan: CutScan,
+  rows: readonly RowId[],
+  parameters: Float64Array,
+): Pick<AddedRows, 'lower' | 'upper'> {
+  const lower = new Float64Array(rows.length);
+  const upper = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    const shift = row < 0 ? 0 : rowDot(program.onParameters, row, parameters);
+    lower[i] = row < 0 ? scan.intercept(~row) / future.unit : program.rowLower[row] - shift;
+    upper[i] = row < 0 ? Infinity : program.rowUpper[row] - shift;
+  }
+  return { lower, upper };
+}
+
+const ROW_TOLERANCE = 1e-7;
+
+export function isViolated({ program }: StageLp, row: number, parameters: Float64Array, columns: Float64Array): boolean {
+  const value = rowDot(program.onColumns, row, columns) + rowDot(program.onParameters, row, parameters);
+  return value < program.rowLower[row] - ROW_TOLERANCE || value > program.rowUpper[row] + ROW_TOLERANCE;
+}
