@@ -76,11 +76,14 @@ export async function startEmbeddedServer(
   }
 
   const watching = keepAlive(server);
-  const failed = new Promise<never>((_, reject: (error: unknown) => void) => {
-    watching.catch((error: unknown) => {
-      if (!stopping.signal.aborted) reject(error);
-    });
-  });
+  const never = new Promise<never>(() => undefined);
+  const failed = watching.then(
+    () => never,
+    (error: unknown) => {
+      if (stopping.signal.aborted) return never;
+      throw error;
+    },
+  );
   failed.catch((error: unknown) => log.warn({ err: error }, 'The Temporal server failed'));
 
   let stopped: Promise<void> | undefined;

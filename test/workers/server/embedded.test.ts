@@ -41,6 +41,19 @@ async function startsWorkflow(address) {
   }
 }
 
+/** Moves SQLite's write-ahead log into the database, and spoils only the pages that hold `text`. */
+function spoilPages(database, text) {
+  const [LOG_HEADER, FRAME_HEADER] = [32, 24];
+  const log = readFileSync(`${database}-wal`);
+  const pageSize = log.readUInt32BE(8);
+  const pages = [];
+  for (let at = LOG_HEADER + FRAME_HEADER; at + pageSize <= log.length; at += FRAME_HEADER + pageSize) {
+    pages[log.readUInt32BE(at - FRAME_HEADER) - 1] = log.subarray(at, at + pageSize);
+  }
+  writeFileSync(database, Buffer.concat(pages.map((page) => (page.includes(text) ? page.fill(0x55) : page))));
+  for (const suffix of ['-wal', '-shm']) rmSync(database + suffix);
+}
+
 describeWithTemporal('the embedded server', (binary) => {
   const test = sandboxed.extend({
     start: async ({ dir }, use) => {
@@ -124,6 +137,18 @@ describeWithTemporal('the embedded server', (binary) => {
       await startsWorkflow(first.address);
       await Promise.all([first.stop(), killServers(dir)]);
       DAMAGE[damage](join(dir, 'temporal.db'));
+      expect(await startsWorkflow((await start(dir)).address)).toBe(true);
+    });
+
+    test('reports damage that shows only in use, and the next start is fresh', async ({ dir, start }) => {
+      const first = await start(dir);
+      await startsWorkflow(first.address);
+      await first.stop();
+      spoilPages(join(dir, 'temporal.db'), 'the-run');
+      const second = await start(dir);
+      startsWorkflow(second.address).catch(() => undefined);
+      await expect(second.failed).rejects.toThrow(/was deleted or damaged/);
+      await second.stop();
       expect(await startsWorkflow((await start(dir)).address)).toBe(true);
     });
 
