@@ -6,6 +6,8 @@ export interface Case {
   readonly source: 'newave' | 'native' | 'example';
   readonly system: System;
   readonly inflows: InflowRecord;
+  /** What the input asks of a fitted inflow model. The user's settings come before it. */
+  readonly asks?: { readonly annualTerm?: boolean; readonly maxOrder?: number };
   /** One sentence for each thing in the input that the model does not use, starting with its file's name. */
   readonly ignored: readonly string[];
 }
