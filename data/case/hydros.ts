@@ -1,11 +1,12 @@
 /** Hydro plants, and the canals and pumps between their lakes. */
 import { cascadeOf } from '../../model/system/cascade.js';
+import { zipMonthly } from '../../model/system/monthly.js';
 import { UNLIMITED, type Hydraulics, type HydroPlant, type Transfer } from '../../model/system/system.js';
 import { each, field, refuse } from './mistake.js';
 import { readPlantPenalties } from './penalties.js';
 import type { CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
-import { AMOUNT, LIMIT, monthFrom, refuseAbove, SIGNED, SIGNED_OR_NONE, zipMonthly } from './series.js';
+import { AMOUNT, LIMIT, monthFrom, refuseAbove, SIGNED, SIGNED_OR_NONE } from './series.js';
 
 type HydroEntry = CaseEntries['hydros'][number];
 

@@ -1,11 +1,12 @@
 /** Limits that span several plants or links. */
 import { cascadeOf, indexByCode, sumDownstream } from '../../model/system/cascade.js';
+import { zipMonthly } from '../../model/system/monthly.js';
 import type { PowerLimit, StorageFloor, System } from '../../model/system/system.js';
 import { each, field, refuse, refuseRepeats } from './mistake.js';
 import { defaultPenaltyPerMwh } from './penalties.js';
 import type { CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
-import { AMOUNT, LOWER_LIMIT, refuseAbove, UPPER_LIMIT, zipMonthly } from './series.js';
+import { AMOUNT, LOWER_LIMIT, refuseAbove, UPPER_LIMIT } from './series.js';
 
 type Limited = Pick<System, 'submarkets' | 'links' | 'hydros' | 'hm3PerM3sMonth'>;
 

@@ -24,7 +24,7 @@ const csv = z.string().min(1).describe('A CSV file in the folder of the case fil
 const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).max(MAX_ENTITIES);
 const byPlant = <Value extends z.ZodType>(value: Value) => z.record(z.string(), value);
 
-const value = z.union([z.number(), z.enum(['unlimited', '-unlimited', 'none'])]).meta({ id: 'value' });
+const value = z.union([z.number(), z.enum(['unlimited', 'none'])]).meta({ id: 'value' });
 const values = z.array(value).min(1).max(MAX_MONTHS);
 const seriesKeys = {
   yearly: z.array(value).length(12).optional().describe('January to December, every year.'),

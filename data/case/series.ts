@@ -1,7 +1,8 @@
 /** The ways to write a value that changes by month and by load block. */
 import { InputError } from '../../model/input-error.js';
-import { at, formatMonth, parseMonth, seasonOf } from '../../model/system/calendar.js';
+import { formatMonth, parseMonth, seasonOf } from '../../model/system/calendar.js';
 import type { Month, Monthly, MonthlyByBlock } from '../../model/system/calendar.js';
+import { zipMonthly } from '../../model/system/monthly.js';
 import { UNLIMITED } from '../../model/system/system.js';
 import { isBlank } from './csv-cells.js';
 import { columnNamed, monthlyRows, numberAt, refuseCell, rowsFrom, type Table } from './csv-table.js';
@@ -18,9 +19,9 @@ export interface Timeline {
 export type Quantity<T = number> = (value: ValueEntry) => T;
 
 function quantity(min: number, max: number, expected: string): Quantity {
+  const words = { unlimited: min === -UNLIMITED ? min : UNLIMITED, none: NaN };
   return (value) => {
-    const number =
-      typeof value === 'number' ? value : { unlimited: UNLIMITED, '-unlimited': -UNLIMITED, none: NaN }[value];
+    const number = typeof value === 'number' ? value : words[value];
     if (number >= min && number <= max) return number;
     throw new InputError(`Expected ${expected}, found ${value}.`);
   };
@@ -30,7 +31,7 @@ export const SIGNED = quantity(-MAX_MAGNITUDE, MAX_MAGNITUDE, 'a finite number')
 export const AMOUNT = quantity(0, MAX_MAGNITUDE, 'a finite number that is not negative');
 export const LIMIT = quantity(0, UNLIMITED, '"unlimited" or a number that is not negative');
 export const UPPER_LIMIT = quantity(-MAX_MAGNITUDE, UNLIMITED, '"unlimited" or a number');
-export const LOWER_LIMIT = quantity(-UNLIMITED, MAX_MAGNITUDE, '"-unlimited" or a number');
+export const LOWER_LIMIT = quantity(-UNLIMITED, MAX_MAGNITUDE, '"unlimited" or a number');
 export const SHARE = quantity(0, 1, 'a fraction from 0 to 1');
 export const POSITIVE_SHARE = quantity(Number.MIN_VALUE, 1, 'a fraction above 0 and up to 1');
 export const SIGNED_OR_NONE: Quantity<number | null> = (value) => (value === 'none' ? null : SIGNED(value));
@@ -81,7 +82,7 @@ function readColumn<T>(table: Table, heading: string | undefined, read: Quantity
   const length = rows.findLastIndex(({ cells }) => !isBlank(cells[column])) + 1;
   return rows.slice(0, Math.max(1, length)).map((row) => {
     const fail = (cause: string) => refuseCell(table, row.line, column, cause);
-    const word = (['unlimited', '-unlimited', 'none'] as const).find((w) => w === row.cells[column].toLowerCase());
+    const word = (['unlimited', 'none'] as const).find((w) => w === row.cells[column].toLowerCase());
     const value = word ?? numberAt(table, row, column) ?? fail('The cell is empty. Give every month a value.');
     try {
       return read(value);
@@ -99,14 +100,6 @@ export function readByBlock(entry: ByBlockEntry, read: Quantity, timeline: Timel
     refuse('blocks', `Expected ${blocks} as in blockShares, found ${entry.blocks.length}. Give one for each block.`);
   const perBlock = entry.blocks;
   return within('blocks', () => zipMonthly(each(perBlock, (block) => readMonthly(block, read, timeline))));
-}
-
-/** Month by month, the values of several series: enough months for each to go on as it would alone. */
-export function zipMonthly<T>(series: readonly Monthly<T>[]): Monthly<T[]> {
-  const lengths = series.map(({ length }) => length);
-  const longest = Math.max(1, ...lengths);
-  const length = longest < 12 ? longest : Math.max(...lengths.map((own) => (own < 12 ? own + 11 : own)));
-  return Array.from({ length }, (_, t) => series.map((values) => at(values, t)));
 }
 
 /** Refuses `key`, whose values are `lower`, in the first month that it is above `upper`. */

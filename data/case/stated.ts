@@ -1,13 +1,14 @@
 /** The user's own inflow model: openings with their probabilities, and lag coefficients. */
 import type { StatedInflows } from '../../model/inflows/record.js';
 import { formatMonth } from '../../model/system/calendar.js';
+import { zipMonthly } from '../../model/system/monthly.js';
 import { readByPlant } from './by-plant.js';
 import { isHeading, refuseCell, rowsByMonth, rowsFrom, type Table } from './csv-table.js';
 import { each, field, refuse } from './mistake.js';
 import { numbersAt, plantColumns } from './plant-columns.js';
 import type { CaseEntries, MonthlyEntry } from './schema.js';
 import type { Scope } from './scope.js';
-import { SHARE, SIGNED, zipMonthly } from './series.js';
+import { SHARE, SIGNED } from './series.js';
 import { wholeShares } from './shares.js';
 
 type StatedEntry = NonNullable<CaseEntries['inflows']['stated']>;

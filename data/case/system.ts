@@ -1,4 +1,5 @@
 import { formatMonth } from '../../model/system/calendar.js';
+import { zipMonthly } from '../../model/system/monthly.js';
 import type { System } from '../../model/system/system.js';
 import { readHydros, readTransfers } from './hydros.js';
 import { readPowerLimits, readStorageFloors } from './limits.js';
@@ -7,7 +8,7 @@ import { readLinks, readSubmarkets } from './network.js';
 import { readPenalties } from './penalties.js';
 import type { CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
-import { POSITIVE_SHARE, SHARE, zipMonthly } from './series.js';
+import { POSITIVE_SHARE, SHARE } from './series.js';
 import { wholeShares } from './shares.js';
 import { readThermals } from './thermals.js';
 

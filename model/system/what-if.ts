@@ -1,0 +1,117 @@
+/**
+ * Changes to a case, each giving a new one. A plant is given by name or code; where a hydro and a thermal plant share
+ * it, as "hydro:24" or "thermal:24".
+ */
+import { InputError } from '../input-error.js';
+import { folded } from '../suggest.js';
+import type { Monthly } from './calendar.js';
+import type { Case } from './case.js';
+import { indexByReference, type Reference } from './names.js';
+import { delayHydro, delayThermal, removeHydro } from './plant-changes.js';
+import { isReservoir, operates, type System } from './system.js';
+
+export interface WhatIf {
+  readonly demandFactor?: number;
+  readonly fuelCostFactor?: number;
+  readonly delayMonths?: Readonly<Record<string, number>>;
+  readonly remove?: readonly string[];
+  /** Of the useful volume: for every reservoir, or by plant. */
+  readonly initialStorageShare?: number | Readonly<Record<string, number>>;
+}
+
+const MAX_FACTOR = 1000;
+const MAX_DELAY_MONTHS = 1200;
+
+export function applyWhatIf(study: Case, whatIf: WhatIf): Case {
+  const { demandFactor, fuelCostFactor, initialStorageShare, delayMonths = {}, remove = [] } = whatIf;
+  let changed = study;
+  if (demandFactor !== undefined) changed = scaleDemand(changed, demandFactor);
+  if (fuelCostFactor !== undefined) changed = scaleFuelCosts(changed, fuelCostFactor);
+  if (initialStorageShare !== undefined) changed = setInitialStorage(changed, initialStorageShare);
+  for (const [plant, months] of Object.entries(delayMonths)) changed = delayPlant(changed, plant, months);
+  return remove.reduce(removePlant, changed);
+}
+
+/** Scales the net demand: the load less the generation that is not simulated. */
+export function scaleDemand(study: Case, factor: number): Case {
+  checkRange('The demand factor', factor, MAX_FACTOR);
+  const submarkets = study.system.submarkets.map((submarket) => ({
+    ...submarket,
+    netDemandMw: submarket.netDemandMw.map((blocks) => blocks.map((mw) => mw * factor)),
+  }));
+  return withSystem(study, { submarkets });
+}
+
+export function scaleFuelCosts(study: Case, factor: number): Case {
+  checkRange('The fuel cost factor', factor, MAX_FACTOR);
+  const scaled = <T extends { costPerMwh: Monthly }>(priced: T) => ({
+    ...priced,
+    costPerMwh: priced.costPerMwh.map((cost) => cost * factor),
+  });
+  const thermals = study.system.thermals.map((plant) => ({
+    ...scaled(plant),
+    ...(plant.costSteps && { costSteps: plant.costSteps.map(scaled) }),
+  }));
+  return withSystem(study, { thermals });
+}
+
+/** All of the plant's capacity comes `months` later. One that already operates is out until then. */
+export function delayPlant(study: Case, plant: Reference, months: number): Case {
+  const { system } = study;
+  const { list, index } = findPlant(system, plant);
+  checkRange(`The delay of ${plant}`, months, MAX_DELAY_MONTHS);
+  if (!Number.isInteger(months)) throw new InputError(`The delay of ${plant} is ${months}. Give whole months.`);
+  if (months === 0) return study;
+  if (list === 'hydros') return withSystem(study, delayHydro(system, index, months));
+  return withSystem(study, { thermals: system.thermals.with(index, delayThermal(system.thermals[index], months)) });
+}
+
+export function removePlant(study: Case, plant: Reference): Case {
+  const { list, index } = findPlant(study.system, plant);
+  if (list === 'hydros') return removeHydro(study, index);
+  return withSystem(study, { thermals: study.system.thermals.toSpliced(index, 1) });
+}
+
+/** Sets shares of the useful volume. A single share is for every reservoir that operates in the first month. */
+export function setInitialStorage(study: Case, shares: NonNullable<WhatIf['initialStorageShare']>): Case {
+  const hydros = [...study.system.hydros];
+  const fill = (index: number, share: number) => {
+    const { name, minVolumeHm3, maxVolumeHm3 } = hydros[index];
+    if (!isReservoir(hydros[index])) throw new InputError(`${name} is run-of-river: it has no storage to set.`);
+    const initialVolumeHm3 = Math.min(maxVolumeHm3, minVolumeHm3 + share * (maxVolumeHm3 - minVolumeHm3));
+    hydros[index] = { ...hydros[index], initialVolumeHm3 };
+  };
+  if (typeof shares === 'number') {
+    checkRange('The initial storage share', shares, 1);
+    for (const [index, plant] of hydros.entries()) if (isReservoir(plant) && operates(plant, 0)) fill(index, shares);
+  } else {
+    const indexOf = indexByReference('hydro plant', hydros);
+    for (const [plant, share] of Object.entries(shares)) {
+      checkRange(`The initial storage share of ${plant}`, share, 1);
+      fill(indexOf(plant.replace(/^hydro:\s*/i, '')), share);
+    }
+  }
+  return withSystem(study, { hydros });
+}
+
+function withSystem(study: Case, changes: Partial<System>): Case {
+  return { ...study, system: { ...study.system, ...changes } };
+}
+
+function checkRange(subject: string, value: number, max: number): void {
+  if (!(value >= 0 && value <= max)) throw new InputError(`${subject} is ${value}. Give a number from 0 to ${max}.`);
+}
+
+function findPlant(system: System, plant: Reference) {
+  const prefix = /^(hydro|thermal):\s*/i.exec(String(plant));
+  const reference = String(plant).slice(prefix?.[0].length);
+  const kinds = (['hydro', 'thermal'] as const).filter((kind) => !prefix || prefix[1].toLowerCase() === kind);
+  const candidates = kinds.flatMap((kind) => system[`${kind}s`].map((entity, index) => ({ ...entity, kind, index })));
+  const alike = candidates.filter(({ code, name }) => String(code) === reference || folded(name) === folded(reference));
+  if (new Set(alike.map(({ kind }) => kind)).size > 1) {
+    const choices = alike.map(({ kind, code, name }) => `${kind}:${code} for ${name}`);
+    throw new InputError(`"${reference}" fits a hydro and a thermal plant. Write ${choices.join(' or ')}.`);
+  }
+  const { kind, index } = candidates[indexByReference(prefix ? `${kinds[0]} plant` : 'plant', candidates)(reference)];
+  return { list: `${kind}s` as const, index };
+}
