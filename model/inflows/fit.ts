@@ -77,21 +77,29 @@ function fitHistory(study: InflowStudy, options: InflowOptions): InflowModel {
     if (gaps > 0) note(`${name}: ${gaps} month(s) of the history have a gap and are left out of the fit.`);
     return { ...basin, memory: affordableMemory(basin, options, note), recent: recentInflows(study, basin.plants) };
   });
+  const cascade = cascadeOf(system.hydros);
+  const shares = tasks.map((basin) => fitShares(basin, options.shares, cascade, note));
+  const productivity = accumulatedProductivity(system, 0);
+  const mwPerM3s = SEASONS.map((season) =>
+    tasks.map(({ plants }, basin) =>
+      dot(
+        shares[basin][season].share,
+        plants.map((plant) => productivity[plant]),
+      ),
+    ),
+  );
+
   const { laws, noiseCorrelation } =
     options.model === 'positive'
-      ? fitPositiveModel(tasks, note)
+      ? fitPositiveModel(tasks, mwPerM3s, note)
       : fitThesisModel(options.model, tasks, options.shares, note);
   const coefficients = laws.map((own) => own.map((law) => law.coefficients));
   notes.push(...basins.flatMap(({ name }, basin) => stationarityNote(name, coefficients[basin]) ?? []));
 
-  const cascade = cascadeOf(system.hydros);
-  const shares = tasks.map((basin) => fitShares(basin, options.shares, cascade, note));
-  const productivity = accumulatedProductivity(system, 0);
-  const mwPerM3s = tasks.map(({ plants }) => plants.map((plant) => productivity[plant]));
   const seasons = SEASONS.map((season): SeasonModel => {
     const byPlant = (field: 'share' | 'offsetM3s') =>
       basinOf.map((basin, plant) => shares[basin][season][field][tasks[basin].plants.indexOf(plant)]);
-    const noiseMw = laws.map((own, basin) => own[season].deviation * dot(shares[basin][season].share, mwPerM3s[basin]));
+    const noiseMw = laws.map((own, basin) => own[season].deviation * mwPerM3s[season][basin]);
     return {
       laws: laws.map((own) => own[season]),
       loadings: loadingsOf((a, b) => noiseCorrelation(season, a, b), noiseMw),

@@ -8,11 +8,9 @@
  *   box-jenkins         ln(y − floor) = m + deviation · z, the lags in m being ln(lag − floor) too
  */
 import type { InflowModelName } from './options.js';
+import type { Line } from './periodic.js';
 
-export interface Law {
-  readonly intercept: number;
-  /** Newest month first, with no zeros at the end. */
-  readonly coefficients: readonly number[];
+export interface Law extends Line {
   /** Of the residual. */
   readonly deviation: number;
   /** The deviation of the residual's logarithm; 0 for a normal residual. */

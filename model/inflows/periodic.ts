@@ -55,14 +55,22 @@ export function periodicMoments(series: Series): PeriodicMoments {
   };
 }
 
-/** Month by month, intercept + Σ_k coefficients[k] · the value k + 1 months before; NaN where one is missing. */
-export function predictions(
-  series: Series,
-  bySeason: readonly { readonly intercept: number; readonly coefficients: readonly number[] }[],
-): Series {
-  return series.map((_, month) => {
-    const { intercept, coefficients } = bySeason[month % 12];
-    if (month < coefficients.length) return NaN;
-    return coefficients.reduce((sum, coefficient, k) => sum + coefficient * series[month - k - 1], intercept);
-  });
+/** intercept + Σ_k coefficients[k] · the value k + 1 months before */
+export interface Line {
+  readonly intercept: number;
+  /** With no zeros at the end. */
+  readonly coefficients: readonly number[];
+}
+
+/** Year by year, what a line predicts for a calendar month; NaN where a lag is missing. */
+export function predicted(series: Series, season: number, { intercept, coefficients }: Line): Float64Array {
+  const lags = coefficients.map((_, k) => yearly(series, season, k + 1));
+  return yearly(series, season).map((_, year) =>
+    lags.reduce((sum, lag, k) => sum + coefficients[k] * lag[year], intercept),
+  );
+}
+
+/** Year by year, the value less the line's prediction. */
+export function residualsOf(series: Series, season: number, line: Line): Float64Array {
+  return predicted(series, season, line).map((prediction, year) => series[12 * year + season] - prediction);
 }

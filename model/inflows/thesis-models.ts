@@ -11,7 +11,7 @@ import {
   type Law,
 } from './law.js';
 import type { InflowModelName, ShareRule } from './options.js';
-import { nameSeasons, periodicMoments, predictions, seasonBefore, SEASONS, yearly, type Series } from './periodic.js';
+import { nameSeasons, periodicMoments, residualsOf, seasonBefore, SEASONS, yearly, type Series } from './periodic.js';
 import { autoregression, type Memory } from './yule-walker.js';
 
 /** Less than this is rounding in a symmetric sample. */
@@ -26,7 +26,8 @@ interface Task {
 
 interface Fit {
   readonly laws: readonly Law[];
-  readonly residuals: Series;
+  /** `[season][year]` */
+  readonly residuals: readonly Float64Array[];
 }
 
 /** PAR(p) with normal residuals. */
@@ -46,12 +47,12 @@ function autoregressive(series: Series, { basin, memory, floorM3s }: Task): Fit 
       floorM3s,
     };
   });
-  return { laws, residuals: predictions(series, laws).map((predicted, month) => series[month] - predicted) };
+  return { laws, residuals: laws.map((law, season) => residualsOf(series, season, law)) };
 }
 
 /** Gives each month's residuals their skewness. Where it is not positive, the month takes the law of `otherwise`. */
 function skewed({ laws, residuals }: Fit, otherwise: Fit, instead: string, { basin, note }: Task): Fit {
-  const skews = SEASONS.map((season) => skewness(yearly(residuals, season)));
+  const skews = residuals.map(skewness);
   const unfit = SEASONS.filter((season) => skews[season] < LEAST_SKEWNESS && laws[season].deviation > 0);
   if (unfit.length > 0) note(`${basin.name}: skewness is not positive in ${nameSeasons(unfit)}, so ${instead}.`);
   return {
@@ -73,7 +74,7 @@ function lognormal2(task: Task): Fit {
     const spread = aboveFloor * factorDeviation(shape);
     return { intercept: floorM3s + aboveFloor, coefficients: [], deviation: spread, shape, floorM3s };
   });
-  return { laws, residuals: task.basin.total };
+  return { laws, residuals: laws.map((law, season) => residualsOf(task.basin.total, season, law)) };
 }
 
 const FITS = {
@@ -112,7 +113,7 @@ export function fitThesisModel(
   const fits = basins.map((basin) =>
     FITS[model]({ basin, memory: basin.memory, floorM3s: floorOf(basin, shares), note }),
   );
-  const residuals = fits.map((fit) => SEASONS.map((season) => yearly(fit.residuals, season)));
+  const residuals = fits.map((fit) => fit.residuals);
   const laws = fits.map((fit) => fit.laws);
   return {
     laws,

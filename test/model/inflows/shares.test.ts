@@ -32,7 +32,10 @@ test('a basin with a negative mean keeps it, and is shared by regression', () =>
   const { plantM3s, basinM3s } = sharedInflow(dynamics, basinInflows(dynamics, openings, 0, lags));
   expect(basinM3s[0]).toBeCloseTo(model.meanM3s[0][0], 6);
   expect(plantM3s[0]).toBeCloseTo(5, 9);
-  expect(model.notes.join()).toMatch(/can be negative.*shares come from regression/);
+  expect(model.notes).toEqual([
+    expect.stringContaining('shares come from regression'),
+    expect.stringContaining('can be negative'),
+  ]);
 });
 
 test('a plant that loses water from another basin has no negative natural flow when that basin is dry', () => {
