@@ -32,7 +32,12 @@ export function carriedLayout(system: System): CarriedLayout {
     add(
       committedMw.flatMap((_, ahead) =>
         system.blockShares[0].map((_, block): CarriedItem => {
-          return { kind: 'commitment', name: `${name}, month ${ahead + 1}, block ${block + 1}`, unit: 'MW', initial: 0 };
+          return {
+            kind: 'commitment',
+            name: `${name}, month ${ahead + 1}, block ${block + 1}`,
+            unit: 'MW',
+            initial: 0,
+          };
         }),
       ),
     ),

@@ -1,5 +1,5 @@
 /** HiGHS, tuned for many small re-solves, with a ladder of retries for the few that end without an optimum. */
-import loadHighs, { type Basis, type Highs, type Model, type ModelData, type Solution } from 'highs';
+import loader, { type Basis, type Highs, type Model, type ModelData, type RowData, type Solution } from 'highs';
 
 export type { Basis, ModelData, Solution as RawSolution };
 
@@ -35,6 +35,8 @@ export class SolveError extends Error {
   }
 }
 
+// The package's types describe its CommonJS build, where the loader is a property of the default export.
+const loadHighs = loader as unknown as typeof loader.default;
 let loading: Promise<Highs> | undefined;
 
 /** One WebAssembly instance for each thread. */
@@ -46,11 +48,7 @@ export async function highsVersion(): Promise<string> {
   return (await highsLibrary()).version.string;
 }
 
-export interface AddedRows {
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
-  readonly matrix: ModelData['matrix'];
-}
+export type AddedRows = Omit<RowData, 'count'>;
 
 export class Simplex {
   /** Solves that needed the ladder. */

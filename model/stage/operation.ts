@@ -53,7 +53,10 @@ export function operationOf(solution: Solution): Operation {
   return {
     ...costsOf(solution),
     ...read,
-    cmoPerMwh: Float64Array.from(powerRows, (row, i) => rowPrices[row] / (blockHours[i % blockHours.length] || Infinity)),
+    cmoPerMwh: Float64Array.from(
+      powerRows,
+      (row, i) => rowPrices[row] / (blockHours[i % blockHours.length] || Infinity),
+    ),
     storedEnergyMwMonth: bySubmarket(storedEnergyMwMonth(system, t, read.finalHm3)),
     inflowEnergyMw: bySubmarket(inflowEnergyMw(system, t, inflowM3s)),
     inflowM3s,

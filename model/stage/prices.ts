@@ -49,7 +49,10 @@ export function inflowSlackPrices(system: System): readonly number[] {
     const floors = storageFloors.flatMap(({ reservoirs, penaltyPerMwh }) =>
       reservoirs.filter((each) => each.plant === plant.code).map((each) => penaltyPerMwh * highest(each.mwMonthPerHm3)),
     );
-    const perHm3Hour = floors.reduce((a, b) => a + b, worst(plant, plant.storageFloorHm3, 'storagePerHm3') / hoursPerMonth);
+    const perHm3Hour = floors.reduce(
+      (a, b) => a + b,
+      worst(plant, plant.storageFloorHm3, 'storagePerHm3') / hoursPerMonth,
+    );
     const taken = plant.withdrawalM3s ?? plant.fillingM3s ?? plant.evaporationMm;
     return worst(plant, taken, 'withdrawalPerM3sHour') + MONTHS_OF_STORAGE_PENALTY * perHm3Hour * hm3PerM3sMonth;
   });

@@ -57,7 +57,12 @@ export function rowBounds(
 
 const ROW_TOLERANCE = 1e-7;
 
-export function isViolated({ program }: StageLp, row: number, parameters: Float64Array, columns: Float64Array): boolean {
+export function isViolated(
+  { program }: StageLp,
+  row: number,
+  parameters: Float64Array,
+  columns: Float64Array,
+): boolean {
   const value = rowDot(program.onColumns, row, columns) + rowDot(program.onParameters, row, parameters);
   return value < program.rowLower[row] - ROW_TOLERANCE || value > program.rowUpper[row] + ROW_TOLERANCE;
 }

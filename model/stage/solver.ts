@@ -36,15 +36,22 @@ const CUT_TOLERANCE = 1e-9;
 export class StageSolver {
   private lpSolves = 0;
 
-  private constructor(private readonly simplex: Simplex) {}
+  private constructor(
+    private readonly simplex: Simplex,
+    private readonly onSolve?: () => void,
+  ) {}
 
-  static async create(): Promise<StageSolver> {
-    return new StageSolver(new Simplex(await highsLibrary()));
+  /** `onSolve` hears of each solve, as a sign of life. */
+  static async create(onSolve?: () => void): Promise<StageSolver> {
+    return new StageSolver(new Simplex(await highsLibrary()), onSolve);
   }
 
   /** Ends the session before. What a session returns depends only on its arguments and on its own earlier solves. */
   open(stage: StageLp, cuts: CutSet, options: SessionOptions = {}): Session {
-    return new Session(this.simplex, stage, cuts, options, () => this.lpSolves++);
+    return new Session(this.simplex, stage, cuts, options, () => {
+      this.lpSolves++;
+      this.onSolve?.();
+    });
   }
 
   /** What `work` returns, and how many LPs it solved. */

@@ -1,0 +1,90 @@
+/**
+ * One cut, from one trial state. Openings differ only in right-hand sides, so each solve gives a plane in the basin
+ * inflows that lies under the stage's value in every opening. Each opening takes the highest of these planes, which
+ * is its exact value when it was solved itself (section 3.4 of the thesis).
+ */
+import { basinInflows, sharedInflow, type InflowDynamics } from '../inflows/dynamics.js';
+import { randomStream } from '../random.js';
+import { dot, type CutSet } from '../stage/cuts.js';
+import type { Solution } from '../stage/solution.js';
+import type { StageSolver, State } from '../stage/solver.js';
+import type { WarmStart } from '../stage/warm-start.js';
+import { proxyCount, type Method } from './method.js';
+import { stateVector, type Stage } from './problem.js';
+import { chooseProxies } from './proxies.js';
+import { riskWeights } from './risk.js';
+
+/** value = atNoInflow + perBasin · basin inflows, at the trial state. */
+interface Support {
+  readonly atNoInflow: number;
+  readonly perBasin: Float64Array;
+  /** Slopes in the state with the month's inflows held: what is carried, and lags as they move on into the cuts. */
+  readonly perState: Float64Array;
+}
+
+function supportOf(solution: Solution, dynamics: InflowDynamics, basinM3s: Float64Array): Support {
+  const { basins, basinOf, share } = dynamics;
+  const parameterSlopes = solution.parameterSlopes();
+  const lagSlopes = solution.lagSlopes();
+  const carried = parameterSlopes.length - basinOf.length;
+  const perBasin = new Float64Array(basins);
+  perBasin.set(lagSlopes.subarray(0, basins));
+  for (let plant = 0; plant < basinOf.length; plant++) {
+    perBasin[basinOf[plant]] += share[plant] * parameterSlopes[carried + plant];
+  }
+  const perState = new Float64Array(carried + lagSlopes.length);
+  perState.set(parameterSlopes.subarray(0, carried));
+  perState.set(lagSlopes.subarray(basins), carried);
+  return { atNoInflow: solution.value() - dot(perBasin, 0, basinM3s), perBasin, perState };
+}
+
+function highestAt(supports: readonly Support[], basinM3s: Float64Array): { support: Support; value: number } {
+  let highest = { support: supports[0], value: -Infinity };
+  for (const support of supports) {
+    const value = support.atNoInflow + dot(support.perBasin, 0, basinM3s);
+    if (value > highest.value) highest = { support, value };
+  }
+  return highest;
+}
+
+/** A cut for the stage before `stage`. `trial` is a state that `stage` may begin with, and a basis near its optimum. */
+export function backwardCut(
+  solver: StageSolver,
+  stage: Stage,
+  cuts: CutSet,
+  trial: State & WarmStart,
+  { method, iteration, path }: { method: Method; iteration: number; path: number },
+): Float64Array {
+  const { dynamics, openings } = stage;
+  const inflows = Array.from(openings.probability, (_, opening) =>
+    basinInflows(dynamics, openings, opening, trial.lags),
+  );
+  const proxies = chooseProxies(stage, inflows, {
+    count: proxyCount(method, iteration),
+    rule: method.proxies?.rule,
+    random: () => randomStream([...method.key, 'proxies', stage.month, iteration, path]),
+  });
+  const session = solver.open(stage.lp, cuts, { start: trial });
+  const supports = proxies.map(({ basinM3s, label }) => {
+    const solution = session.solve(trial, sharedInflow(dynamics, basinM3s), () => `${stage.month}, ${label}`);
+    return supportOf(solution, dynamics, basinM3s);
+  });
+
+  const estimates = inflows.map((inflow) => highestAt(supports, inflow));
+  const values = estimates.map(({ value }) => value);
+  const cut = new Float64Array(cuts.width);
+  const slopes = cut.subarray(1);
+  const lagSlopes = slopes.subarray(trial.carried.length);
+  const { basins, coefficient } = dynamics;
+  riskWeights(openings.probability, values, stage.risk).forEach((weight, opening) => {
+    const { perState, perBasin } = estimates[opening].support;
+    cut[0] += weight * values[opening];
+    for (let i = 0; i < slopes.length; i++) slopes[i] += weight * perState[i];
+    for (let i = 0; i < lagSlopes.length; i++) {
+      const basin = i % basins;
+      lagSlopes[i] += weight * perBasin[basin] * openings.multiplier[opening * basins + basin] * coefficient[i];
+    }
+  });
+  cut[0] -= dot(slopes, 0, stateVector(trial));
+  return cut;
+}

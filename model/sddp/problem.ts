@@ -1,0 +1,102 @@
+/**
+ * The multistage problem that SDDP solves. Stages are numbered from 0, the problem's first month; `t` counts from the
+ * system's first month, so the two differ in a roll. The cuts of a stage price the state at its end.
+ */
+import {
+  basinInflows,
+  observedInflow,
+  sharedInflow,
+  type Inflow,
+  type InflowDynamics,
+  type Openings,
+} from '../inflows/dynamics.js';
+import { dynamicsOf, type InflowModel } from '../inflows/model.js';
+import type { State } from '../stage/solver.js';
+import { stageOf, type StageLp } from '../stage/stage.js';
+import { at, formatMonth } from '../system/calendar.js';
+import type { Cvar, System } from '../system/system.js';
+
+/** A problem as plain JSON data, apart from its system, inflow model and tree. */
+export interface Horizon {
+  readonly firstT: number;
+  readonly stages: number;
+  readonly carried: readonly number[];
+  readonly lags: readonly number[];
+  /** The first month's inflow by plant, when it is known. */
+  readonly knownM3s?: readonly number[];
+  /** Whether the risk measure also weighs the first month's openings. */
+  readonly riskInFirstMonth: boolean;
+  /** Whether the last stage has cuts, given from outside. */
+  readonly hasTerminalValue: boolean;
+}
+
+export interface Stage {
+  /** Built on first use. */
+  readonly lp: StageLp;
+  /** As in "2018-01". */
+  readonly month: string;
+  readonly dynamics: InflowDynamics;
+  readonly openings: Openings;
+  /** Takes the place of the openings. */
+  readonly known?: Inflow;
+  readonly risk?: Cvar;
+  /** Whether the storage guide may act here. */
+  readonly guided: boolean;
+}
+
+export interface Problem {
+  readonly system: System;
+  readonly stages: readonly Stage[];
+  readonly initial: State;
+}
+
+/** Where water left at the end is worth nothing, the guide lets go this many months before. */
+const UNGUIDED_LAST_STAGES = 4;
+
+const CERTAIN: Openings = {
+  probability: Float64Array.of(1),
+  additive: new Float64Array(0),
+  multiplier: new Float64Array(0),
+};
+
+export function isGuided(horizon: Pick<Horizon, 'stages' | 'hasTerminalValue'>, stage: number): boolean {
+  return horizon.hasTerminalValue || stage < horizon.stages - UNGUIDED_LAST_STAGES;
+}
+
+/** `tree` has the openings of each stage. */
+export function problemOf(system: System, model: InflowModel, tree: readonly Openings[], horizon: Horizon): Problem {
+  const stages = tree.map((openings, stage): Stage => {
+    const t = horizon.firstT + stage;
+    const dynamics = dynamicsOf(model, system.firstMonth + t);
+    const known = stage === 0 && horizon.knownM3s ? observedInflow(dynamics, horizon.knownM3s) : undefined;
+    return {
+      get lp() {
+        return stageOf(system, t);
+      },
+      month: formatMonth(system.firstMonth + t),
+      dynamics,
+      openings: known ? CERTAIN : openings,
+      known,
+      risk: system.risk && (stage > 0 || horizon.riskInFirstMonth) ? at(system.risk, t) : undefined,
+      guided: isGuided(horizon, stage),
+    };
+  });
+  const initial = { carried: Float64Array.from(horizon.carried), lags: Float64Array.from(horizon.lags) };
+  return { system, stages, initial };
+}
+
+export function inflowIn({ dynamics, openings, known }: Stage, opening: number, lags: Float64Array): Inflow {
+  return known ?? sharedInflow(dynamics, basinInflows(dynamics, openings, opening, lags));
+}
+
+export function isRiskAverse({ stages }: Problem): boolean {
+  return stages.some(({ risk }) => risk !== undefined && risk.lambda > 0 && risk.alpha < 1);
+}
+
+/** A state as cuts see it: what is carried, then the lags. */
+export function stateVector({ carried, lags }: State): Float64Array {
+  const vector = new Float64Array(carried.length + lags.length);
+  vector.set(carried);
+  vector.set(lags, carried.length);
+  return vector;
+}

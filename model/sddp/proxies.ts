@@ -1,0 +1,86 @@
+/** Which inflows are solved for a cut, and in what order. An inflow here is one flow for each basin. */
+import { shuffled, type Random } from '../random.js';
+import { dot } from '../stage/cuts.js';
+import { accumulatedProductivity } from '../system/cascade.js';
+import type { Proxies } from './method.js';
+import type { Stage } from './problem.js';
+
+export interface Proxy {
+  readonly basinM3s: Float64Array;
+  /** Names it when its solve fails. */
+  readonly label: string;
+}
+
+/** Group g of n ends where this power of g/n of the probability lies below, so dry groups are the smaller. */
+const DRY_END_POWER = 1.5;
+
+const energyRates = new WeakMap<Stage, Float64Array>();
+
+/** MW for each m³/s of a basin's inflow. */
+function energyRatesOf(stage: Stage): Float64Array {
+  const known = energyRates.get(stage);
+  if (known) return known;
+  const { basins, basinOf, share } = stage.dynamics;
+  const rates = new Float64Array(basins);
+  accumulatedProductivity(stage.lp.system, stage.lp.t).forEach(
+    (mw, plant) => (rates[basinOf[plant]] += mw * share[plant]),
+  );
+  energyRates.set(stage, rates);
+  return rates;
+}
+
+/** `count` of the openings, or as many stand-ins for them, each near the one before so that few pivots lie between. */
+export function chooseProxies(
+  stage: Stage,
+  inflows: readonly Float64Array[],
+  { count, rule, random }: { count: number; rule?: Proxies['rule']; random: () => Random },
+): Proxy[] {
+  const rates = energyRatesOf(stage);
+  const all = inflows.map((basinM3s, opening) => ({ basinM3s, label: `opening ${opening + 1}` }));
+  if (count >= all.length) return nearestFirst(all, rates);
+  if (rule === 'random') return nearestFirst(shuffled(all, random()).slice(0, count), rates);
+  return centroids(inflows, stage.openings.probability, rates, count);
+}
+
+/** The means of groups of openings with like inflow energy, driest first. */
+function centroids(
+  inflows: readonly Float64Array[],
+  probability: Float64Array,
+  rates: Float64Array,
+  count: number,
+): Proxy[] {
+  const energyMw = inflows.map((inflow) => dot(rates, 0, inflow));
+  const driestFirst = [...inflows.keys()].sort((a, b) => energyMw[a] - energyMw[b]);
+  let start = 0;
+  return Array.from({ length: count }, (_, group) => {
+    const wanted = Math.round(inflows.length * ((group + 1) / count) ** DRY_END_POWER);
+    const members = driestFirst.slice(start, Math.max(start + 1, wanted));
+    start += members.length;
+    const mass = members.reduce((total, opening) => total + probability[opening], 0);
+    const basinM3s = new Float64Array(rates.length);
+    for (const opening of members) {
+      const weight = mass > 0 ? probability[opening] / mass : 1 / members.length;
+      for (let basin = 0; basin < rates.length; basin++) basinM3s[basin] += weight * inflows[opening][basin];
+    }
+    return { basinM3s, label: `the mean of openings ${members.map((opening) => opening + 1).join(', ')}` };
+  });
+}
+
+/** From the driest on, always to the nearest that is left. */
+function nearestFirst(proxies: readonly Proxy[], rates: Float64Array): Proxy[] {
+  const left = [...proxies];
+  const ordered: Proxy[] = [];
+  let from: Float64Array = new Float64Array(rates.length);
+  while (left.length > 0) {
+    let [nearest, least] = [0, Infinity];
+    for (let i = 0; i < left.length; i++) {
+      const to = left[i].basinM3s;
+      let distance = 0;
+      for (let basin = 0; basin < to.length; basin++) distance += Math.abs(rates[basin] * (to[basin] - from[basin]));
+      if (distance < least) [nearest, least] = [i, distance];
+    }
+    from = left[nearest].basinM3s;
+    ordered.push(...left.splice(nearest, 1));
+  }
+  return ordered;
+}

@@ -1,0 +1,50 @@
+import { studentQuantile } from '../statistics/quantiles.js';
+
+export interface Estimate {
+  readonly count: number;
+  readonly mean: number;
+  /** Of the mean; 0 for a single value. */
+  readonly standardError: number;
+}
+
+export function estimateOf(values: ArrayLike<number>): Estimate {
+  const count = values.length;
+  let [mean, squares] = [0, 0];
+  for (let i = 0; i < count; i++) {
+    const step = values[i] - mean;
+    mean += step / (i + 1);
+    squares += step * (values[i] - mean);
+  }
+  return { count, mean, standardError: count > 1 ? Math.sqrt(squares / (count - 1) / count) : 0 };
+}
+
+/** How far above the sample's mean the true one lies with probability 1 − `confidence`. */
+export function margin({ count, standardError }: Estimate, confidence: number): number {
+  return count > 1 ? studentQuantile(confidence, count - 1) * standardError : 0;
+}
+
+export function halfWidth95(estimate: Estimate): number {
+  return margin(estimate, 0.975);
+}
+
+export function gapBetween(lower: number, upper: number): number {
+  return upper === 0 ? 0 : (upper - lower) / Math.abs(upper);
+}
+
+export interface OptimalityGap {
+  readonly lowerLimit: number;
+  readonly upperLimit: number;
+  readonly gap: number;
+}
+
+/**
+ * Limits on the true optimum from policies trained on independent trees (section 4.2 of the thesis). Each limit is
+ * one-sided at 97.5%, so the two hold together 95% of the time. When the trees share their scenarios, their costs also
+ * share that sample's error, which the spread between trees does not show: `scenarioError` adds it.
+ */
+export function optimalityGap(bounds: readonly number[], costs: readonly number[], scenarioError = 0): OptimalityGap {
+  const [lower, upper] = [estimateOf(bounds), estimateOf(costs)];
+  const lowerLimit = lower.mean - halfWidth95(lower);
+  const upperLimit = upper.mean + Math.hypot(halfWidth95(upper), scenarioError);
+  return { lowerLimit, upperLimit, gap: gapBetween(lowerLimit, upperLimit) };
+}

@@ -1,0 +1,66 @@
+import { estimateOf, gapBetween, margin } from './statistics.js';
+
+/** Training stops at the first of these that holds. */
+export interface StopRule {
+  readonly iterations?: number;
+  readonly seconds?: number;
+  /** The bound's part above the must-run cost rose by no more than this share over this many iterations. */
+  readonly stall?: { readonly iterations: number; readonly tolerance: number };
+  /** The upper end of a 95% interval on the policy's cost is within this share of the bound. */
+  readonly gap?: number;
+}
+
+export type StopReason = 'iterations' | 'time' | 'stalled' | 'gap' | 'converged';
+
+/** Money is in R$ of the first month. */
+export interface IterationSummary {
+  readonly iteration: number;
+  readonly lowerBound: number;
+  /** The part of the bound that no decision can avoid. */
+  readonly mustRunCost: number;
+  /** Of the forward paths, if they reached the last stage. */
+  readonly pathCosts: readonly number[];
+  /** Of the policy that the iteration began with, when it visited every path of the tree. */
+  readonly exactCost?: number;
+  readonly lpSolves: number;
+  readonly retries: number;
+  /** Over all stages. */
+  readonly cuts: number;
+  readonly activeCuts: number;
+}
+
+const BOUNDS_MEET = 1e-8;
+const FEWEST_PATHS = 30;
+
+/** `seconds` is what the whole of `history` took. */
+export function stopReason(
+  rule: StopRule,
+  history: readonly IterationSummary[],
+  seconds: number,
+): StopReason | undefined {
+  const last = history.at(-1);
+  if (last?.exactCost !== undefined && gapBetween(last.lowerBound, last.exactCost) <= BOUNDS_MEET) return 'converged';
+  if (rule.gap !== undefined && gapIsWithin(rule.gap, history)) return 'gap';
+  if (rule.stall && hasStalled(rule.stall, history)) return 'stalled';
+  if (history.length >= (rule.iterations ?? Infinity)) return 'iterations';
+  return last && seconds >= (rule.seconds ?? Infinity) ? 'time' : undefined;
+}
+
+function hasStalled({ iterations, tolerance }: NonNullable<StopRule['stall']>, history: readonly IterationSummary[]) {
+  if (history.length <= iterations) return false;
+  const [before, now] = [history[history.length - 1 - iterations], history[history.length - 1]];
+  return now.lowerBound - before.lowerBound <= tolerance * (now.lowerBound - now.mustRunCost);
+}
+
+/**
+ * The classic rule stops once the bound is inside the interval, which a wide interval grants at once. Here the whole
+ * interval must be near the bound. The sample is the forward paths of the later half of the iterations.
+ */
+function gapIsWithin(tolerance: number, history: readonly IterationSummary[]): boolean {
+  const costs = history.slice(Math.floor(history.length / 2)).flatMap(({ pathCosts }) => pathCosts);
+  if (costs.length < FEWEST_PATHS) return false;
+  const estimate = estimateOf(costs);
+  const { lowerBound } = history[history.length - 1];
+  const reach = margin(estimate, 0.95);
+  return gapBetween(lowerBound, Math.max(estimate.mean, lowerBound) + reach) <= tolerance;
+}
