@@ -13,7 +13,7 @@ const ifPresent = <T, Result>(value: T | undefined, write: (value: T) => Result)
   value === undefined ? undefined : write(value);
 const unlessEmpty = <T>(list: readonly T[]) => (list.length > 0 ? list : undefined);
 
-export function caseDocument({ system, inflows, asks, ignored }: Case, sheets: Sheets): object {
+export function caseDocument({ source, system, inflows, asks, ignored }: Case, sheets: Sheets): object {
   const names: Names = {
     submarket: referencesTo(system.submarkets),
     ree: referencesTo(system.rees),
@@ -26,6 +26,7 @@ export function caseDocument({ system, inflows, asks, ignored }: Case, sheets: S
   return {
     formatVersion: FORMAT_VERSION,
     name: system.name,
+    source,
     firstMonth: formatMonth(system.firstMonth),
     studyMonths: system.studyMonths,
     postStudyMonths: system.postStudyMonths,

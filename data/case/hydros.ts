@@ -4,9 +4,9 @@ import { zipMonthly } from '../../model/system/monthly.js';
 import { UNLIMITED, type Hydraulics, type HydroPlant, type Transfer } from '../../model/system/system.js';
 import { each, field, refuse } from './mistake.js';
 import { readPlantPenalties } from './penalties.js';
-import type { CaseEntries } from './schema.js';
+import { MAX_MAGNITUDE, type CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
-import { AMOUNT, LIMIT, monthFrom, refuseAbove, SIGNED, SIGNED_OR_NONE } from './series.js';
+import { AMOUNT, LIMIT, monthFrom, monthsUntil, refuseAbove, SIGNED, SIGNED_OR_NONE } from './series.js';
 
 type HydroEntry = CaseEntries['hydros'][number];
 
@@ -23,7 +23,7 @@ function readPlant(entry: HydroEntry, scope: Scope): Omit<HydroPlant, 'code' | '
     ree: field(entry, 'ree', scope.ree),
     downstream: field(entry, 'downstream', scope.hydro),
     ...readVolumes(entry),
-    operatesFrom: field(entry, 'operatesFrom', (month) => Math.max(0, monthFrom(month) - firstMonth)),
+    operatesFrom: field(entry, 'operatesFrom', (month) => monthsUntil(monthFrom(month), firstMonth)),
     ...readMachines(entry, scope),
     minOutflowM3s: field(entry, 'minOutflowM3s', monthly(AMOUNT)),
     withdrawalM3s: field(entry, 'withdrawalM3s', monthly(SIGNED)),
@@ -72,9 +72,8 @@ function readMachines(entry: HydroEntry, { monthly }: Scope) {
     refuse(turbined ? 'maxGenerationMw' : 'maxTurbinedM3s', 'A plant with planes or hydraulics needs both capacities.');
   const other = zipMonthly([given, productivity]).map(([capacity, mwPerM3s]) => {
     if (mwPerM3s === 0) return 0;
-    return capacity === UNLIMITED
-      ? UNLIMITED
-      : Math.min(UNLIMITED, turbined ? capacity * mwPerM3s : capacity / mwPerM3s);
+    const derived = turbined ? capacity * mwPerM3s : capacity / mwPerM3s;
+    return Math.max(capacity, derived) > MAX_MAGNITUDE ? UNLIMITED : derived;
   });
   return { productivity, maxTurbinedM3s: turbined ?? other, maxGenerationMw: generation ?? other };
 }

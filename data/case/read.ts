@@ -37,7 +37,7 @@ function interpretCase(document: unknown, read: CaseFolder['read']): Case {
   const scope = scopeOf(entries, { firstMonth: monthFrom(entries.firstMonth), table });
   const system = readSystem(entries, scope);
   const inflows = field(entries, 'inflows', (entry) => readInflows(entry, system.hydros, scope));
-  const study: Case = { source: 'native', system, inflows, asks: entries.asks, ignored: entries.ignored };
+  const study: Case = { source: entries.source, system, inflows, asks: entries.asks, ignored: entries.ignored };
   // Leaves plain JSON data, without the keys that are undefined.
   return JSON.parse(JSON.stringify(study)) as Case;
 }

@@ -1,6 +1,6 @@
 /** The shape of a case file. What the values mean, and whether they agree with each other, is for the readers to check. */
 import { z } from 'zod';
-import { parseMonth } from '../../model/system/calendar.js';
+import { MAX_ORDER } from '../../model/inflows/options.js';
 
 export const FORMAT_VERSION = 1;
 export const MAX_MONTHS = 2400;
@@ -12,13 +12,13 @@ export const MAX_MAGNITUDE = 1e15;
 
 const signed = z.number().min(-MAX_MAGNITUDE).max(MAX_MAGNITUDE);
 const amount = z.number().min(0).max(MAX_MAGNITUDE);
-const positive = z.number().positive().max(MAX_MAGNITUDE);
+const unitSize = z.number().min(1e-6).max(1e6);
 const share = z.number().min(0).max(1);
 const name = z.union([z.string().min(1).max(200), z.number()]);
 const reference = z.union([z.string(), z.number()]).meta({ id: 'reference', description: 'A name or a code.' });
 const month = z
   .string()
-  .refine((text) => parseMonth(text) !== undefined, 'Expected a year and month, as in 2030-01.')
+  .regex(/^(?!0000)[0-8]\d{3}-(0[1-9]|1[0-2])$/, 'Expected a year under 9000 and a month, as in 2030-01.')
   .meta({ id: 'month', description: 'A year and month, as in 2030-01.' });
 const csv = z.string().min(1).describe('A CSV file in the folder of the case file, or below it.');
 const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).max(MAX_ENTITIES);
@@ -184,11 +184,15 @@ export const caseSchema = z
     $schema: z.string().optional(),
     formatVersion: z.literal(FORMAT_VERSION, `This release reads formatVersion ${FORMAT_VERSION} only.`),
     name: name.default('Case'),
+    source: z
+      .enum(['newave', 'native', 'example'])
+      .default('native')
+      .describe('What the case was made from. It runs with the default settings of that source.'),
     firstMonth: month,
     studyMonths: z.int().min(1).max(MAX_MONTHS),
     postStudyMonths: z.int().min(0).max(MAX_MONTHS).default(0),
-    hoursPerMonth: positive.default(730),
-    hm3PerM3sMonth: positive.optional().describe('The volume that 1 m³/s fills in a month.'),
+    hoursPerMonth: unitSize.default(730),
+    hm3PerM3sMonth: unitSize.optional().describe('The volume that 1 m³/s fills in a month.'),
     yearlyDiscountRate: share.optional().describe('A fraction: 0.12 is 12% a year.'),
     monthlyDiscount: z.number().positive().max(1).optional().describe('What 1 of next month is worth now.'),
     blockShares: perBlock.default([1]).describe("Each load block's share of the month."),
@@ -207,7 +211,7 @@ export const caseSchema = z
     storageFloors: listOf(storageFloor).default([]),
     inflows: inflows.default({}),
     asks: z
-      .strictObject({ annualTerm: z.boolean().default(false), maxOrder: z.int().min(0).max(12).default(6) })
+      .strictObject({ annualTerm: z.boolean().optional(), maxOrder: z.int().min(0).max(MAX_ORDER).optional() })
       .optional()
       .describe('What the case asks of a fitted inflow model.'),
     ignored: z.array(z.string()).default([]).describe('What was left out of the source of this case.'),

@@ -22,7 +22,8 @@ function quantity(min: number, max: number, expected: string): Quantity {
   const words = { unlimited: min === -UNLIMITED ? min : UNLIMITED, none: NaN };
   return (value) => {
     const number = typeof value === 'number' ? value : words[value];
-    if (number >= min && number <= max) return number;
+    if (number >= min && number <= max)
+      return Math.abs(number) > MAX_MAGNITUDE ? Math.sign(number) * UNLIMITED : number;
     throw new InputError(`Expected ${expected}, found ${value}.`);
   };
 }
@@ -38,6 +39,12 @@ export const SIGNED_OR_NONE: Quantity<number | null> = (value) => (value === 'no
 
 /** The schema has checked the text. */
 export const monthFrom = (text: string) => parseMonth(text) as Month;
+
+/** 0 for a month that has passed. */
+export function monthsUntil(month: Month, firstMonth: Month): number {
+  if (month - firstMonth <= MAX_MONTHS) return Math.max(0, month - firstMonth);
+  throw new InputError(`This is over ${MAX_MONTHS} months after the first. Check the year.`);
+}
 
 export function readMonthly<T>(entry: MonthlyEntry, read: Quantity<T>, timeline: Timeline): Monthly<T> {
   const { firstMonth } = timeline;
@@ -67,8 +74,8 @@ function readChanges<T>(entry: Record<string, ValueEntry>, read: Quantity<T>, fi
     .sort((a, b) => b.t - a.t);
   const valueAt = (t: number) => changes.find((change) => change.t <= t);
   if (!valueAt(0)) throw new InputError(`No value holds in ${formatMonth(firstMonth)}, the first month. Add one.`);
-  const last = Math.max(0, changes[0].t);
-  if (last > MAX_MONTHS) refuse(formatMonth(firstMonth + last), `This is over ${MAX_MONTHS} months after the first.`);
+  const latest = firstMonth + changes[0].t;
+  const last = within(formatMonth(latest), () => monthsUntil(latest, firstMonth));
   // A long series repeats its last twelve values, so all twelve must be the final one.
   return Array.from({ length: last < 11 ? last + 1 : last + 12 }, (_, t) => (valueAt(t) ?? changes[0]).value);
 }

@@ -2,6 +2,7 @@
  * Changes to a case, each giving a new one. A plant is given by name or code; where a hydro and a thermal plant share
  * it, as "hydro:24" or "thermal:24".
  */
+import { z } from 'zod';
 import { InputError } from '../input-error.js';
 import { folded } from '../suggest.js';
 import type { Monthly } from './calendar.js';
@@ -10,17 +11,25 @@ import { indexByReference, type Reference } from './names.js';
 import { delayHydro, delayThermal, removeHydro } from './plant-changes.js';
 import { isReservoir, operates, type System } from './system.js';
 
-export interface WhatIf {
-  readonly demandFactor?: number;
-  readonly fuelCostFactor?: number;
-  readonly delayMonths?: Readonly<Record<string, number>>;
-  readonly remove?: readonly string[];
-  /** Of the useful volume: for every reservoir, or by plant. */
-  readonly initialStorageShare?: number | Readonly<Record<string, number>>;
-}
-
 const MAX_FACTOR = 1000;
 const MAX_DELAY_MONTHS = 1200;
+
+const factor = z.number().min(0).max(MAX_FACTOR);
+const share = z.number().min(0).max(1);
+
+export const whatIfSchema = z
+  .strictObject({
+    demandFactor: factor.describe('Multiplies the net demand.'),
+    fuelCostFactor: factor.describe("Multiplies every thermal plant's cost."),
+    initialStorageShare: z
+      .union([share, z.record(z.string(), share)])
+      .describe('Of the useful volume: one for every reservoir, or by plant.'),
+    delayMonths: z.record(z.string(), z.int().min(0).max(MAX_DELAY_MONTHS)).describe('By plant.'),
+    remove: z.array(z.union([z.string(), z.number()])).describe('Plants to take out of the system.'),
+  })
+  .partial();
+
+export type WhatIf = z.infer<typeof whatIfSchema>;
 
 export function applyWhatIf(study: Case, whatIf: WhatIf): Case {
   const { demandFactor, fuelCostFactor, initialStorageShare, delayMonths = {}, remove = [] } = whatIf;
@@ -29,7 +38,7 @@ export function applyWhatIf(study: Case, whatIf: WhatIf): Case {
   if (fuelCostFactor !== undefined) changed = scaleFuelCosts(changed, fuelCostFactor);
   if (initialStorageShare !== undefined) changed = setInitialStorage(changed, initialStorageShare);
   for (const [plant, months] of Object.entries(delayMonths)) changed = delayPlant(changed, plant, months);
-  return remove.reduce(removePlant, changed);
+  return remove.reduce<Case>(removePlant, changed);
 }
 
 /** Scales the net demand: the load less the generation that is not simulated. */
