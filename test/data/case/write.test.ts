@@ -8,6 +8,7 @@ import { caseJsonSchema, parseCase, readCase } from '../../../data/case/read.js'
 import { writeCase } from '../../../data/case/write.js';
 import { exampleCase } from '../../../data/example/example.js';
 import { KNOWN_OPTIMA } from '../../optima/cases.js';
+import { describeWithReference } from '../../reference.js';
 import { EVERYTHING, folderWith, small, TWO_VALLEYS } from './cases.js';
 
 const readBack = (study) => readCase(writeCase(study, folderWith()));
@@ -19,6 +20,14 @@ test.each([
   ...KNOWN_OPTIMA.filter(({ needsReference }) => !needsReference).map(({ name, study }) => [name, study] as const),
 ])('%s reads back as it was written', (_, study) => {
   expect(readBack(study())).toEqual(study());
+});
+
+describeWithReference('the four Brazilian reservoirs', () => {
+  test('read back as they were written, with one opening in January and 82 later', () => {
+    const study = KNOWN_OPTIMA.findLast(({ needsReference }) => needsReference).study();
+    expect(study.inflows.stated.openings.map(({ length }) => length)).toEqual([1, 82, 82]);
+    expect(readBack(study)).toEqual(study);
+  });
 });
 
 test('any names read back, and none becomes a formula in a CSV file', () => {
