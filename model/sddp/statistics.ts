@@ -38,13 +38,12 @@ export interface OptimalityGap {
 }
 
 /**
- * Limits on the true optimum from policies trained on independent trees (section 4.2 of the thesis). Each limit is
- * one-sided at 97.5%, so the two hold together 95% of the time. When the trees share their scenarios, their costs also
- * share that sample's error, which the spread between trees does not show: `scenarioError` adds it.
+ * Limits on the true optimum (section 4.2 of the thesis), from policies that were trained on independent trees and
+ * simulated on independent scenarios. Each limit is an end of a two-sided 95% interval, so both hold 95% of the time.
  */
-export function optimalityGap(bounds: readonly number[], costs: readonly number[], scenarioError = 0): OptimalityGap {
+export function optimalityGap(bounds: readonly number[], costs: readonly number[]): OptimalityGap {
   const [lower, upper] = [estimateOf(bounds), estimateOf(costs)];
   const lowerLimit = lower.mean - halfWidth95(lower);
-  const upperLimit = upper.mean + Math.hypot(halfWidth95(upper), scenarioError);
+  const upperLimit = upper.mean + halfWidth95(upper);
   return { lowerLimit, upperLimit, gap: gapBetween(lowerLimit, upperLimit) };
 }

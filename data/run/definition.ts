@@ -1,0 +1,84 @@
+/** What a run is. It stands in run.json and again in manifest.json, so that either restores the other. */
+import { readFile } from 'node:fs/promises';
+import { z } from 'zod';
+import { InputError } from '../../model/input-error.js';
+import { COMMANDS, type Settings } from '../settings/resolve.js';
+import type { SettingsRequest } from '../settings/schema.js';
+import { sha256, unlessMissing, writeDurably } from '../store/files.js';
+import type { Store } from '../store/store.js';
+import { MANIFEST, RUN } from './layout.js';
+
+export const FORMAT_VERSION = 1;
+
+const hash = z.string().regex(/^[0-9a-f]{64}$/);
+const isObject = (value: unknown) => typeof value === 'object' && value !== null;
+
+const definitionSchema = z.object({
+  id: z.uuid(),
+  command: z.enum(COMMANDS),
+  createdAt: z.string(),
+  versions: z.object({ cascata: z.string(), highs: z.string() }),
+  /** Where the case came from, and what to load under inputs/ to get it again. */
+  source: z.string(),
+  entry: z.string(),
+  /** By path in the run folder. */
+  inputs: z.record(z.string(), hash),
+  firstMonth: z.int(),
+  request: z.custom<SettingsRequest>(isObject),
+  settings: z.custom<Settings>(isObject),
+});
+
+export type RunDefinition = z.infer<typeof definitionSchema>;
+
+const fileSchema = z.object({
+  formatVersion: z.int(),
+  run: z.unknown(),
+  checksum: hash,
+  /** In the manifest only: every stored file's hash. */
+  files: z.record(z.string(), hash).optional(),
+});
+
+export function definitionFile(run: RunDefinition, files?: Record<string, string>): string {
+  const content = { formatVersion: FORMAT_VERSION, run, checksum: sha256(JSON.stringify(run)), files };
+  return `${JSON.stringify(content, null, 2)}\n`;
+}
+
+/** Undefined when the file is missing or damaged. */
+export async function readDefinitionFile(store: Store, name: typeof RUN | typeof MANIFEST) {
+  const text = await unlessMissing(readFile(store.locate(name), 'utf8'));
+  let content: unknown;
+  try {
+    content = JSON.parse(text ?? '');
+  } catch {
+    return undefined;
+  }
+  const formatVersion = z.object({ formatVersion: z.int() }).safeParse(content).data?.formatVersion ?? 0;
+  if (formatVersion > FORMAT_VERSION) {
+    throw new InputError(
+      `${store.locate(name)} has format version ${formatVersion}, and this Cascata reads up to ${FORMAT_VERSION}. Upgrade it.`,
+    );
+  }
+  const file = fileSchema.safeParse(content).data;
+  if (!file || sha256(JSON.stringify(file.run ?? null)) !== file.checksum) return undefined;
+  return definitionSchema.safeParse(file.run).success
+    ? { run: file.run as RunDefinition, files: file.files }
+    : undefined;
+}
+
+export async function findDefinition(store: Store): Promise<RunDefinition | undefined> {
+  return ((await readDefinitionFile(store, RUN)) ?? (await readDefinitionFile(store, MANIFEST)))?.run;
+}
+
+export async function readDefinition(store: Store): Promise<RunDefinition> {
+  const run = await findDefinition(store);
+  if (run) return run;
+  throw new InputError(
+    (await store.list('.')).includes(RUN)
+      ? `${store.locate(RUN)} and ${MANIFEST} are both damaged. Restore one from a backup, or start a new run.`
+      : `${store.folder} is not a run folder: it has no ${RUN}. Give the folder that --out named.`,
+  );
+}
+
+export async function writeDefinition(store: Store, run: RunDefinition): Promise<void> {
+  await writeDurably([[store.locate(RUN), definitionFile(run)]]);
+}

@@ -1,0 +1,80 @@
+/** Where everything is in a run folder. docs/run-folder.md describes each file. */
+import { formatMonth, type Month } from '../../model/system/calendar.js';
+import type { ModelName } from '../settings/schema.js';
+
+const padded = (number: number, digits = 4) => String(number).padStart(digits, '0');
+
+export const RUN = 'run.json';
+export const MANIFEST = 'manifest.json';
+export const INPUTS = 'inputs';
+export const TERMINAL_CUTS = 'terminal-cuts.arrow';
+export const CASE = 'case.json';
+export const RESULT = 'result.json';
+export const RESULTS = 'results';
+export const INFLOW_COMPARISON = 'inflows.json';
+export const SIMULATIONS = 'simulations';
+/** The one training of `cascata train`. */
+export const TRAINING = 'training';
+
+// These have no hash.
+export const REPORT = 'report.html';
+export const CONTROL = 'control.json';
+export const LOG = 'log/cascata.log';
+export const FAILED_LPS = 'failed';
+export const SERVER = 'temporal';
+
+/** A system with its inflow model. The bridge is the real system, with the inflow model that leads up to dispatch. */
+export const modelFile = (name: ModelName | 'bridge') => `models/${name}.json`;
+
+export function trainingFiles(folder: string) {
+  return {
+    problem: `${folder}/problem.json`,
+    tree: `${folder}/tree.arrow`,
+    progress: `${folder}/progress.jsonl`,
+    iterations: `${folder}/iterations`,
+    iteration: (iteration: number) => `${folder}/iterations/${padded(iteration)}.arrow`,
+    parts: (iteration: number) => `${folder}/iterations/${padded(iteration)}-parts`,
+    policy: (iterations: number) => `${folder}/policy-${padded(iterations)}.arrow`,
+    /** One for each stopping rule that the training has been given. */
+    outcome: (ruleHash: string) => `${folder}/outcome-${ruleHash.slice(0, 8)}.json`,
+    simulation: (iterations: number, name: string) => `${folder}/after-${padded(iterations)}/${name}`,
+  };
+}
+
+export function simulationFiles(folder: string) {
+  return {
+    request: `${folder}/request.json`,
+    scenarios: `${folder}/scenarios.json`,
+    batch: (batch: number) => `${folder}/batch-${padded(batch, 5)}.arrow`,
+    summary: `${folder}/summary.json`,
+  };
+}
+
+/** One historical series as one model operates it. */
+export interface Lane {
+  readonly series: number;
+  readonly model: ModelName;
+}
+
+export function laneFiles({ series, model }: Lane) {
+  const folder = `series/${series}/${model}`;
+  return { folder, foresight: (months: number) => `${folder}/foresight-${padded(months)}.json` };
+}
+
+export function monthFiles(lane: Lane, month: Month) {
+  const folder = `${laneFiles(lane).folder}/${formatMonth(month)}`;
+  return {
+    folder,
+    training: `${folder}/training`,
+    bridge: `${folder}/bridge`,
+    bridgeCuts: `${folder}/bridge/terminal-cuts.arrow`,
+    plan: `${folder}/plan.json`,
+    cuts: `${folder}/cuts.arrow`,
+    operation: `${folder}/operation.arrow`,
+    decision: `${folder}/decision.json`,
+  };
+}
+
+/** `variant` and `tree` count from 0. */
+export const qualityTraining = (variant: number, tree: number) =>
+  `quality/variant-${variant + 1}/tree-${padded(tree + 1, 2)}`;

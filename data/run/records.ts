@@ -1,0 +1,152 @@
+/** What the files of a run folder hold. Money is in R$; `t` counts months from the system's first. */
+import type { InflowModel } from '../../model/inflows/model.js';
+import type { StreamKey } from '../../model/random.js';
+import type { Visit } from '../../model/sddp/forward.js';
+import type { Method } from '../../model/sddp/method.js';
+import type { CutBatch, LeaderChanges } from '../../model/sddp/pool.js';
+import type { Horizon } from '../../model/sddp/problem.js';
+import type { IterationSummary, StopReason } from '../../model/sddp/stopping.js';
+import type { Costs, Operation } from '../../model/stage/operation.js';
+import type { SolveCounts } from '../../model/stage/solver.js';
+import type { WarmStart } from '../../model/stage/warm-start.js';
+import type { System } from '../../model/system/system.js';
+import type { Ref } from '../store/store.js';
+import type { Lane } from './layout.js';
+
+export interface Versions {
+  readonly cascata: string;
+  readonly highs: string;
+}
+
+/** models/NAME.json */
+export interface ModelRecord {
+  readonly system: System;
+  readonly inflowModel: InflowModel;
+}
+
+/** problem.json: all that a training's results depend on, apart from when it stops. */
+export interface ProblemRecord {
+  readonly model: Ref;
+  /** A row of `Openings` for each stage. */
+  readonly tree: Ref;
+  readonly horizon: Horizon;
+  readonly method: Method;
+  /** Cuts to start from: last month's policy, or a terminal value. */
+  readonly inherited?: Ref;
+}
+
+/** A row of a policy: the cuts kept at the end of month `t`, and a basis to start that month's LP from. */
+export type PolicyRow = { readonly t: number; readonly width: number } & CutBatch & WarmStart;
+
+/** A row of an iteration's file: what it added to a stage. The first row's `summary` is its summary, as JSON. */
+export type IterationRow = { readonly t: number; readonly summary: string } & CutBatch & LeaderChanges & WarmStart;
+
+/** Rows of the parts of an unfinished iteration. A path's solves are counted at its first stage. */
+export type VisitRow = { readonly path: number; readonly stage: number } & Visit & SolveCounts;
+export type CutRow = { readonly path: number; readonly stage: number; readonly cut: Float64Array } & SolveCounts;
+
+export type Convergence = Omit<IterationSummary, 'pathCosts'> & { readonly meanPathCost?: number };
+
+/** A line of progress.jsonl. A later line for the same iteration replaces an earlier one. */
+export type ProgressNote = Convergence & { readonly seconds: number };
+
+/** outcome-HASH.json */
+export interface TrainingOutcome extends SolveCounts {
+  readonly problem: Ref;
+  readonly policy: Ref;
+  readonly iterations: number;
+  readonly reason: StopReason;
+  readonly lowerBound: number;
+  readonly riskAverse: boolean;
+  readonly convergence: readonly Convergence[];
+}
+
+/** The storage guide's weight and, if simulation chose it, the cost of each candidate. */
+export interface GuideChoice {
+  readonly weight: number;
+  readonly tried?: readonly { readonly weight: number; readonly cost: number }[];
+}
+
+/** Synthetic series, drawn from the policy's own inflow model unless another is named, or series in a file. */
+export type ScenarioSource =
+  | { readonly kind: 'synthetic'; readonly key: StreamKey; readonly model?: Ref }
+  | { readonly kind: 'historical' | 'given'; readonly file: Ref };
+
+/** An entry of scenarios.json. */
+export interface StoredScenario {
+  readonly name: string;
+  readonly lags: readonly number[];
+  /** `[stage][plant]` */
+  readonly plantM3s: readonly (readonly number[])[];
+}
+
+/** How much a simulation stores: each scenario's totals, or each month by submarket, or by plant too. */
+export const DETAILS = ['costs', 'submarkets', 'plants'] as const;
+export type Detail = (typeof DETAILS)[number];
+
+/** request.json */
+export interface SimulationRecord {
+  readonly problem: Ref;
+  readonly policy: Ref;
+  readonly source: ScenarioSource;
+  readonly scenarios: number;
+  readonly batchSize: number;
+  readonly guideWeight: number;
+  readonly detail: Detail;
+}
+
+/**
+ * A row of a batch: one month of one scenario, both counted from 0. Lists are in single precision, and those by plant
+ * are there only in full detail. With detail "costs" a scenario has one row, which holds its discounted totals.
+ */
+export type TrajectoryRow = { readonly scenario: number; readonly stage: number } & Costs &
+  SolveCounts &
+  Partial<Record<Exclude<keyof Operation, keyof Costs>, Float32Array>>;
+
+/** summary.json. Costs are discounted to the first month; `meanCost` includes any terminal value, as the bound does. */
+export interface SimulationSummary extends SolveCounts {
+  readonly folder: string;
+  readonly kind: ScenarioSource['kind'];
+  readonly scenarios: number;
+  readonly guideWeight: number;
+  readonly meanCost: number;
+  readonly halfWidth95: number;
+  /** Under the risk measure of the policy's last month, applied once to the scenarios' totals. */
+  readonly riskAdjustedCost: number;
+  /** `futureCost` is the terminal value. */
+  readonly means: Costs;
+}
+
+/** plan.json: what was learned for a month before its inflow was seen. */
+export interface MonthPlan {
+  readonly training: TrainingOutcome;
+  /** For equivalent reservoirs, the two-month training whose cuts reach the dispatch. */
+  readonly bridge?: TrainingOutcome;
+  readonly guide: GuideChoice;
+  /** The weight in this month's dispatch: that of `guide`, or 0 near the end of a horizon. */
+  readonly guideWeight: number;
+  readonly model: Ref;
+  /** One `PolicyRow`. */
+  readonly cuts: Ref;
+}
+
+/** decision.json: a link in the chain of a lane's months. */
+export interface Decision extends Lane {
+  readonly month: string;
+  readonly t: number;
+  readonly versions: Versions;
+  readonly previous: Ref | null;
+  readonly inputs: { readonly case: Ref; readonly model: Ref; readonly plan: Ref; readonly cuts: Ref };
+  readonly iterations: number;
+  readonly headDependent: boolean;
+  readonly guideWeight: number;
+  /** The state that the month began with, and the inflow that it met. */
+  readonly carried: readonly number[];
+  readonly lags: readonly number[];
+  readonly inflowM3s: readonly number[];
+  /** One `Operation`. */
+  readonly operation: Ref;
+  readonly costs: Costs;
+  readonly carriedOut: readonly number[];
+  readonly storedEnergyMwMonth: number;
+}

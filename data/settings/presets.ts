@@ -1,0 +1,78 @@
+import { FEATURES } from '../../model/system/features.js';
+import type { PRESET_NAMES, SettingsRequest } from './schema.js';
+
+/** What a preset leaves out comes from the case: its risk measure, production model, inflow model and horizon. */
+const quick = {
+  seed: 1,
+  openings: 20,
+  paths: 8,
+  proxies: 4,
+  proxyRule: 'centroid',
+  proxyGrowth: 1,
+  guideScenarios: 40,
+  iterations: 30,
+  stallTolerance: 1e-4,
+  months: 36,
+  monthlyIterations: 4,
+  focusStages: 24,
+  freshTrees: false,
+  reeBy: 'ree',
+  reeShrinks: false,
+  reeOpenings: 20,
+  reeIterations: 60,
+  bridgeOpenings: 100,
+  bridgeIterations: 5,
+  bridgeGrouping: 'basin',
+  trees: 10,
+  scenarios: 200,
+} as const satisfies SettingsRequest;
+
+export type Preset = SettingsRequest & Required<Pick<SettingsRequest, keyof typeof quick>>;
+
+const night: Preset = {
+  ...quick,
+  openings: 50,
+  paths: 16,
+  proxies: 8,
+  guideScenarios: 200,
+  iterations: 250,
+  monthlyIterations: 50,
+  reeIterations: 250,
+  bridgeOpenings: 1000,
+  scenarios: 1000,
+};
+
+const thesis: Preset = {
+  ...quick,
+  cvar: 'off',
+  production: 'constant',
+  without: FEATURES.filter((feature) => feature !== 'min-outflow'),
+  inflowModel: 'par',
+  shares: 'shifted',
+  maxOrder: 6,
+  annualTerm: false,
+  sampling: 'monte-carlo',
+  openings: 200,
+  paths: 200,
+  proxies: 40,
+  proxyRule: 'random',
+  guide: 0,
+  iterations: 40,
+  freshTrees: true,
+  reeBy: 'submarket',
+  reeStages: 120,
+  reeShrinks: true,
+  reeIterations: 45,
+  bridgeOpenings: 1000,
+  bridgeGrouping: 'plant',
+  scenarios: 2500,
+};
+
+export const PRESETS: Record<(typeof PRESET_NAMES)[number], Preset> = { quick, night, thesis };
+
+/** The most months that a policy covers unless `stages` says otherwise. */
+export const DEFAULT_STAGES = 60;
+
+/** In R$/MWh. With "auto", training uses it, and the policy takes the multiple of it that simulates cheapest. */
+export const GUIDE_WEIGHT = 40;
+export const GUIDE_MULTIPLES = [0, 0.25, 1, 2.5];

@@ -1,0 +1,193 @@
+/** From what the user asked, the preset and the case, to every setting that a run depends on. */
+import { driestYear } from '../../model/inflows/driest.js';
+import { DEFAULT_INFLOW_OPTIONS, DEFAULT_SAMPLING } from '../../model/inflows/options.js';
+import type { InflowOptions, Sampling } from '../../model/inflows/options.js';
+import type { Basin } from '../../model/inflows/record.js';
+import { InputError } from '../../model/input-error.js';
+import type { Proxies } from '../../model/sddp/method.js';
+import type { StopRule } from '../../model/sddp/stopping.js';
+import type { Case } from '../../model/system/case.js';
+import type { Feature } from '../../model/system/features.js';
+import type { Cvar } from '../../model/system/system.js';
+import type { WhatIf } from '../../model/system/what-if.js';
+import { DEFAULT_STAGES, GUIDE_MULTIPLES, GUIDE_WEIGHT, PRESETS, type Preset } from './presets.js';
+import { secondsOf, type ModelName, type SettingsRequest } from './schema.js';
+
+export const COMMANDS = ['train', 'roll', 'quality', 'inflows'] as const;
+export type Command = (typeof COMMANDS)[number];
+
+/** A tree's size and how much of it each cut solves. Only a quality study has more than one. */
+export interface Variant {
+  readonly openings: number;
+  readonly proxies?: Proxies;
+}
+
+export interface Settings {
+  readonly seed: number;
+  readonly whatIf: WhatIf;
+  readonly without: readonly Feature[];
+  readonly production: NonNullable<SettingsRequest['production']>;
+  /** Absent: the case's own. */
+  readonly cvar?: Cvar | 'off';
+  readonly cvarFirstMonth: boolean;
+  readonly inflows: InflowOptions;
+  readonly basins?: readonly Basin[];
+  readonly stages: number;
+  readonly postStudy: number;
+  readonly hasTerminalValue: boolean;
+  readonly sampling: Sampling;
+  readonly variants: readonly Variant[];
+  readonly paths: number | 'all';
+  /** `weight` guides training. With `candidates`, simulation chooses the policy's weight among them. */
+  readonly guide: { readonly weight: number; readonly candidates?: readonly number[]; readonly scenarios: number };
+  /** In a roll, the first month's. */
+  readonly stop: StopRule;
+  readonly scenarios: number;
+  readonly roll?: RollSettings;
+  readonly quality?: { readonly trees: number; readonly checkpoints: readonly number[] };
+}
+
+export interface RollSettings {
+  readonly series: readonly number[];
+  readonly months: number;
+  readonly models: readonly ModelName[];
+  readonly monthlyStop: StopRule;
+  readonly focusStages: number;
+  readonly freshTrees: boolean;
+  readonly foresight: boolean;
+  readonly ree: {
+    readonly by: Preset['reeBy'];
+    readonly stages: number;
+    readonly shrinks: boolean;
+    readonly openings: number;
+    readonly stop: StopRule;
+    readonly monthlyStop: StopRule;
+  };
+  readonly bridge: {
+    readonly openings: number;
+    readonly iterations: number;
+    readonly grouping: InflowOptions['grouping'];
+  };
+}
+
+export function resolveSettings(command: Command, request: SettingsRequest, study: Case): Settings {
+  const chosen: Preset = { ...PRESETS[request.preset ?? 'quick'], ...request };
+  const { system, inflows, asks } = study;
+  const stages = chosen.stages ?? Math.min(DEFAULT_STAGES, system.studyMonths);
+  const wholeCase = command !== 'roll' && !request.preset && !request.stages && !request.terminalRun;
+  const { model, shares, grouping, maxOrder, annualTerm } = DEFAULT_INFLOW_OPTIONS;
+  const inflowModel = chosen.inflowModel ?? model;
+  const stop = stopRuleOf(command, request, chosen);
+  return {
+    seed: chosen.seed,
+    whatIf: chosen.whatIf ?? {},
+    without: [...new Set(chosen.without)].sort(),
+    production: chosen.production ?? (system.headDependent ? 'planes' : 'constant'),
+    cvar: chosen.cvar,
+    cvarFirstMonth: chosen.cvarFirstMonth ?? false,
+    inflows: {
+      model: inflowModel,
+      shares: chosen.shares ?? shares,
+      grouping: chosen.grouping ?? grouping,
+      maxOrder: chosen.maxOrder ?? (inflowModel === model ? maxOrder : (asks?.maxOrder ?? 6)),
+      annualTerm: chosen.annualTerm ?? (!inflowModel.startsWith('lognormal') && (asks?.annualTerm ?? annualTerm)),
+    },
+    basins: chosen.basins,
+    stages,
+    postStudy: chosen.postStudy ?? (wholeCase ? system.studyMonths + system.postStudyMonths - stages : 0),
+    hasTerminalValue: chosen.terminalRun !== undefined,
+    sampling: chosen.sampling ?? DEFAULT_SAMPLING,
+    // Proxies can leave the bound short of the optimum, which a case that states its openings is there to find.
+    variants: variantsOf(
+      command,
+      inflows.stated || chosen.paths === 'all' ? { ...chosen, proxies: request.proxies ?? 'all' } : chosen,
+    ),
+    paths: chosen.paths,
+    guide: guideOf(chosen, study),
+    stop,
+    scenarios: command === 'inflows' ? (request.scenarios ?? 2000) : chosen.scenarios,
+    ...(command === 'roll' && rollOf(request, chosen, study, stages, stop)),
+    ...(command === 'quality' && { quality: qualityOf(chosen, stop) }),
+  };
+}
+
+function variantsOf(command: Command, chosen: Preset): Variant[] {
+  const variants = [...new Set([chosen.openings].flat())].flatMap((openings) =>
+    [...new Set([chosen.proxies].flat())].map((given): Variant => {
+      if (given === 'all') return { openings };
+      const [from, to = from] = String(given).split('..').map(Number);
+      if (to < from) throw new InputError(`--proxies ${given} shrinks. Give the smaller number first.`);
+      return { openings, proxies: { rule: chosen.proxyRule, from, to, growth: chosen.proxyGrowth } };
+    }),
+  );
+  if (variants.length > 1 && command !== 'quality') {
+    throw new InputError('Lists of openings or proxies are for "cascata quality". Give one value of each.');
+  }
+  return variants;
+}
+
+/** Models are compared under one dispatch, so a comparison does not choose a weight for each. */
+function guideOf({ guide, guideScenarios, model }: Preset, { source }: Case): Settings['guide'] {
+  const wanted = guide ?? (source === 'native' ? 0 : model?.includes('ree') ? GUIDE_WEIGHT : 'auto');
+  if (wanted !== 'auto') return { weight: wanted, scenarios: guideScenarios };
+  if (model?.includes('ree')) throw new InputError('--guide auto needs a policy on plants. With ree, give a weight.');
+  const candidates = GUIDE_MULTIPLES.map((multiple) => multiple * GUIDE_WEIGHT);
+  return { weight: GUIDE_WEIGHT, candidates, scenarios: guideScenarios };
+}
+
+/** The most iterations of a training that was given a goal which it may never reach. */
+const ITERATION_CAP = 10_000;
+
+function stopRuleOf(command: Command, request: SettingsRequest, chosen: Preset): StopRule {
+  const { timeLimit, stall, stallTolerance, stopGap, checkpoints, paths } = chosen;
+  const hasGoal = command === 'train' && (paths === 'all' || (stall ?? stopGap) !== undefined);
+  const unasked =
+    command === 'train' && timeLimit !== undefined ? undefined : hasGoal ? ITERATION_CAP : chosen.iterations;
+  return {
+    iterations: request.iterations ?? (command === 'quality' && checkpoints ? Math.max(...checkpoints) : unasked),
+    seconds: timeLimit === undefined ? undefined : secondsOf(timeLimit),
+    stall: stall === undefined ? undefined : { iterations: stall, tolerance: stallTolerance },
+    gap: stopGap,
+  };
+}
+
+/** Unless given, the series is the driest three years on record. */
+const DEFAULT_SERIES_MONTHS = 36;
+
+function rollOf(request: SettingsRequest, chosen: Preset, study: Case, stages: number, stop: StopRule) {
+  const { freshTrees, months } = chosen;
+  const first = request.iterations ?? chosen.iterations;
+  const monthly = request.monthlyIterations ?? (freshTrees ? first : Math.min(first, chosen.monthlyIterations));
+  const limited = (iterations: number, share: number): StopRule => ({
+    ...stop,
+    iterations,
+    seconds: stop.seconds && (stop.seconds * share) / (first + monthly * (months - 1)),
+  });
+  const reeFirst =
+    request.reeIterations ?? Math.ceil((chosen.reeIterations * first) / PRESETS[request.preset ?? 'quick'].iterations);
+  const models = [...new Set(chosen.model ?? (['plants'] as const))];
+  const roll: RollSettings = {
+    series: [...new Set(chosen.series ?? [driestYear(study, DEFAULT_SERIES_MONTHS)])],
+    months,
+    models,
+    monthlyStop: limited(monthly, monthly),
+    focusStages: chosen.focusStages,
+    freshTrees,
+    foresight: chosen.foresight ?? models.includes('ree'),
+    ree: {
+      by: chosen.reeBy,
+      stages: chosen.reeStages ?? stages,
+      shrinks: chosen.reeShrinks,
+      openings: chosen.reeOpenings,
+      stop: limited(reeFirst, first),
+      monthlyStop: limited(Math.ceil((reeFirst * monthly) / first), monthly),
+    },
+    bridge: { openings: chosen.bridgeOpenings, iterations: chosen.bridgeIterations, grouping: chosen.bridgeGrouping },
+  };
+  return { roll, stop: limited(first, first) };
+}
+
+function qualityOf({ trees, checkpoints = [], iterations }: Preset, stop: StopRule): NonNullable<Settings['quality']> {
+  const last = stop.iterations ?? iterations;
+  return { trees, checkpoints: [...new Set([...checkpoints.filter((k) => k < last), last])].sort((a, b) => a - b) };
+}

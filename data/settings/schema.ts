@@ -1,0 +1,110 @@
+/** The settings that a user may give, in a file or as flags. Each is optional; resolve.ts fills in the rest. */
+import { z } from 'zod';
+import { GROUPINGS, INFLOW_MODELS, MAX_ORDER, SAMPLINGS, SHARE_RULES } from '../../model/inflows/options.js';
+import { PROXY_RULES } from '../../model/sddp/method.js';
+import { FEATURES } from '../../model/system/features.js';
+import { whatIfSchema } from '../../model/system/what-if.js';
+
+export const PRESET_NAMES = ['quick', 'night', 'thesis'] as const;
+export const MODEL_NAMES = ['plants', 'ree'] as const;
+export type ModelName = (typeof MODEL_NAMES)[number];
+
+export const MAX_PATHS = 20_000;
+const MAX_MONTHS = 1200;
+const MAX_OPENINGS = 10_000;
+
+const count = (max: number, min = 1) => z.int().min(min).max(max);
+const iterations = count(1_000_000);
+const fraction = z.number().min(0).max(1);
+const oneOrMore = <T extends z.ZodType>(item: T) => z.union([item, z.array(item).min(1).max(100)]);
+
+const duration = z.union([
+  z.number().positive(),
+  z.string().regex(/^(?=.*[1-9])(\d+(\.\d+)?[dhms])+$/, 'Write a time such as 90s, 10m, 8h or 1h30m.'),
+]);
+const proxies = z.union([
+  count(MAX_OPENINGS),
+  z.literal('all'),
+  z.string().regex(/^[1-9]\d*\.\.[1-9]\d*$/, 'Write a number, "all", or a growing range such as 20..100.'),
+]);
+
+export const settingsSchema = z
+  .strictObject({
+    preset: z.enum(PRESET_NAMES).describe('the settings to start from'),
+    seed: z.int().describe('every random draw follows from it'),
+
+    stages: count(MAX_MONTHS).describe('months that a policy covers'),
+    postStudy: count(MAX_MONTHS, 0).describe('further months that only value the water left'),
+    terminalRun: z
+      .string()
+      .min(1)
+      .describe("a trained run whose cuts value the water left after this run's last month"),
+    cvar: z
+      .union([z.literal('off'), z.strictObject({ alpha: fraction.positive(), lambda: fraction })])
+      .describe('weigh the worst share alpha of outcomes by lambda, or "off"'),
+    cvarFirstMonth: z.boolean().describe("apply CVaR to the first month's inflow too"),
+    production: z
+      .enum(['constant', 'planes', 'dispatch-planes'])
+      .describe("hydro generation: constant productivity, planes, or planes in a roll's dispatch only"),
+    without: z.array(z.enum(FEATURES)).describe('constraints to leave out'),
+    whatIf: whatIfSchema,
+
+    inflowModel: z.enum(INFLOW_MODELS).describe('the inflow model'),
+    shares: z.enum(SHARE_RULES).describe("how a basin's inflow is shared among its plants"),
+    grouping: z.enum(GROUPINGS).describe('model inflows by basin or by plant'),
+    basins: z
+      .array(z.strictObject({ name: z.string().min(1), plants: z.array(z.int()).min(1) }))
+      .describe("your own basins, each with its plants' codes"),
+    maxOrder: count(MAX_ORDER, 0).describe('the longest inflow lag, in months'),
+    annualTerm: z.boolean().describe('add the annual term of PAR(p)-A'),
+    sampling: z.enum(SAMPLINGS).describe('how openings are drawn'),
+    openings: oneOrMore(count(MAX_OPENINGS)).describe('inflow outcomes in each month of the tree'),
+
+    paths: z.union([count(MAX_PATHS), z.literal('all')]).describe('forward paths in each iteration; "all" is DDP'),
+    proxies: oneOrMore(proxies).describe('openings solved for each cut: a number, "all", or growing, as in 20..100'),
+    proxyRule: z.enum(PROXY_RULES).describe('how proxies are chosen'),
+    proxyGrowth: z.number().positive().describe('proxies added with each iteration, when they grow'),
+    guide: z
+      .union([z.number().min(0).max(1e6), z.literal('auto')])
+      .describe('weight of the storage guide in R$/MWh, 0 for none, or "auto" to choose by simulation'),
+    guideScenarios: count(10_000, 2).describe('scenarios on which "auto" tries each weight'),
+
+    iterations: iterations.describe("iterations to train for; in a roll, the first month's"),
+    timeLimit: duration.describe('time to train for, such as 90s, 10m or 8h; in a roll, for all months of a series'),
+    stall: iterations.describe('stop when the bound has stalled for this many iterations'),
+    stallTolerance: fraction.describe('the rise, as a share of the avoidable cost, that still counts as stalled'),
+    stopGap: fraction.describe("stop when the 95% upper limit of the policy's cost is within this share of the bound"),
+
+    series: z.array(count(9999, 0)).min(1).max(200).describe('the years in which the historical series start'),
+    months: count(MAX_MONTHS).describe('months to roll'),
+    model: z.array(z.enum(MODEL_NAMES)).min(1).describe('what plans the roll: plants, ree or both'),
+    monthlyIterations: iterations.describe('iterations in each month after the first'),
+    focusStages: count(MAX_MONTHS, 0).describe('with reused cuts, stages that later iterations revisit; 0 is all'),
+    freshTrees: z.boolean().describe('draw a new tree each month and reuse no cuts, as the thesis did'),
+    foresight: z.boolean().describe('also solve each rolled series with perfect foresight'),
+    reeBy: z.enum(['submarket', 'ree']).describe("one equivalent reservoir for each submarket, or the case's own"),
+    reeStages: count(MAX_MONTHS).describe("months that the equivalent reservoirs' policy covers"),
+    reeShrinks: z.boolean().describe('shorten that horizon by a month with each month rolled'),
+    reeOpenings: count(MAX_OPENINGS).describe("openings of the equivalent reservoirs' tree"),
+    reeIterations: iterations.describe("iterations of the equivalent reservoirs' first month"),
+    bridgeOpenings: count(MAX_OPENINGS).describe('openings of the two-month bridge'),
+    bridgeIterations: iterations.describe('iterations of the two-month bridge'),
+    bridgeGrouping: z.enum(GROUPINGS).describe("model the bridge's inflows by basin or by plant"),
+
+    trees: count(200, 2).describe('independent trees of a quality study'),
+    scenarios: count(1_000_000, 2).describe('synthetic series to simulate or to compare with the history'),
+    checkpoints: z.array(iterations).min(1).max(50).describe('iterations at which a quality study simulates'),
+
+    keep: z.enum(['needed', 'all']).describe('what a finished month or tree keeps on disk'),
+    threads: count(1024).describe('solver threads; one for each core by default'),
+  })
+  .partial();
+
+export type SettingsRequest = z.infer<typeof settingsSchema>;
+
+const SECONDS_IN: Record<string, number> = { d: 86_400, h: 3600, m: 60, s: 1 };
+
+export function secondsOf(time: number | string): number {
+  if (typeof time === 'number') return time;
+  return [...time.matchAll(/([\d.]+)(\w)/g)].reduce((total, [, n, unit]) => total + Number(n) * SECONDS_IN[unit], 0);
+}
