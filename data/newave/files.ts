@@ -1,0 +1,124 @@
+/** Finding a deck in a folder or a zip archive. Nothing is ever unpacked to disk. */
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { InputError } from '../../model/input-error.js';
+import { zipEntries, type Entry } from './zip.js';
+
+export const LIMITS = { archiveMiB: 512, fileMiB: 16, entries: 10_000, nesting: 8 };
+
+/** The file that marks a deck's folder. */
+export const CASO = 'caso.dat';
+
+export interface DeckFile {
+  /** As the deck spells it. */
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+export interface DeckFiles {
+  /** Whatever its letter case. */
+  readonly find: (name: string) => DeckFile | undefined;
+  /** Every file found so far, by names that are safe to write. A folder of just these gives the same case. */
+  readonly used: () => ReadonlyMap<string, Uint8Array>;
+}
+
+export function isPlainName(name: string): boolean {
+  return /^[^\\/:*?"<>|\p{Cc}]+$/u.test(name) && !/^\.+$/.test(name);
+}
+
+export function openDeck(path: string): DeckFiles {
+  const isFolder = onDisk(path, () => statSync(path).isDirectory());
+  return deckAmong(path, isFolder ? folderEntries(path) : zipEntries(path, readArchive(path)));
+}
+
+/** A deck held in memory, by path. */
+export function deckOf(files: ReadonlyMap<string, Uint8Array>): DeckFiles {
+  const entries = [...files].map(([path, bytes]) => ({ path, size: () => bytes.length, read: () => bytes }));
+  return deckAmong('The deck', entries);
+}
+
+function deckAmong(source: string, listing: Iterable<Entry>): DeckFiles {
+  const entries = checked(source, listing);
+  const folder = deckFolder(source, entries);
+  const siblings = entries.filter(({ path }) => posix.dirname(path) === folder);
+  const used = new Map<string, Uint8Array>();
+  const find = (wanted: string) => {
+    const matches = isPlainName(wanted) ? siblings.filter((entry) => isNamed(entry, wanted)) : [];
+    if (matches.length === 0) return undefined;
+    if (matches.length > 1)
+      throw new InputError(`${source} holds ${matches.map(({ path }) => path).join(' and ')}. Keep only one of them.`);
+    const name = posix.basename(matches[0].path);
+    if (matches[0].size() > LIMITS.fileMiB * 2 ** 20)
+      throw new InputError(`${name} is over the limit of ${LIMITS.fileMiB} MiB. Check that it is the right file.`);
+    const bytes = used.get(name) ?? matches[0].read();
+    used.set(name, bytes);
+    return { name, bytes };
+  };
+  return { find, used: () => used };
+}
+
+const isNamed = ({ path }: Pick<Entry, 'path'>, name: string) =>
+  posix.basename(path).toLowerCase() === name.toLowerCase();
+
+function checked(source: string, listing: Iterable<Entry>): Entry[] {
+  const entries: Entry[] = [];
+  for (const entry of listing) {
+    const refuse = (cause: string) => new InputError(`${source} ${cause}. Give the deck's own folder, or a zip of it.`);
+    const parts = entry.path.split('/').filter((part) => part !== '' && part !== '.');
+    if (/^(\/|[a-z]:\/)/i.test(entry.path) || parts.includes('..'))
+      throw refuse(`holds ${JSON.stringify(entry.path)}, a path that leads outside it`);
+    if (parts.length > LIMITS.nesting + 1) throw refuse(`has folders nested more than ${LIMITS.nesting} deep`);
+    if (entries.push({ ...entry, path: posix.normalize(entry.path) }) > LIMITS.entries)
+      throw refuse(`holds more than ${LIMITS.entries} files`);
+  }
+  return entries.filter(({ path }) => !path.endsWith('/'));
+}
+
+function deckFolder(source: string, entries: readonly Entry[]): string {
+  const folders = [...new Set(entries.filter((entry) => isNamed(entry, CASO)).map(({ path }) => posix.dirname(path)))];
+  if (folders.length === 1) return folders[0];
+  if (folders.length > 1) {
+    const list = folders.sort().join(', ');
+    throw new InputError(`${source} holds ${folders.length} decks, in ${list}. Give the folder of one, or a zip of it.`);
+  }
+  const archives = entries.map(({ path }) => path).filter((path) => /\.zip$/i.test(path));
+  const wayOut =
+    archives.length > 0
+      ? `Archives inside it are not opened: give the deck's own (${archives.sort().slice(0, 10).join(', ')}).`
+      : 'Give a folder or zip that has one.';
+  throw new InputError(`${source} has no ${CASO}, the file that starts a NEWAVE deck. ${wayOut}`);
+}
+
+/** What lies below a deck's folder is not listed, and links to folders are not followed. */
+function* folderEntries(root: string, folder = '.'): Generator<Entry> {
+  const children = onDisk(join(root, folder), () => readdirSync(join(root, folder), { withFileTypes: true }));
+  const isDeck = children.some(({ name }) => isNamed({ path: name }, CASO));
+  for (const child of children) {
+    const path = posix.join(folder, child.name);
+    const full = join(root, path);
+    const read = () => onDisk(full, () => readFileSync(full));
+    yield { path: child.isDirectory() ? `${path}/` : path, size: () => sizeOf(full), read };
+    if (child.isDirectory() && !isDeck && !child.name.startsWith('.')) yield* folderEntries(root, path);
+  }
+}
+
+function sizeOf(path: string): number {
+  const stats = onDisk(path, () => statSync(path));
+  if (!stats.isFile()) throw new InputError(`${path} is not an ordinary file. Replace it with one.`);
+  return stats.size;
+}
+
+function readArchive(path: string): Buffer {
+  if (sizeOf(path) > LIMITS.archiveMiB * 2 ** 20)
+    throw new InputError(`${path} is over the limit of ${LIMITS.archiveMiB} MiB. Unpack it and give the deck's folder.`);
+  return onDisk(path, () => readFileSync(path));
+}
+
+function onDisk<T>(path: string, access: () => T): T {
+  try {
+    return access();
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new InputError(`${path} cannot be read (${code ?? 'unknown cause'}). Check its path and permissions.`);
+  }
+}

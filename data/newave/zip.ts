@@ -1,0 +1,79 @@
+/** Zip archives, read entry by entry with a bound on what each may inflate to, and checked against their checksums. */
+import { crc32, inflateRawSync } from 'node:zlib';
+import { InputError } from '../../model/input-error.js';
+
+export interface Entry {
+  /** With forward slashes. */
+  readonly path: string;
+  readonly size: () => number;
+  readonly read: () => Uint8Array;
+}
+
+const END_OF_DIRECTORY = Buffer.from('PK\x05\x06', 'latin1');
+const ZIP64_LOCATOR = 0x07064b50;
+const DIRECTORY_RECORD = 0x02014b50;
+/** In a 32-bit field: the value is in the record's 64-bit extension. */
+const EXTENDED = 0xffffffff;
+const [STORED, DEFLATED] = [0, 8];
+
+const damaged = (name: string, cause: string) =>
+  new InputError(`${name} is damaged: ${cause}. Download or create the archive again.`);
+
+/** One at a time, so that the caller can stop at a limit. */
+export function* zipEntries(name: string, archive: Buffer): Generator<Entry> {
+  const end = archive.lastIndexOf(END_OF_DIRECTORY);
+  if (end < 0 && archive.toString('latin1', 0, 2) === 'PK') throw damaged(name, 'it is truncated');
+  if (end < 0) throw new InputError(`${name} is not a zip archive. Give the deck's folder, or a zip of it.`);
+  try {
+    let { count, offset } = directoryOf(archive, end);
+    for (; count > 0; count--) {
+      if (archive.readUInt32LE(offset) !== DIRECTORY_RECORD) throw new RangeError();
+      yield entryAt(name, archive, offset);
+      offset += [28, 30, 32].reduce((length, field) => length + archive.readUInt16LE(offset + field), 46);
+    }
+  } catch (error) {
+    throw error instanceof RangeError ? damaged(name, 'its list of files cannot be read') : error;
+  }
+}
+
+function directoryOf(archive: Buffer, end: number): { count: number; offset: number } {
+  if (end < 20 || archive.readUInt32LE(end - 20) !== ZIP64_LOCATOR)
+    return { count: archive.readUInt16LE(end + 10), offset: archive.readUInt32LE(end + 16) };
+  const long = (offset: number) => Number(archive.readBigUInt64LE(offset));
+  return { count: long(long(end - 12) + 32), offset: long(long(end - 12) + 48) };
+}
+
+function entryAt(name: string, archive: Buffer, record: number): Entry {
+  const [flags, method, nameLength] = [8, 10, 28].map((field) => archive.readUInt16LE(record + field));
+  const nameEnd = record + 46 + nameLength;
+  const path = archive.toString(flags & 0x800 ? 'utf8' : 'latin1', record + 46, nameEnd).replaceAll('\\', '/');
+  const checksum = archive.readUInt32LE(record + 16);
+  let extension = nameEnd;
+  const fields = [24, 20, 42].map((field) => archive.readUInt32LE(record + field));
+  while (fields.includes(EXTENDED) && archive.readUInt16LE(extension) !== 1)
+    extension += 4 + archive.readUInt16LE(extension + 2);
+  const [size, packedSize, header] = fields.map((value) =>
+    value === EXTENDED ? Number(archive.readBigUInt64LE((extension += 8) - 4)) : value,
+  );
+  const start = header + 30 + archive.readUInt16LE(header + 26) + archive.readUInt16LE(header + 28);
+
+  const read = () => {
+    if (flags & 1 || (method !== STORED && method !== DEFLATED)) {
+      const cause = flags & 1 ? 'is encrypted' : `uses compression method ${method}`;
+      throw new InputError(`${name}: ${path} ${cause}. Unpack the archive and give the deck's folder.`);
+    }
+    const packed = archive.subarray(start, start + packedSize);
+    const bytes = method === STORED ? Buffer.from(packed) : inflate(packed, size);
+    if (bytes?.length !== size || crc32(bytes) !== checksum) throw damaged(name, `${path} fails its checksum`);
+    return bytes;
+  };
+  return { path, size: () => size, read };
+}
+
+function inflate(packed: Buffer, size: number): Buffer | undefined {
+  try {
+    return inflateRawSync(packed, { maxOutputLength: size + 1 });
+  } catch {
+    return undefined;
+  }
+}
