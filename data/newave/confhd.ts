@@ -1,0 +1,70 @@
+/** confhd.dat: the hydro plants of the study and how they are linked. */
+import type { Deck } from './arquivos.js';
+import { byCode, decimal, FLAG, integer, keyword, optional, PERCENT, reference, refuse, text, YEAR } from './fields.js';
+import type { Values } from './fields.js';
+import type { Rees } from './ree.js';
+
+export const CONFHD = {
+  code: integer([2, 5], 'plant code', [1, 999]),
+  name: text([7, 18]),
+  station: integer([20, 23], 'flow station'),
+  downstream: integer([26, 29], 'downstream plant', [0, 9999]),
+  ree: integer([31, 34], 'REE'),
+  initialPercent: decimal([36, 41], 'initial storage', PERCENT),
+  status: keyword([45, 46], 'status', ['EX', 'EE', 'NE', 'NC']),
+  modified: optional(integer([50, 53], 'modif flag', FLAG)),
+  firstYear: integer([59, 62], 'first year of the history', YEAR),
+  lastYear: integer([68, 71], 'last year of the history', YEAR),
+};
+
+export type Site = Values<typeof CONFHD>;
+export type Sites = ReadonlyMap<number, Site>;
+
+export const labelOf = ({ code, name }: { code: number; name: string }) => `plant ${code} (${name})`;
+
+/** Fictitious plants included. Water passes by the plants that are marked as left out. */
+export function readSites(deck: Deck, rees: Rees): Sites {
+  const fields = { ...CONFHD, ree: reference(CONFHD.ree.columns, 'REE', rees, 'ree.dat') };
+  const percents = deck.settings.initialPercentByRee?.(rees.size);
+  return deck.read('confhd', (cursor, ignore) => {
+    cursor.header(2);
+    const records = cursor.records(fields, 'terminatorOrEnd');
+    const listed = byCode(records, CONFHD.code);
+    for (const site of records) {
+      if (site.downstream === 0 || listed.has(site.downstream)) continue;
+      const cause = `${labelOf(site)} flows into plant ${site.downstream}, which is not in this file.`;
+      refuse(site.line, CONFHD.downstream, `${cause} Use the code of a listed plant, or 0 for a river mouth.`);
+    }
+    refuseCycles(listed);
+
+    const kept = (code: number): number => {
+      const site = listed.get(code);
+      return site?.status === 'NC' ? kept(site.downstream) : code;
+    };
+    const sites = new Map<number, Site>();
+    for (const site of records) {
+      const initialPercent = percents?.[[...rees.keys()].indexOf(site.ree)] ?? site.initialPercent;
+      const name = site.name || `Hydro ${site.code}`;
+      if (site.status === 'NC') ignore('plants marked NC are left out', site.code);
+      else sites.set(site.code, { ...site, name, downstream: kept(site.downstream), initialPercent });
+    }
+    if (sites.size === 0) cursor.next('its first plant');
+    return sites;
+  });
+}
+
+export function refuseCycles(sites: Sites): void {
+  const reachSea = new Set<Site>();
+  for (const start of sites.values()) {
+    const path: Site[] = [];
+    for (let site: Site | undefined = start; site && !reachSea.has(site); site = sites.get(site.downstream)) {
+      if (path.includes(site)) {
+        const cycle = [...path.slice(path.indexOf(site)), site].map(labelOf).join(' → ');
+        const message = `the cascade has a cycle: ${cycle}. Give one of them another downstream plant, or 0.`;
+        refuse(path[path.length - 1].line, CONFHD.downstream, message);
+      }
+      path.push(site);
+    }
+    for (const site of path) reachSea.add(site);
+  }
+}

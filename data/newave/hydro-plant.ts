@@ -1,0 +1,140 @@
+/** One hydro plant month by month, from its register, its changes and its expansion. */
+import { formatMonth, type Month } from '../../model/system/calendar.js';
+import { meanBetween } from '../../model/system/polynomial.js';
+import { exactGenerationMw } from '../../model/system/production.js';
+import { UNLIMITED, type Hydraulics, type HydroPlant } from '../../model/system/system.js';
+import { ignoreOf, type Deck } from './arquivos.js';
+import { CONFHD, labelOf, type Site } from './confhd.js';
+import { UNIT, type Expansion } from './exph.js';
+import { covers, refuse } from './fields.js';
+import type { Register, UnitSet } from './hidr.js';
+import { frozen, series, stepwise, type AfterStudy, type ByMonth } from './horizon.js';
+import type { DatedKeyword, Modified } from './modif.js';
+import { NO_LIMIT } from './network.js';
+
+/** NEWAVE's month has a fixed length. */
+export const HM3_PER_M3S_MONTH = 2.63;
+export const HOURS_PER_MONTH = HM3_PER_M3S_MONTH / 0.0036;
+
+export interface PlantData extends Modified {
+  readonly site: Site;
+  readonly submarket: number;
+  readonly expansion?: Expansion;
+}
+
+export type DeckPlant = HydroPlant & { readonly ree: number; readonly hydraulics: Hydraulics };
+
+/** MW per m³/s with the lake at its mean level between two volumes (equations 17 to 19 of the thesis). */
+export function productivityBetween(hydraulics: Hydraulics, t: number, fromHm3: number, toHm3: number): number {
+  const atMeanHead = { ...hydraulics, levelM: [meanBetween(hydraulics.levelM, fromHm3, toHm3)], tailraceM: undefined };
+  return exactGenerationMw(atMeanHead, t, { volumeHm3: 0, turbinedM3s: 1, spilledM3s: 0 });
+}
+
+export function hydroPlant(deck: Deck, data: PlantData): DeckPlant {
+  const { horizon } = deck;
+  const { site, register } = data;
+  const minVolumeHm3 = register.fixedVolumeHm3 ?? register.minVolumeHm3;
+  const maxVolumeHm3 = register.fixedVolumeHm3 ?? register.maxVolumeHm3;
+  const hydraulics = hydraulicsOf(deck, data);
+  const firstMonth = firstMonthOf(data);
+  const productivity = (month: Month) => productivityBetween(hydraulics, month - horizon.from, minVolumeHm3, maxVolumeHm3);
+  const availability = (1 - register.forcedOutagePercent / 100) * (1 - register.plannedOutagePercent / 100);
+  const available = (rating: 'unitMw' | 'unitM3s') =>
+    series(horizon, (month) => {
+      const sets = month < firstMonth ? [] : setsAt(data, frozen(horizon, month));
+      const total = sets.reduce((sum, set) => sum + set.units * set[rating], 0);
+      if (productivity(month) > 0) return availability * total;
+      if (total === 0 || register.specificProductivity === 0) return 0;
+      const cause = `${labelOf(site)} has no head in ${formatMonth(month)}: its tailrace is as high as its lake.`;
+      return refuse(site.line, CONFHD.code, `${cause} Check its levels in hidr.dat and modif.dat.`);
+    });
+  return {
+    code: site.code,
+    name: site.name,
+    submarket: data.submarket,
+    ree: site.ree,
+    ...(site.downstream > 0 && { downstream: site.downstream }),
+    minVolumeHm3,
+    maxVolumeHm3,
+    initialVolumeHm3: Math.min(maxVolumeHm3, minVolumeHm3 + (site.initialPercent / 100) * (maxVolumeHm3 - minVolumeHm3)),
+    ...(firstMonth > horizon.from && { operatesFrom: firstMonth - horizon.from }),
+    productivity: series(horizon, productivity),
+    maxTurbinedM3s: available('unitM3s'),
+    maxGenerationMw: available('unitMw'),
+    ...operatingLimits(deck, data, firstMonth, maxVolumeHm3 > minVolumeHm3),
+    ...(register.evaporationMm.some((mm) => mm !== 0) && { evaporationMm: register.evaporationMm }),
+    hydraulics,
+  };
+}
+
+function hydraulicsOf({ horizon, settings }: Deck, { register, steps }: PlantData): Hydraulics {
+  const tailraceM = stepwise(horizon, steps.CFUGA ?? [], settings.levelsAfter);
+  const forebayM = stepwise(horizon, steps.CMONT ?? [], settings.levelsAfter);
+  return {
+    levelM: register.levelM,
+    areaKm2: register.areaKm2,
+    spillRaisesTailrace: register.spillRaisesTailrace,
+    meanTailraceM: series(horizon, (month) => tailraceM(month) ?? register.meanTailraceM),
+    ...(steps.CMONT?.length && { fixedForebayM: series(horizon, (month) => forebayM(month) ?? null) }),
+    specificProductivity: register.specificProductivity,
+    loss: register.loss,
+  };
+}
+
+/** A new plant operates once it is filled or, if it needs no filling, with its first unit. */
+function firstMonthOf({ site, expansion }: PlantData): Month {
+  if (site.status !== 'NE' || !expansion) return -Infinity;
+  const { filling, units } = expansion;
+  return filling ? filling.start + filling.months : units.reduce((first, { entry }) => Math.min(first, entry), Infinity);
+}
+
+function setsAt({ site, register, expansion }: PlantData, month: Month): UnitSet[] {
+  return register.sets.map((set, index) => {
+    const added = expansion?.units.filter((unit) => unit.set === index + 1 && unit.entry <= month) ?? [];
+    if (added.length > 0 && set.unitMw === 0)
+      refuse(added[0].line, UNIT.set, `hidr.dat gives ${labelOf(site)} no set ${index + 1}. Use one of its sets.`);
+    const existing = site.status !== 'NE' && index < register.setCount ? set.units : 0;
+    return { ...set, units: existing + added.length };
+  });
+}
+
+/** Only those that ever limit anything. */
+function operatingLimits(deck: Deck, data: PlantData, firstMonth: Month, stores: boolean): Partial<HydroPlant> {
+  const { horizon, settings } = deck;
+  const { site, register, steps } = data;
+  const limits: Partial<Record<keyof HydroPlant, readonly number[]>> = {};
+  const set = (key: keyof HydroPlant, idle: number, valueAt: ByMonth<number | undefined>) => {
+    const values = series(horizon, (month) => valueAt(month) ?? idle);
+    if (values.some((value) => value !== idle)) limits[key] = values;
+  };
+  const dated = (keyword: DatedKeyword, applies: boolean, after: AfterStudy = frozen) => {
+    if (!applies && steps[keyword]) {
+      const where = keyword.startsWith('VM') ? 'at plants that do not store' : 'while dger.dat switches them off';
+      ignoreOf(deck, 'modif')(`${keyword} records are not used ${where}`, site.code);
+    }
+    return stepwise(horizon, (applies && steps[keyword]) || [], after);
+  };
+  const whenOperating = (valueAt: ByMonth<number | undefined>) => (month: Month) =>
+    month < firstMonth ? undefined : valueAt(month);
+  const volume = (valueAt: ByMonth<number | undefined>) => (month: Month) => {
+    const hm3 = valueAt(month);
+    return hm3 === undefined ? hm3 : Math.min(Math.max(hm3, register.minVolumeHm3), register.maxVolumeHm3);
+  };
+
+  const outflow = dated('VAZMINT', settings.minOutflow);
+  const ceiling = dated('TURBMAXT', settings.turbinedCeilings);
+  const floor = dated('TURBMINT', settings.turbinedFloors);
+  if (settings.minOutflow) set('minOutflowM3s', 0, whenOperating((month) => outflow(month) ?? register.minOutflowM3s));
+  set('fillingM3s', 0, (month) => (month > horizon.to ? 0 : fillingM3s(data, register, month)));
+  set('storageFloorHm3', register.minVolumeHm3, volume(dated('VMINT', stores, settings.storageFloorAfter)));
+  set('storageCeilingHm3', register.maxVolumeHm3, volume(dated('VMAXT', stores, settings.storageCeilingAfter)));
+  set('turbinedFloorM3s', 0, (month) => (floor(month) === NO_LIMIT ? 0 : floor(month)));
+  set('turbinedCeilingM3s', UNLIMITED, (month) => (ceiling(month) === NO_LIMIT ? UNLIMITED : ceiling(month)));
+  return limits as Partial<HydroPlant>;
+}
+
+function fillingM3s({ site, expansion }: PlantData, { minVolumeHm3 }: Register, month: Month): number {
+  const filling = site.status === 'NE' ? expansion?.filling : undefined;
+  if (!filling || !covers({ from: filling.start, to: filling.start + filling.months - 1 }, month)) return 0;
+  return (minVolumeHm3 * (1 - (filling.filledPercent ?? 0) / 100)) / filling.months / HM3_PER_M3S_MONTH;
+}

@@ -1,0 +1,120 @@
+/** modif.dat: changes to the register, and limits with dates. Its values are separated by blanks, in any columns. */
+import { monthOf } from '../../model/system/calendar.js';
+import type { Deck, Ignore } from './arquivos.js';
+import { labelOf, type Site, type Sites } from './confhd.js';
+import { AMOUNT, CODE, MONTH, numberIn, PERCENT, quoted, refuse, YEAR, type Line, type Range } from './fields.js';
+import { COEFFICIENT, LEVEL, MAX_SETS, type Register } from './hidr.js';
+import type { Horizon, Step } from './horizon.js';
+
+const DATED = ['CFUGA', 'CMONT', 'VAZMINT', 'VMAXT', 'VMINT', 'TURBMAXT', 'TURBMINT'] as const;
+export type DatedKeyword = (typeof DATED)[number];
+
+export interface Modified {
+  readonly register: Register;
+  /** Volumes are totals in hm³. */
+  readonly steps: Readonly<Partial<Record<DatedKeyword, readonly Step[]>>>;
+}
+
+/** Gives each plant's register with its changes, and its dated values. */
+export function readModifications(deck: Deck, sites: Sites): (site: Site, register: Register) => Modified {
+  if (![...sites.values()].some(({ modified }) => modified) && !deck.has('modif'))
+    return (_, register) => ({ register, steps: {} });
+  return deck.read('modif', (cursor, ignore) => {
+    const byPlant = new Map<number, Words[]>();
+    let current: Words[] | undefined;
+    cursor.header(2, /^\s*USINA\s+\d/i);
+    for (const line of cursor.section('terminatorOrEnd')) {
+      const words = wordsOf(line);
+      if (words.keyword === 'USINA') {
+        const code = words.integer(0, 'plant code', CODE);
+        if (!sites.get(code)?.modified) ignore('plants that confhd.dat does not mark for changes keep their data', code);
+        current = byPlant.get(code) ?? [];
+        byPlant.set(code, current);
+      } else if (current) current.push(words);
+      else refuse(line, undefined, `${words.keyword} belongs to no plant. Put a USINA line before it.`);
+    }
+    return (site, register) => modify(site, register, (site.modified && byPlant.get(site.code)) || [], deck.horizon, ignore);
+  });
+}
+
+type Words = ReturnType<typeof wordsOf>;
+
+function wordsOf(line: Line) {
+  const [first, ...values] = [...line.text.matchAll(/'[^']*'|[^\s']+|'/g)].map(({ 0: word, index }) => ({
+    word: word.toUpperCase(),
+    columns: [index + 1, index + word.length] as const,
+  }));
+  if (!/^[A-Z][A-Z_]{1,11}$/.test(first.word))
+    refuse(line, first, `${quoted(first.word)} is not a keyword. Start the line with one, such as USINA or VAZMIN.`);
+  const after = { word: '', columns: [line.text.length + 2, line.text.length + 2] as const };
+  const at = (index: number) => values.at(index) ?? after;
+  const number = (whole: boolean) => (index: number, what: string, range: Range) =>
+    numberIn(line, at(index), at(index).word, { what: `${what} of ${first.word}`, range, whole });
+  return { line, keyword: first.word, at, integer: number(true), decimal: number(false) };
+}
+
+function modify(site: Site, original: Register, records: readonly Words[], horizon: Horizon, ignore: Ignore): Modified {
+  const isDated = ({ keyword }: Words) => DATED.some((dated) => dated === keyword);
+  let register = original;
+  for (const words of records.filter((each) => !isDated(each))) {
+    const change = changeOf(words, register);
+    if (!change) ignore(`${words.keyword} records are not modelled`, site.code);
+    register = { ...register, ...change };
+  }
+  const lastVolume = records.findLast(({ keyword }) => keyword === 'VOLMIN' || keyword === 'VOLMAX');
+  if (lastVolume && register.minVolumeHm3 > register.maxVolumeHm3) {
+    const message = `${labelOf(site)} is left with its minimum volume above its maximum. Correct one of them.`;
+    refuse(lastVolume.line, lastVolume.at(0), message);
+  }
+
+  const stepOf = (words: Words): Step[] => {
+    const month = words.integer(0, 'month', MONTH);
+    const value = words.keyword.startsWith('VM')
+      ? volumeHm3(words, 2, register)
+      : words.decimal(2, 'value', words.keyword.startsWith('C') ? LEVEL : AMOUNT);
+    if (words.at(1).word === 'POS') return [{ month: horizon.to + month, value }];
+    const date = words.at(1).word === 'PRE' ? Infinity : monthOf(words.integer(1, 'year', YEAR), month);
+    if (date <= horizon.to) return [{ month: date, value }];
+    ignore('records dated PRE, or after the study, are not used', site.code);
+    return [];
+  };
+  const present = DATED.filter((dated) => records.some(({ keyword }) => keyword === dated));
+  const steps = present.map((dated) => [dated, records.filter(({ keyword }) => keyword === dated).flatMap(stepOf)]);
+  return { register, steps: Object.fromEntries(steps) as Modified['steps'] };
+}
+
+function changeOf(words: Words, register: Register): Partial<Register> | undefined {
+  const polynomial = () => [0, 1, 2, 3, 4].map((index) => words.decimal(index, 'coefficient', COEFFICIENT));
+  switch (words.keyword) {
+    case 'VOLMIN':
+      return { minVolumeHm3: volumeHm3(words, 0, register) };
+    case 'VOLMAX':
+      return { maxVolumeHm3: volumeHm3(words, 0, register) };
+    case 'NUMCNJ':
+      return { setCount: words.integer(0, 'number of sets', [0, MAX_SETS]) };
+    case 'NUMMAQ': {
+      const units = words.integer(0, 'number of units', [0, 999]);
+      const set = words.integer(1, 'set', [1, MAX_SETS]) - 1;
+      return { sets: register.sets.with(set, { ...register.sets[set], units }) };
+    }
+    case 'VAZMIN':
+      return { minOutflowM3s: words.decimal(0, 'flow', AMOUNT) };
+    case 'VOLCOTA':
+      return { levelM: polynomial() };
+    case 'COTAREA':
+      return { areaKm2: polynomial() };
+    default:
+      return undefined;
+  }
+}
+
+/** A value and its unit: hm³, or per cent of the useful volume. */
+function volumeHm3(words: Words, index: number, { minVolumeHm3, maxVolumeHm3 }: Register): number {
+  const value = words.decimal(index, 'volume', AMOUNT);
+  const unit = words.at(index + 1);
+  if (/^'?H/.test(unit.word)) return value;
+  if (!/^'?%/.test(unit.word))
+    refuse(words.line, unit, `the volume has no unit. Write 'h' for hm³, or '%' for a share of the useful volume.`);
+  const share = words.decimal(index, 'percentage', PERCENT) / 100;
+  return share === 1 ? maxVolumeHm3 : minVolumeHm3 + share * (maxVolumeHm3 - minVolumeHm3);
+}
