@@ -16,6 +16,10 @@ const NAME: Columns = [31, 70];
 
 export type Role = keyof typeof INDEX_LINE;
 
+/** Notes that several files share. */
+export const OTHER_PLANTS = 'records of plants outside the study are not used';
+export const OTHER_MONTHS = 'records for months outside the study are not used';
+
 /** Notes something that a file says and the model does not use. Notes with one sentence share a list of items. */
 export type Ignore = (sentence: string, item?: string | number) => void;
 

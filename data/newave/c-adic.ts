@@ -17,5 +17,6 @@ export function readAdditionalLoads(deck: Deck, nodes: Nodes): (submarket: numbe
       mw: readYearTable({ cursor, horizon: deck.horizon, ignore }, LOAD, deck.settings.postStudyYears > 0),
     }));
   });
-  return (submarket, month) => loads.reduce((sum, load) => sum + (load.submarket === submarket ? load.mw(month) : 0), 0);
+  return (submarket, month) =>
+    loads.reduce((sum, load) => sum + (load.submarket === submarket ? load.mw(month) : 0), 0);
 }

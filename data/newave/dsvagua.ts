@@ -1,6 +1,6 @@
 /** dsvagua.dat: water taken from the rivers for other uses. */
 import { formatMonth, monthOf, type Monthly } from '../../model/system/calendar.js';
-import type { Deck } from './arquivos.js';
+import { OTHER_MONTHS, OTHER_PLANTS, type Deck } from './arquivos.js';
 import type { Sites } from './confhd.js';
 import { covers, decimal, integer, SIGNED, stepped, YEAR } from './fields.js';
 import { seasonal, series } from './horizon.js';
@@ -16,8 +16,8 @@ export function readWithdrawals(deck: Deck, sites: Sites): ReadonlyMap<number, M
   deck.read('dsvagua', (cursor, ignore) => {
     cursor.header(2);
     for (const { year, plant, line } of cursor.records(FIELDS)) {
-      if (!covers(horizon, monthOf(year, 12))) ignore('records for years outside the study are not used', year);
-      else if (!sites.has(plant)) ignore('records of plants outside the study are not used', plant);
+      if (!covers(horizon, monthOf(year, 12))) ignore(OTHER_MONTHS, plant);
+      else if (!sites.has(plant)) ignore(OTHER_PLANTS, plant);
       const byMonth = byPlant.get(plant) ?? new Map<number, number>();
       byPlant.set(plant, byMonth);
       for (let season = 0; season < 12; season++) {
@@ -30,6 +30,9 @@ export function readWithdrawals(deck: Deck, sites: Sites): ReadonlyMap<number, M
   });
   const rounded = (flow = 0) => Number(flow.toFixed(6)) + 0;
   return new Map(
-    [...byPlant].map(([plant, flows]) => [plant, series(horizon, (month) => rounded(flows.get(seasonal(horizon, month))))]),
+    [...byPlant].map(([plant, flows]) => [
+      plant,
+      series(horizon, (month) => rounded(flows.get(seasonal(horizon, month)))),
+    ]),
   );
 }

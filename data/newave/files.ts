@@ -79,7 +79,9 @@ function deckFolder(source: string, entries: readonly Entry[]): string {
   if (folders.length === 1) return folders[0];
   if (folders.length > 1) {
     const list = folders.sort().join(', ');
-    throw new InputError(`${source} holds ${folders.length} decks, in ${list}. Give the folder of one, or a zip of it.`);
+    throw new InputError(
+      `${source} holds ${folders.length} decks, in ${list}. Give the folder of one, or a zip of it.`,
+    );
   }
   const archives = entries.map(({ path }) => path).filter((path) => /\.zip$/i.test(path));
   const wayOut =
@@ -110,7 +112,9 @@ function sizeOf(path: string): number {
 
 function readArchive(path: string): Buffer {
   if (sizeOf(path) > LIMITS.archiveMiB * 2 ** 20)
-    throw new InputError(`${path} is over the limit of ${LIMITS.archiveMiB} MiB. Unpack it and give the deck's folder.`);
+    throw new InputError(
+      `${path} is over the limit of ${LIMITS.archiveMiB} MiB. Unpack it and give the deck's folder.`,
+    );
   return onDisk(path, () => readFileSync(path));
 }
 

@@ -1,6 +1,6 @@
 /** ghmin.dat: the least that a hydro plant must generate. */
 import { monthOf, type MonthlyByBlock } from '../../model/system/calendar.js';
-import type { Deck } from './arquivos.js';
+import { OTHER_MONTHS, OTHER_PLANTS, type Deck } from './arquivos.js';
 import type { Sites } from './confhd.js';
 import { decimal, integer, MONTH, text, YEAR } from './fields.js';
 import { frozen, series, stepwise, type Step } from './horizon.js';
@@ -24,9 +24,8 @@ export function readMinGeneration(deck: Deck, sites: Sites, blocks: number): Rea
       const label = year.toUpperCase();
       const dated = () => (label === 'PRE' ? Infinity : monthOf(integer(YEAR_COLUMNS, 'year', YEAR).read(line), month));
       const step = { month: label === 'POS' ? horizon.to + month : dated(), value: mw, block };
-      if (!sites.has(plant)) ignore('records of plants outside the study are not used', plant);
-      else if (label !== 'POS' && step.month > horizon.to)
-        ignore('records dated PRE, or after the study, are not used', plant);
+      if (!sites.has(plant)) ignore(OTHER_PLANTS, plant);
+      else if (label !== 'POS' && step.month > horizon.to) ignore(OTHER_MONTHS, plant);
       else if (!byPlant.get(plant)?.push(step)) byPlant.set(plant, [step]);
     }
   });

@@ -64,7 +64,8 @@ export function readRegister({ name, bytes }: DeckFile, site: Site): Register {
     list(5, (at) => within(view.getFloat32(offset + at, true), offset + at, `${what} coefficient`, COEFFICIENT));
 
   const regulation = String.fromCharCode(view.getUint8(791)).toUpperCase();
-  if (!['M', 'S', 'D'].includes(regulation)) throw wrong(791, 'has no regulation M, S or D: its record is empty or damaged');
+  if (!['M', 'S', 'D'].includes(regulation))
+    throw wrong(791, 'has no regulation M, S or D: its record is empty or damaged');
   const [minVolumeHm3, maxVolumeHm3] = [real(40, 'minimum volume'), real(44, 'maximum volume')];
   if (minVolumeHm3 > maxVolumeHm3) throw wrong(40, 'has its minimum volume above its maximum');
   const inPercent = int(732, 'kind of loss', [0, 2]) === 1;

@@ -37,7 +37,8 @@ export function hydroPlant(deck: Deck, data: PlantData): DeckPlant {
   const maxVolumeHm3 = register.fixedVolumeHm3 ?? register.maxVolumeHm3;
   const hydraulics = hydraulicsOf(deck, data);
   const firstMonth = firstMonthOf(data);
-  const productivity = (month: Month) => productivityBetween(hydraulics, month - horizon.from, minVolumeHm3, maxVolumeHm3);
+  const productivity = (month: Month) =>
+    productivityBetween(hydraulics, month - horizon.from, minVolumeHm3, maxVolumeHm3);
   const availability = (1 - register.forcedOutagePercent / 100) * (1 - register.plannedOutagePercent / 100);
   const available = (rating: 'unitMw' | 'unitM3s') =>
     series(horizon, (month) => {
@@ -56,7 +57,10 @@ export function hydroPlant(deck: Deck, data: PlantData): DeckPlant {
     ...(site.downstream > 0 && { downstream: site.downstream }),
     minVolumeHm3,
     maxVolumeHm3,
-    initialVolumeHm3: Math.min(maxVolumeHm3, minVolumeHm3 + (site.initialPercent / 100) * (maxVolumeHm3 - minVolumeHm3)),
+    initialVolumeHm3: Math.min(
+      maxVolumeHm3,
+      minVolumeHm3 + (site.initialPercent / 100) * (maxVolumeHm3 - minVolumeHm3),
+    ),
     ...(firstMonth > horizon.from && { operatesFrom: firstMonth - horizon.from }),
     productivity: series(horizon, productivity),
     maxTurbinedM3s: available('unitM3s'),
@@ -85,7 +89,9 @@ function hydraulicsOf({ horizon, settings }: Deck, { register, steps }: PlantDat
 function firstMonthOf({ site, expansion }: PlantData): Month {
   if (site.status !== 'NE' || !expansion) return -Infinity;
   const { filling, units } = expansion;
-  return filling ? filling.start + filling.months : units.reduce((first, { entry }) => Math.min(first, entry), Infinity);
+  return filling
+    ? filling.start + filling.months
+    : units.reduce((first, { entry }) => Math.min(first, entry), Infinity);
 }
 
 function setsAt({ site, register, expansion }: PlantData, month: Month): UnitSet[] {
@@ -124,7 +130,12 @@ function operatingLimits(deck: Deck, data: PlantData, firstMonth: Month, stores:
   const outflow = dated('VAZMINT', settings.minOutflow);
   const ceiling = dated('TURBMAXT', settings.turbinedCeilings);
   const floor = dated('TURBMINT', settings.turbinedFloors);
-  if (settings.minOutflow) set('minOutflowM3s', 0, whenOperating((month) => outflow(month) ?? register.minOutflowM3s));
+  if (settings.minOutflow)
+    set(
+      'minOutflowM3s',
+      0,
+      whenOperating((month) => outflow(month) ?? register.minOutflowM3s),
+    );
   set('fillingM3s', 0, (month) => (month > horizon.to ? 0 : fillingM3s(data, register, month)));
   set('storageFloorHm3', register.minVolumeHm3, volume(dated('VMINT', stores, settings.storageFloorAfter)));
   set('storageCeilingHm3', register.maxVolumeHm3, volume(dated('VMAXT', stores, settings.storageCeilingAfter)));

@@ -27,14 +27,12 @@ export function readHydros(deck: Deck, rees: Rees, blocks: number): Hydros {
   const hidr = deck.named('hidr.dat');
   const modified = readModifications(deck, listedSites);
   const expansions = readExpansions(deck, listedSites);
-  const data = [...listedSites.values()].map(
-    (site): PlantData => ({
-      site,
-      submarket: rees.get(site.ree)?.submarket ?? 0,
-      expansion: expansions.get(site.code),
-      ...modified(site, readRegister(hidr, site)),
-    }),
-  );
+  const data = [...listedSites.values()].map((site): PlantData => ({
+    site,
+    submarket: rees.get(site.ree)?.submarket ?? 0,
+    expansion: expansions.get(site.code),
+    ...modified(site, readRegister(hidr, site)),
+  }));
   const withdrawals = readWithdrawals(deck, listedSites);
   const minGeneration = readMinGeneration(deck, sites, blocks);
   const listed = data.map((each) => hydroPlant(deck, each));

@@ -45,6 +45,7 @@ export interface Cursor {
     fields: F,
     end?: 'terminator' | 'terminatorOrEnd',
   ) => Values<F>[];
+  readonly skipRest: () => void;
   readonly hasUnreadRecords: () => boolean;
 }
 
@@ -73,6 +74,9 @@ export function cursorOf(file: DeckFile): Cursor {
     header,
     section,
     records: (fields, end) => Array.from(section(end), (line) => readRecord(line, fields)),
+    skipRest: () => {
+      position = lines.length;
+    },
     hasUnreadRecords: () =>
       lines.slice(position).some(({ text }) => STARTS_WITH_DIGIT.test(text) && !TERMINATOR.test(text)),
   };

@@ -1,6 +1,6 @@
 /** modif.dat: changes to the register, and limits with dates. Its values are separated by blanks, in any columns. */
 import { monthOf } from '../../model/system/calendar.js';
-import type { Deck, Ignore } from './arquivos.js';
+import { OTHER_MONTHS, type Deck, type Ignore } from './arquivos.js';
 import { labelOf, type Site, type Sites } from './confhd.js';
 import { AMOUNT, CODE, MONTH, numberIn, PERCENT, quoted, refuse, YEAR, type Line, type Range } from './fields.js';
 import { COEFFICIENT, LEVEL, MAX_SETS, type Register } from './hidr.js';
@@ -27,13 +27,15 @@ export function readModifications(deck: Deck, sites: Sites): (site: Site, regist
       const words = wordsOf(line);
       if (words.keyword === 'USINA') {
         const code = words.integer(0, 'plant code', CODE);
-        if (!sites.get(code)?.modified) ignore('plants that confhd.dat does not mark for changes keep their data', code);
+        if (!sites.get(code)?.modified)
+          ignore('plants that confhd.dat does not mark for changes keep their data', code);
         current = byPlant.get(code) ?? [];
         byPlant.set(code, current);
       } else if (current) current.push(words);
       else refuse(line, undefined, `${words.keyword} belongs to no plant. Put a USINA line before it.`);
     }
-    return (site, register) => modify(site, register, (site.modified && byPlant.get(site.code)) || [], deck.horizon, ignore);
+    return (site, register) =>
+      modify(site, register, (site.modified && byPlant.get(site.code)) || [], deck.horizon, ignore);
   });
 }
 
@@ -75,7 +77,7 @@ function modify(site: Site, original: Register, records: readonly Words[], horiz
     if (words.at(1).word === 'POS') return [{ month: horizon.to + month, value }];
     const date = words.at(1).word === 'PRE' ? Infinity : monthOf(words.integer(1, 'year', YEAR), month);
     if (date <= horizon.to) return [{ month: date, value }];
-    ignore('records dated PRE, or after the study, are not used', site.code);
+    ignore(OTHER_MONTHS, site.code);
     return [];
   };
   const present = DATED.filter((dated) => records.some(({ keyword }) => keyword === dated));

@@ -68,7 +68,11 @@ function readShares(context: TableContext, count: number): MonthlyByBlock {
     const cells = cellsAt(month);
     const total = cells.reduce((sum, { value }) => sum + value, 0);
     if (Math.abs(total - 1) > ROUNDING)
-      refuse(cells[0].line, cells[0], `the durations of this month add up to ${total.toFixed(4)}. Make them add up to 1.`);
+      refuse(
+        cells[0].line,
+        cells[0],
+        `the durations of this month add up to ${total.toFixed(4)}. Make them add up to 1.`,
+      );
     return cells.map(({ value }) => (Math.abs(total - 1) < 1e-12 ? value : value / total));
   });
 }

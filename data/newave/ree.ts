@@ -18,6 +18,8 @@ export function readRees(deck: Deck, nodes: Nodes): Rees {
     const records = [...byCode(cursor.records(fields), fields.code).values()];
     if (records.some(({ aggregatedFrom }) => /[1-9]/.test(aggregatedFrom)))
       ignore('the dates from which NEWAVE aggregates plants are not used: plants stay individual throughout');
-    return new Map(records.map(({ code, name, submarket }) => [code, { code, name: name || `REE ${code}`, submarket }]));
+    return new Map(
+      records.map(({ code, name, submarket }) => [code, { code, name: name || `REE ${code}`, submarket }]),
+    );
   });
 }

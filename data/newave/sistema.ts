@@ -39,7 +39,12 @@ export interface Sistema {
 /** The code of any submarket, or of one that can have load and plants. */
 export const nodeField = (columns: Columns, nodes: Nodes) => reference(columns, 'submarket', nodes, 'sistema.dat');
 export const submarketField = (columns: Columns, nodes: Nodes) =>
-  reference(columns, 'submarket', { has: (code) => nodes.get(code)?.transit === false }, "sistema.dat's real submarkets");
+  reference(
+    columns,
+    'submarket',
+    { has: (code) => nodes.get(code)?.transit === false },
+    "sistema.dat's real submarkets",
+  );
 
 /** Names one direction of an interchange, or one source of a submarket. */
 export const pairKey = (first: number, second: number) => `${first}-${second}`;
@@ -67,7 +72,13 @@ function readNodes({ cursor }: TableContext): Nodes {
   cursor.header(3);
   const nodes = cursor.records(SUBMARKET).map(({ code, name, fictitious, line }) => {
     const transit = fictitious === 1;
-    return { code, name: name || `Submarket ${code}`, transit, deficitTiers: transit ? [] : tiersOf(line, tiers), line };
+    return {
+      code,
+      name: name || `Submarket ${code}`,
+      transit,
+      deficitTiers: transit ? [] : tiersOf(line, tiers),
+      line,
+    };
   });
   if (nodes.every(({ transit }) => transit)) refuse(countLine, undefined, 'no real submarket follows. List one.');
   return byCode(nodes, SUBMARKET.code);
@@ -95,7 +106,11 @@ function readInterchanges(context: TableContext, nodes: Nodes): Sistema['interch
     const { from, to, isMinimum } = readRecord(line, fields);
     if (isMinimum) refuse(line, MINIMUM_FLAG, 'minimum interchanges are not supported. Remove this table.');
     if (from === to || links.has(pairKey(from, to)))
-      refuse(line, { columns: [2, 8] }, `the pair ${from}, ${to} is repeated or is one submarket. List each pair once.`);
+      refuse(
+        line,
+        { columns: [2, 8] },
+        `the pair ${from}, ${to} is repeated or is one submarket. List each pair once.`,
+      );
     links.set(pairKey(from, to), { from, to, limitMw: readYearTable(context, LIMIT) });
     if (!isYearRow(cursor.peek(), LIMIT)) cursor.next(`the limits from ${to} to ${from}`);
     links.set(pairKey(to, from), { from: to, to: from, limitMw: readYearTable(context, LIMIT) });

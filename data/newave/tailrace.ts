@@ -20,7 +20,8 @@ export function tailraceCurve(plant: DeckPlant, register: Register, below?: Deck
   const levelsM = FLOW_SHARES.map((share) => evaluate(curve, share * fullM3s));
   const slackM = TOLERANCE * (meanLevelM(plant) - register.meanTailraceM);
   const rises = levelsM.every((level, i) => level >= Math.max(...levelsM.slice(0, i)) - slackM);
-  const meets = levelsM[0] - slackM <= register.meanTailraceM && register.meanTailraceM <= Math.max(...levelsM) + slackM;
+  const meets =
+    levelsM[0] - slackM <= register.meanTailraceM && register.meanTailraceM <= Math.max(...levelsM) + slackM;
   return rises && meets ? curve : undefined;
 }
 

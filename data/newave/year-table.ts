@@ -39,13 +39,17 @@ export interface Cell {
 /** By month and block. After the study comes the POS row or, without one, the last year again. */
 export function readCells(context: TableContext, table: YearTable, blocks: number, needsPos = false): ByMonth<Cell[]> {
   const { cursor, horizon, ignore } = context;
-  const years = Array.from({ length: yearOf(horizon.to) - yearOf(horizon.from) + 1 }, (_, i) => yearOf(horizon.from) + i);
+  const years = Array.from(
+    { length: yearOf(horizon.to) - yearOf(horizon.from) + 1 },
+    (_, i) => yearOf(horizon.from) + i,
+  );
   const wanted = [...years.map(String), ...(needsPos ? [AFTER_STUDY] : [])];
   const rows = new Map<string, Line[]>();
   for (let line = cursor.peek(); isYearRow(line, table) && !rows.has(labelOf(line, table)); line = cursor.peek()) {
     const label = labelOf(line, table);
     rows.set(label, blockRows(cursor, table, blocks, label));
-    if (!wanted.includes(label) && label !== AFTER_STUDY) ignore('rows for years outside the study are not used', label);
+    if (!wanted.includes(label) && label !== AFTER_STUDY)
+      ignore('rows for years outside the study are not used', label);
   }
   const missing = wanted.find((label) => !rows.has(label));
   if (missing) {

@@ -1,0 +1,99 @@
+/** restricao-eletrica.csv: limits on formulas of interchanges and hydro generation. */
+import { monthOf, type Month } from '../../model/system/calendar.js';
+import { UNLIMITED, type PowerLimit } from '../../model/system/system.js';
+import type { Deck } from './arquivos.js';
+import { checkedPeriod, numberIn, quoted, refuse, SIGNED, type Period, type Range } from './fields.js';
+import { rowsOf, specialLimitsFile, type Row } from './indices.js';
+import { emptyLimit, finishLimits, type Bounds, type DraftLimit, type LimitContext } from './power-limit.js';
+
+/** As in "+0.5ger_usih(66)" or "-ener_interc(2,1)", without blanks. */
+const TERM = /(^[+-]?|[+-])(\d+(?:[.,]\d*)?|[.,]\d+)?\*?([a-z_]+)\((\d+(?:,\d+)*)\)/gy;
+const ANY_SIZE: Range = [-Infinity, Infinity];
+
+const [FORMULA, HORIZON, BOUNDS] = ['RE', 'RE-HORIZ-PER', 'RE-LIM-FORM-PER-PAT'];
+
+export function readSpecialLimits(deck: Deck, context: LimitContext): PowerLimit[] {
+  const file = specialLimitsFile(deck);
+  if (!file) return [];
+  const ignore = deck.ignoreIn(file.name);
+  const rows = rowsOf(file);
+  const ofKind = (kind: string) => rows.filter(({ keyword }) => keyword === kind);
+  for (const { keyword } of rows)
+    if (![FORMULA, HORIZON, BOUNDS].includes(keyword)) ignore('these kinds of record are not read', keyword);
+
+  const codeOf = (row: Row) => numberAt(row, 1, 'limit number', [0, 999_999], true);
+  const formulas = new Map<number, { draft?: DraftLimit; periods: Period[] }>();
+  for (const row of ofKind(FORMULA)) {
+    if (formulas.has(codeOf(row)))
+      refuse(row.line, row.field(1), `limit ${codeOf(row)} has a formula already. Keep one.`);
+    const draft = formulaOf(row);
+    if (!draft) ignore('limits on anything but hydro generation and interchanges are not modelled', codeOf(row));
+    formulas.set(codeOf(row), { draft, periods: [] });
+  }
+  const limitOf = (row: Row) =>
+    formulas.get(codeOf(row)) ??
+    refuse(row.line, row.field(1), `limit ${codeOf(row)} has no formula. Add its RE line.`);
+  for (const row of ofKind(HORIZON)) limitOf(row).periods.push(periodOf(row));
+  for (const row of ofKind(BOUNDS)) {
+    const [{ draft, periods }, bounds] = [limitOf(row), boundsOf(row, context.blocks)];
+    const { from, to } = bounds.period;
+    for (const exists of periods)
+      draft?.bounds.push({ ...bounds, period: { from: Math.max(from, exists.from), to: Math.min(to, exists.to) } });
+  }
+  const drafts = new Map([...formulas].flatMap(([code, { draft }]) => (draft ? [[code, draft] as const] : [])));
+  return finishLimits(drafts, { title: 'Special electric limit', kind: 'electric' }, context, ignore);
+}
+
+/** With a decimal point or comma. */
+function numberAt(row: Row, index: number, what: string, range: Range, whole = false): number {
+  return numberIn(row.line, row.field(index), row.field(index).text.replace(',', '.'), { what, range, whole });
+}
+
+/** Undefined when it has a term that the model lacks. */
+function formulaOf(row: Row): DraftLimit | undefined {
+  const written = row.field(2).text.replace(/\s/g, '').toLowerCase();
+  const terms = [...written.matchAll(TERM)];
+  if (written === '' || terms.map(([term]) => term).join('') !== written) {
+    const example = '1.0ener_interc(2,1) + 0.5ger_usih(66)';
+    refuse(
+      row.line,
+      row.field(2),
+      `the formula ${quoted(row.field(2).text)} cannot be read. Write it as in ${example}.`,
+    );
+  }
+  const draft = emptyLimit();
+  for (const [, sign, coefficient, quantity, list] of terms) {
+    const factor = sign + (coefficient || '1').replace(',', '.');
+    const weight = numberIn(row.line, row.field(2), factor, { what: 'coefficient', range: SIGNED });
+    const codes = list.split(',').map(Number);
+    if (quantity === 'ger_usih' && codes.length === 1) draft.hydros.push({ plant: codes[0], weight });
+    else if (quantity === 'ener_interc' && codes.length === 2)
+      draft.links.push({ from: codes[0], to: codes[1], weight });
+    else return undefined;
+  }
+  return draft;
+}
+
+function periodOf(row: Row): Period {
+  const monthAt = (index: number): Month => {
+    const match = /^(\d{4})[/-](0?[1-9]|1[0-2])$/.exec(row.field(index).text);
+    if (match) return monthOf(Number(match[1]), Number(match[2]));
+    return refuse(
+      row.line,
+      row.field(index),
+      `${quoted(row.field(index).text)} is not a month. Write it as in 2025/01.`,
+    );
+  };
+  return checkedPeriod(row.line, row.field(3), { from: monthAt(2), to: monthAt(3) });
+}
+
+function boundsOf(row: Row, blocks: number): Bounds {
+  const bound = (index: number, what: string) => {
+    const mw = numberAt(row, index, what, ANY_SIZE);
+    return Math.abs(mw) > SIGNED[1] ? Math.sign(mw) * UNLIMITED : mw;
+  };
+  const [minMw, maxMw] = [bound(5, 'lower limit'), bound(6, 'upper limit')];
+  if (minMw > maxMw || minMw === UNLIMITED || maxMw === -UNLIMITED)
+    refuse(row.line, row.field(5), 'no power lies between these limits. Give the lower first, and -1.1e30 for none.');
+  return { period: periodOf(row), block: numberAt(row, 4, 'load block', [0, blocks], true), minMw, maxMw };
+}
