@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { InputError } from '../../model/input-error.js';
-import { COMMANDS, type Settings } from '../settings/resolve.js';
+import { COMMANDS, type RollSettings, type Settings } from '../settings/resolve.js';
 import type { SettingsRequest } from '../settings/schema.js';
 import { sha256, unlessMissing, writeDurably } from '../store/files.js';
 import type { Store } from '../store/store.js';
@@ -81,4 +81,9 @@ export async function readDefinition(store: Store): Promise<RunDefinition> {
 
 export async function writeDefinition(store: Store, run: RunDefinition): Promise<void> {
   await writeDurably([[store.locate(RUN), definitionFile(run)]]);
+}
+
+export function rollOf({ settings }: RunDefinition): RollSettings {
+  if (!settings.roll) throw new InputError('This run is not a roll, so it has no monthly decisions.');
+  return settings.roll;
 }

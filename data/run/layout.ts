@@ -1,4 +1,5 @@
 /** Where everything is in a run folder. docs/run-folder.md describes each file. */
+import type { InflowModelName } from '../../model/inflows/options.js';
 import { formatMonth, type Month } from '../../model/system/calendar.js';
 import type { ModelName } from '../settings/schema.js';
 
@@ -24,7 +25,8 @@ export const FAILED_LPS = 'failed';
 export const SERVER = 'temporal';
 
 /** A system with its inflow model. The bridge is the real system, with the inflow model that leads up to dispatch. */
-export const modelFile = (name: ModelName | 'bridge') => `models/${name}.json`;
+export const modelFile = (name: ModelName | 'bridge' | InflowModelName) => `models/${name}.json`;
+export const AGGREGATION = 'models/aggregation.json';
 
 export function trainingFiles(folder: string) {
   return {
@@ -37,9 +39,12 @@ export function trainingFiles(folder: string) {
     policy: (iterations: number) => `${folder}/policy-${padded(iterations)}.arrow`,
     /** One for each stopping rule that the training has been given. */
     outcome: (ruleHash: string) => `${folder}/outcome-${ruleHash.slice(0, 8)}.json`,
-    simulation: (iterations: number, name: string) => `${folder}/after-${padded(iterations)}/${name}`,
+    checkpoints: `${folder}/checkpoints.json`,
   };
 }
+
+/** A simulation that belongs to a training's outcome, such as the trial of a guide weight. */
+export const simulationOf = (outcomeFile: string, name: string) => `${outcomeFile.replace(/\.json$/, '')}/${name}`;
 
 export function simulationFiles(folder: string) {
   return {

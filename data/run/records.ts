@@ -22,6 +22,8 @@ export interface Versions {
 export interface ModelRecord {
   readonly system: System;
   readonly inflowModel: InflowModel;
+  /** The lags of the system's first month. */
+  readonly firstLags: readonly number[];
 }
 
 /** problem.json: all that a training's results depend on, apart from when it stops. */

@@ -16,7 +16,8 @@ export interface TrainResult {
 export interface LaneResult extends Lane, SolveCounts {
   readonly months: number;
   readonly totalCost: number;
-  readonly costs: Omit<Costs, 'futureCost'>;
+  /** `futureCost` is what the last month's cuts expect after it. */
+  readonly costs: Costs;
   readonly initialStoredEnergyMwMonth: number;
   readonly finalStoredEnergyMwMonth: number;
   readonly hydroMwMonth: number;
@@ -48,6 +49,7 @@ export interface QualityRow extends Variant, Partial<OptimalityGap> {
     readonly lowerBound: number;
     readonly meanCost: number;
     readonly guideWeight: number;
+    readonly riskAverse: boolean;
   }[];
 }
 

@@ -54,6 +54,12 @@ export function decodeRows<Row extends Flat<Row>>(bytes: Uint8Array): Row[] {
   });
 }
 
+/** A row that owns its arrays: a view would keep its whole file alive, and take it along to any thread. */
+export function detached<Row extends Flat<Row>>(row: Row): Row {
+  const own = (field: Field) => (typeof field === 'object' ? Uint8Array.prototype.slice.call(field) : field);
+  return Object.fromEntries(Object.entries<Field>(row).map(([name, field]) => [name, own(field)])) as Row;
+}
+
 function readerOf(column: arrow.Data): (row: number) => Field {
   if (!arrow.DataType.isList(column.type)) {
     const vector = new arrow.Vector([column]);

@@ -1,5 +1,6 @@
 import type { StageSolver } from '../stage/solver.js';
 import { mustRunCost } from '../stage/constraints/thermals.js';
+import { presentValue } from './costs.js';
 import type { StagePolicy } from './forward.js';
 import { inflowIn, type Problem } from './problem.js';
 import { riskAdjusted } from './risk.js';
@@ -22,10 +23,6 @@ export function firstMonthValues(
 /** The bound's part above the must-run cost, from the values of all the first month's openings. */
 export function boundAboveMustRun({ stages: [first] }: Problem, values: readonly number[]): number {
   return riskAdjusted(first.openings.probability, values, first.risk);
-}
-
-export function presentValue(monthlyDiscount: number, monthly: readonly number[]): number {
-  return monthly.reduceRight((later, cost) => cost + monthlyDiscount * later, 0);
 }
 
 export function mustRunPresentValue({ system, stages }: Problem, firstT: number): number {

@@ -39,11 +39,11 @@ export interface OptimalityGap {
 
 /**
  * Limits on the true optimum (section 4.2 of the thesis), from policies that were trained on independent trees and
- * simulated on independent scenarios. Each limit is an end of a two-sided 95% interval, so both hold 95% of the time.
+ * simulated on independent scenarios. Each limit is one-sided, and holds with at least 95% confidence.
  */
 export function optimalityGap(bounds: readonly number[], costs: readonly number[]): OptimalityGap {
   const [lower, upper] = [estimateOf(bounds), estimateOf(costs)];
-  const lowerLimit = lower.mean - halfWidth95(lower);
-  const upperLimit = upper.mean + halfWidth95(upper);
+  const lowerLimit = lower.mean - margin(lower, 0.95);
+  const upperLimit = upper.mean + margin(upper, 0.95);
   return { lowerLimit, upperLimit, gap: gapBetween(lowerLimit, upperLimit) };
 }

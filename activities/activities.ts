@@ -1,0 +1,84 @@
+/** Every durable step, bound to a solver pool. Temporal calls these as activities; a direct run calls them as they are. */
+import { readDefinition } from '../data/run/definition.js';
+import type { Store } from '../data/store/store.js';
+import type { Context, Solvers } from './context.js';
+import { dispatchMonth } from './decisions.js';
+import { surveyLane } from './lanes.js';
+import { fitInflows, loadDeck } from './models.js';
+import { planMonth, sampleBridgeTree, sampleMonthTree } from './months.js';
+import { backwardPass, backwardShare, forwardPass } from './passes.js';
+import { openTraining, storePolicy } from './policies.js';
+import { Reader } from './reader.js';
+import { compareInflows, recordQuality, recordRoll, recordTraining, recordTree } from './results.js';
+import { chooseScenarios } from './scenarios.js';
+import { openSimulation, simulateBatch, summarizeSimulation } from './simulations.js';
+import { TrainingMemory } from './training/memory.js';
+import { sampleTree } from './trees.js';
+
+const STEPS = {
+  loadDeck,
+  fitInflows,
+  compareInflows,
+  sampleTree,
+  openTraining,
+  forwardPass,
+  backwardShare,
+  backwardPass,
+  storePolicy,
+  recordTraining,
+  chooseScenarios,
+  openSimulation,
+  simulateBatch,
+  summarizeSimulation,
+  surveyLane,
+  sampleMonthTree,
+  sampleBridgeTree,
+  planMonth,
+  dispatchMonth,
+  recordRoll,
+  recordTree,
+  recordQuality,
+};
+
+export type StepName = keyof typeof STEPS;
+type Inputs<Name extends StepName> = Parameters<(typeof STEPS)[Name]> extends [Context, ...infer Rest] ? Rest : never;
+
+/** The steps of one run. */
+export type Steps = { [Name in StepName]: (...input: Inputs<Name>) => ReturnType<(typeof STEPS)[Name]> };
+
+/** Names a run to a worker: its folder, relative to the worker's root, and the version of the command that drives it. */
+export interface RunAddress {
+  readonly folder: string;
+  readonly version: string;
+}
+
+export type Activities = Record<StepName, (run: RunAddress, input?: unknown) => Promise<unknown>>;
+
+export interface Dependencies {
+  /** May refuse the run. */
+  readonly openStore: (run: RunAddress) => Promise<Store>;
+  readonly solvers: Solvers;
+  /** Aborts when the step at hand should stop. */
+  readonly signal: () => AbortSignal;
+  readonly alone: boolean;
+  /** How many trainings to keep in memory. */
+  readonly sideBySide: number;
+}
+
+export function createActivities({ openStore, solvers, signal, alone, sideBySide }: Dependencies): Activities {
+  const [reader, memory] = [new Reader(), new TrainingMemory(sideBySide)];
+  const bind =
+    (step: (context: Context, input: never) => Promise<unknown>) => async (address: RunAddress, input: unknown) => {
+      const ended = new AbortController();
+      const stop = AbortSignal.any([signal(), ended.signal]);
+      stop.throwIfAborted();
+      const store = await openStore(address);
+      const compute: Context['compute'] = (name, task) => solvers.run(store.folder, name, task, stop);
+      try {
+        return await step({ store, run: await readDefinition(store), reader, memory, alone, compute }, input as never);
+      } finally {
+        ended.abort();
+      }
+    };
+  return Object.fromEntries(Object.entries(STEPS).map(([name, step]) => [name, bind(step)])) as Activities;
+}

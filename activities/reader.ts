@@ -1,0 +1,28 @@
+import type { ModelRecord, ProblemRecord } from '../data/run/records.js';
+import type { Ref, Store } from '../data/store/store.js';
+import type { Openings } from '../model/inflows/dynamics.js';
+import { problemOf, type Problem } from '../model/sddp/problem.js';
+import { Cache } from './cache.js';
+
+export interface LoadedProblem extends ProblemRecord, ModelRecord {
+  readonly problem: Problem;
+}
+
+/** Reads what many steps in a row need, once. Each thread has its own; a system's LPs are built once with it. */
+export class Reader {
+  private readonly documents = new Cache<Promise<unknown>>(12);
+  private readonly problems = new Cache<Promise<LoadedProblem>>(8);
+
+  json<T>(store: Store, file: Ref): Promise<T> {
+    return this.documents.get(file.sha256, () => store.readJson<T>(file)) as Promise<T>;
+  }
+
+  problem(store: Store, file: Ref): Promise<LoadedProblem> {
+    return this.problems.get(file.sha256, async () => {
+      const record = await store.readJson<ProblemRecord>(file);
+      const model = await this.json<ModelRecord>(store, record.model);
+      const tree = await store.readRows<Openings>(record.tree);
+      return { ...record, ...model, problem: problemOf(model.system, model.inflowModel, tree, record.horizon) };
+    });
+  }
+}

@@ -1,0 +1,31 @@
+import type { Decision, ModelRecord, PolicyRow } from '../../data/run/records.js';
+import { observedInflow } from '../../model/inflows/dynamics.js';
+import { dynamicsOf } from '../../model/inflows/model.js';
+import { operationOf } from '../../model/stage/operation.js';
+import { buildStage } from '../../model/stage/stage.js';
+import { stagePolicyOf } from '../training/policy.js';
+import type { Thread } from './tasks.js';
+
+/** All that a month's dispatch depends on. */
+export type DispatchInput = Pick<
+  Decision,
+  'month' | 't' | 'inputs' | 'headDependent' | 'guideWeight' | 'carried' | 'lags' | 'inflowM3s'
+>;
+
+/** The month's LP as it was dispatched. `solve` takes another guide weight to show what the guide changed. */
+export async function dispatchProblem({ store, reader, solver }: Thread, input: DispatchInput) {
+  const { system, inflowModel } = await reader.json<ModelRecord>(store, input.inputs.model);
+  const [row] = await store.readRows<PolicyRow>(input.inputs.cuts);
+  const { cuts } = stagePolicyOf(row);
+  const stage = buildStage({ ...system, headDependent: input.headDependent }, input.t);
+  const state = { carried: Float64Array.from(input.carried), lags: Float64Array.from(input.lags) };
+  const inflow = observedInflow(dynamicsOf(inflowModel, system.firstMonth + input.t), input.inflowM3s);
+  const solve = (guideWeight = input.guideWeight) =>
+    solver.open(stage, cuts, { guideWeight }).solve(state, inflow, () => `${input.month}, observed inflow`);
+  return { stage, cuts, state, inflow, inflowModel, solve };
+}
+
+export async function dispatch(thread: Thread, input: DispatchInput) {
+  const solution = (await dispatchProblem(thread, input)).solve();
+  return { operation: operationOf(solution), carriedOut: [...solution.carried()] };
+}

@@ -1,0 +1,46 @@
+import type { Goal } from '../activities/training/goal.js';
+import type { Training } from '../activities/training/memory.js';
+import type { Ref } from '../data/store/store.js';
+import { upTo, type Flow } from './flow.js';
+
+export interface TrainInput {
+  readonly training: Training;
+  readonly goal: Goal;
+  readonly shares: number;
+}
+
+/** An iteration's steps all go into one history, which Temporal limits. */
+const MOST_STEPS_IN_AN_ITERATION = 4000;
+/** Time between steps counts as training time up to this. Anything longer was an outage. */
+const LONGEST_PAUSE_SECONDS = 1;
+
+/** Returns the training's outcome. */
+export async function trainPolicy(flow: Flow, { training, ...input }: TrainInput): Promise<Ref> {
+  const { steps } = flow;
+  const status = await steps.openTraining({ training, goal: input.goal });
+  if ('outcome' in status) return status.outcome;
+  const { goal, paths, stages } = status;
+  const of = Math.max(1, Math.min(input.shares, paths, Math.floor(MOST_STEPS_IN_AN_ITERATION / stages)));
+  const shares = upTo(of).map((index) => ({ index, of }));
+
+  let { iterations, elapsed, reason } = status;
+  let clock = Date.now();
+  const timed = async <T extends { seconds: number }>(running: Promise<T>[]): Promise<T> => {
+    const results = await Promise.all(running);
+    const longest = Math.max(...results.map(({ seconds }) => seconds));
+    elapsed += Math.max(longest, Math.min((Date.now() - clock) / 1000, longest + LONGEST_PAUSE_SECONDS));
+    clock = Date.now();
+    return results[0];
+  };
+
+  while (!reason) {
+    const pass = { training, iteration: ++iterations };
+    const forward = await timed(shares.map((share) => steps.forwardPass({ ...pass, share })));
+    for (let stage = forward.stages - 1; stage > 0 && of > 1; stage--) {
+      await timed(shares.map((share) => steps.backwardShare({ ...pass, stage, share })));
+    }
+    ({ reason } = await timed([steps.backwardPass({ ...pass, goal, elapsed })]));
+    if (!reason) await flow.renew();
+  }
+  return steps.storePolicy({ training, goal, iterations, reason });
+}
