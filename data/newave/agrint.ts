@@ -2,7 +2,7 @@
 import { UNLIMITED, type PowerLimit } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
 import { decimal, integer, period, reference, repeated, SIGNED } from './fields.js';
-import { NO_LIMIT } from './network.js';
+import { NO_LIMIT } from './conventions.js';
 import { emptyLimit, finishLimits, type DraftLimit, type LimitContext } from './power-limit.js';
 import { nodeField, type Nodes } from './sistema.js';
 

@@ -7,7 +7,7 @@ import { ignoreOf, openIndex, type Deck } from './arquivos.js';
 import { readStorageFloors } from './curva.js';
 import { readRisk } from './cvar.js';
 import type { DeckFiles } from './files.js';
-import { HM3_PER_M3S_MONTH, HOURS_PER_MONTH } from './hydro-plant.js';
+import { HM3_PER_M3S_MONTH, HOURS_PER_MONTH } from './conventions.js';
 import { readHydros } from './hydros.js';
 import { readInflows } from './inflows.js';
 import { readNetwork } from './network.js';

@@ -10,11 +10,7 @@ import { covers, refuse } from './fields.js';
 import type { Register, UnitSet } from './hidr.js';
 import { frozen, series, stepwise, type AfterStudy, type ByMonth } from './horizon.js';
 import type { DatedKeyword, Modified } from './modif.js';
-import { NO_LIMIT } from './network.js';
-
-/** NEWAVE's month has a fixed length. */
-export const HM3_PER_M3S_MONTH = 2.63;
-export const HOURS_PER_MONTH = HM3_PER_M3S_MONTH / 0.0036;
+import { HM3_PER_M3S_MONTH, NO_LIMIT } from './conventions.js';
 
 export interface PlantData extends Modified {
   readonly site: Site;

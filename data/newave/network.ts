@@ -2,16 +2,11 @@
 import { UNLIMITED, type Link, type Submarket, type System } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
 import { readAdditionalLoads } from './c-adic.js';
+import { NO_LIMIT, TIE_BREAKS } from './conventions.js';
 import { series } from './horizon.js';
 import { readLosses } from './loss.js';
 import { readBlocks, type Blocks } from './patamar.js';
 import { pairKey, readSistema, type Nodes, type Sistema } from './sistema.js';
-
-/** How a deck writes "no limit". */
-export const NO_LIMIT = 99999;
-
-/** Keeps power from going round in circles. Sending a MWh over a few links stays cheaper than wasting it. */
-const LINK_COST_PER_MWH = 0.001;
 
 export interface Network extends Pick<System, 'blockShares' | 'submarkets' | 'links'> {
   readonly nodes: Nodes;
@@ -56,7 +51,8 @@ function linksOf(deck: Deck, sistema: Sistema, blocks: Blocks): Link[] {
       limitMw: series(deck.horizon, (month) =>
         factors(month).map((factor) => (limitMw(month) === NO_LIMIT ? UNLIMITED : limitMw(month) * factor)),
       ),
-      costPerMwh: LINK_COST_PER_MWH,
+      // What is lost is priced as surplus, or it would pay to be rid of power by sending it round in circles.
+      costPerMwh: TIE_BREAKS.linkPerMwh + share * TIE_BREAKS.surplusPerMwh,
       ...(share > 0 && { losses: [{ aboveMw: 0, share }] }),
     };
   });

@@ -5,7 +5,8 @@ import { operates, type Penalties, type PlantPenalties } from '../../model/syste
 import type { Deck } from './arquivos.js';
 import { decimal, integer, optional, quoted, refuse, text } from './fields.js';
 import { series } from './horizon.js';
-import { HM3_PER_M3S_MONTH, HOURS_PER_MONTH, productivityBetween, type DeckPlant } from './hydro-plant.js';
+import { productivityBetween, type DeckPlant } from './hydro-plant.js';
+import { HM3_PER_M3S_MONTH, HOURS_PER_MONTH, TIE_BREAKS } from './conventions.js';
 import type { Rees } from './ree.js';
 
 const PENALID = {
@@ -16,8 +17,6 @@ const PENALID = {
 };
 const KEYWORDS = ['DESVIO', 'VAZMIN', 'VOLMIN', 'TURBMN', 'GHMIN', 'ELETRI'] as const;
 type Keyword = (typeof KEYWORDS)[number];
-
-const TIE_BREAKS = { spillPerM3sHour: 0.005, surplusPerMwh: 0.02 };
 
 export interface Prices {
   readonly system: Penalties;
@@ -66,7 +65,7 @@ export function readPrices(deck: Deck, listed: readonly DeckPlant[], rees: Rees,
   const differs = ([kind, values]: [string, unknown]) =>
     String(values) !== String(shared[kind as keyof PlantPenalties]);
   return {
-    system: { ...shared, ...TIE_BREAKS },
+    system: { ...shared, spillPerM3sHour: TIE_BREAKS.spillPerM3sHour, surplusPerMwh: TIE_BREAKS.surplusPerMwh },
     ofRee: (ree) => Object.fromEntries(Object.entries(pricesOf(ree)).filter(differs)),
     electricPerMwh: perMwh('ELETRI') ?? hardPerMwh,
   };
