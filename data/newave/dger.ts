@@ -1,6 +1,6 @@
 /** dger.dat: the horizon and the switches, one to a line. */
 import { monthOf } from '../../model/system/calendar.js';
-import { decimal, FLAG, integer, MONTH, optional, PERCENT, refuse, repeated, YEAR } from './fields.js';
+import { decimal, FLAG, integer, MONTH, optional, PERCENT, quoted, refuse, repeated, text, YEAR } from './fields.js';
 import type { Line, Range } from './fields.js';
 import type { DeckFile } from './files.js';
 import { frozen, seasonal } from './horizon.js';
@@ -8,6 +8,7 @@ import { positionalLines, refuseTruncated } from './lines.js';
 
 export const MAX_YEARS = 50;
 
+const LABEL = [1, 21] as const;
 const VALUE = [22, 25] as const;
 /** Every release that has REEs writes at least this many settings. */
 const LEAST_LINES = 64;
@@ -20,7 +21,10 @@ const NOT_MODELLED: readonly [place: number | string, feature: string][] = [
   [36, 'demand-side bidding'],
   [38, 'El Niño'],
   [39, 'the ENSO index'],
+  [42, "the correction of an equivalent reservoir's withdrawals for its storage"],
+  [49, 'the treatment of new plants that are short of units within an equivalent reservoir'],
   [60, 'the risk aversion surface (SAR)'],
+  [80, 'seasonal VMINP'],
   [82, 'limits on emissions'],
   [84, 'limits on gas supply'],
   [86, 'uncertain wind'],
@@ -36,6 +40,23 @@ const NOT_MODELLED: readonly [place: number | string, feature: string][] = [
   ['REST.HID. VOLUME(RHV)', 'hydraulic limits on volumes (RHV)'],
 ];
 
+const [SPECIAL_LIMITS, PRODUCTION] = ['REST.ELETRI ESPECIAIS', 'FUNCAO DE PROD. UHE'];
+/** The last two steer only NEWAVE's own sampling and output. */
+const KNOWN_LABELS = [
+  ...NOT_MODELLED.flatMap(([place]) => (typeof place === 'string' ? [place] : [])),
+  ...[SPECIAL_LIMITS, PRODUCTION, 'SEMENTE', 'TRATA ARQS CORTES'],
+];
+
+const hasLabel = ({ text }: Line, label: string) => text.toUpperCase().startsWith(label);
+
+/** The labels of the switches that a later release has added, and that are on. */
+function unknownSwitches(lines: readonly Line[]): string[] {
+  return lines
+    .slice(LAST_FIXED_LINE)
+    .filter((line) => !KNOWN_LABELS.some((label) => hasLabel(line, label)) && /[1-9]/.test(text(VALUE).read(line)))
+    .map((line) => quoted(text(LABEL).read(line)));
+}
+
 export type Settings = ReturnType<typeof readSettings>;
 
 export function readSettings(file: DeckFile) {
@@ -45,7 +66,7 @@ export function readSettings(file: DeckFile) {
   const lineOf = (place: number | string): Line | undefined =>
     typeof place === 'number'
       ? lines.at(place - 1)
-      : lines.slice(LAST_FIXED_LINE).find(({ text }) => text.toUpperCase().startsWith(place));
+      : lines.slice(LAST_FIXED_LINE).find((line) => hasLabel(line, place));
   const required = (line: number, what: string, range: Range) => integer(VALUE, what, range).read(lines[line - 1]);
   const option = (place: number | string, what: string, max = 1) => {
     const line = lineOf(place);
@@ -93,9 +114,12 @@ export function readSettings(file: DeckFile) {
     annualTerm: on(83, 'the annual inflow term', 9),
     turbinedCeilings: turbineLimits === 1 || turbineLimits === 2,
     turbinedFloors: turbineLimits === 1 || turbineLimits === 3,
-    specialElectricLimits: on('REST.ELETRI ESPECIAIS', 'special electric limits'),
+    specialElectricLimits: on(SPECIAL_LIMITS, 'special electric limits'),
     /** 0 asks for planes and 1 for constant productivity. Releases without the line know only the latter. */
-    headDependent: option('FUNCAO DE PROD. UHE', 'the production function') === 0,
-    notModelled: NOT_MODELLED.filter(([place, feature]) => on(place, feature, 9)).map(([, feature]) => feature),
+    headDependent: option(PRODUCTION, 'the production function') === 0,
+    notModelled: [
+      ...NOT_MODELLED.filter(([place, feature]) => on(place, feature, 9)).map(([, feature]) => feature),
+      ...unknownSwitches(lines),
+    ],
   };
 }

@@ -16,8 +16,11 @@ export interface Row {
   readonly field: (index: number) => { readonly text: string; readonly columns: Columns };
 }
 
+const isBlank = (file: DeckFile) => linesOf(file).every(({ text }) => text === '');
+
 /** Without comments, which start with "&", and the empty rows that spreadsheets leave. */
 export function rowsOf(file: DeckFile): Row[] {
+  if (isBlank(file)) refuseTruncated(linesOf(file), 'its first record or comment');
   return linesOf(file)
     .filter(({ text }) => !/^[\s";]*(&|$)/.test(text))
     .map((line) => {
@@ -54,7 +57,7 @@ function cellsOf(line: Line): string[] {
 export function specialLimitsFile(deck: Deck): DeckFile | undefined {
   const wanted = deck.settings.specialElectricLimits;
   const index = wanted ? deck.named(INDEX) : deck.files.find(INDEX);
-  if (!index) return undefined;
+  if (!index || (!wanted && isBlank(index))) return undefined;
   const rows = rowsOf(index);
   const row = wanted ? rows.find(({ keyword }) => keyword === ELECTRIC_LIMITS) : undefined;
   for (const other of rows)
