@@ -8,12 +8,12 @@ import { historicalSeries } from '../model/inflows/history.js';
 import { cutsOnPlants, equivalentCarried } from '../model/sddp/conversion.js';
 import { isGuided } from '../model/sddp/problem.js';
 import { initialCarried } from '../model/stage/carried.js';
+import { NO_START } from '../model/stage/warm-start.js';
 import type { Case } from '../model/system/case.js';
 import type { Aggregation } from '../model/system/ree/aggregate.js';
 import type { Context } from './context.js';
 import type { Models } from './models.js';
 import type { Training } from './training/memory.js';
-import { NO_START } from './training/policy.js';
 import { stateProblem, terminalCuts } from './trees.js';
 
 export interface MonthInput {

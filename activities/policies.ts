@@ -1,6 +1,7 @@
 /** The first and last steps of a training. */
 import { trainingFiles } from '../data/run/layout.js';
-import type { ProgressNote, TrainingOutcome } from '../data/run/records.js';
+import { trainingNotes } from '../data/run/progress.js';
+import type { TrainingOutcome } from '../data/run/records.js';
 import type { Ref } from '../data/store/store.js';
 import { isRiskAverse } from '../model/sddp/problem.js';
 import type { StopReason } from '../model/sddp/stopping.js';
@@ -32,9 +33,7 @@ export async function openTraining(
 
   const goal = { ...input.goal, recordedIterations: outcome?.iterations ?? input.goal.recordedIterations };
   const loaded = await reader.problem(store, training.problem);
-  const times = new Map(
-    (await store.notes<ProgressNote>(files.progress)).map((note) => [note.iteration, note.seconds]),
-  );
+  const times = new Map((await trainingNotes(store, training.folder)).map((note) => [note.iteration, note.seconds]));
   let [iterations, elapsed] = [0, 0];
   let reason: StopReason | undefined;
   memory.forget(store, training);

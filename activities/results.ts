@@ -9,7 +9,7 @@ import { LostFileError, type Ref } from '../data/store/store.js';
 import type { InflowComparison } from '../model/inflows/validation.js';
 import { estimateOf, optimalityGap } from '../model/sddp/statistics.js';
 import type { Context } from './context.js';
-import { pruneMonth } from './lanes.js';
+import { pruneMonth, surveyLane } from './lanes.js';
 import type { Models } from './models.js';
 
 const record = ({ store }: Context, result: RunResult) => store.writeJson(RESULT, result);
@@ -23,8 +23,9 @@ export async function recordRoll(context: Context, models: Models): Promise<Ref>
   const { system } = await reader.json<ModelRecord>(store, models.plants);
   const results: LaneResult[] = [];
   for (const lane of lanesOf(run)) {
+    const lost = await surveyLane(context, { lane, months: rollOf(run).months });
+    if (lost.length > 0) throw new LostFileError(`Series ${lane.series} has lost files of ${lost.length} months.`);
     const months = await readMonths(store, run, lane);
-    if (months.length < rollOf(run).months) throw new LostFileError(`Series ${lane.series} has lost a decision.`);
     for (const t of months.keys()) await pruneMonth(context, { lane, t }, { policy: true });
     results.push(laneResult(system, months));
   }

@@ -1,6 +1,12 @@
 /** The scenarios that `cascata simulate` was asked for. */
 import { modelFile, SIMULATIONS, simulationFiles } from '../data/run/layout.js';
-import type { Detail, ModelRecord, ScenarioSource, StoredScenario, TrainingOutcome } from '../data/run/records.js';
+import type {
+  ModelRecord,
+  ScenarioSource,
+  SimulationRequest,
+  StoredScenario,
+  TrainingOutcome,
+} from '../data/run/records.js';
 import { sha256 } from '../data/store/files.js';
 import type { Ref } from '../data/store/store.js';
 import { historicalSeries, usableYears } from '../model/inflows/history.js';
@@ -11,17 +17,7 @@ import type { Context } from './context.js';
 import type { Models } from './models.js';
 import type { SimulationInput } from './simulations.js';
 
-export interface SimulationRequest {
-  readonly scenarios:
-    | { readonly kind: 'synthetic'; readonly count: number; readonly seed: number; readonly model?: InflowModelName }
-    | { readonly kind: 'historical' }
-    | { readonly kind: 'given'; readonly file: Ref; readonly count: number };
-  /** Absent: the policy's own. */
-  readonly guideWeight?: number;
-  /** Absent: by plant up to `MOST_IN_FULL_DETAIL` scenarios, and by submarket beyond. */
-  readonly detail?: Detail;
-}
-
+/** Unless asked otherwise, a larger simulation is stored by submarket. */
 const MOST_IN_FULL_DETAIL = 200;
 
 /** The Box-Jenkins and dependent models choose their order as PAR(p) does. */

@@ -2,6 +2,7 @@ import type { Client } from '@temporalio/client';
 import { loadClientConnectConfig, type ClientConnectConfig } from '@temporalio/envconfig';
 import type { NativeConnection, NativeConnectionOptions } from '@temporalio/worker';
 import { InputError } from '../model/input-error.js';
+import { asError, RunError } from './failures.js';
 import { keepSecret, withoutSecrets } from './logging.js';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -88,7 +89,7 @@ function loadConfiguration(): ClientConnectConfig {
       return loadClientConnectConfig({ disableFile: true });
     }
     // A TOML error goes on to quote the lines around the mistake, and they may hold a key.
-    const cause = withoutSecrets(messageOf(error).split('\n')[0]);
+    const cause = withoutSecrets(asError(error).message.split('\n')[0]);
     const line = error instanceof Error && 'line' in error ? ` (line ${String(error.line)})` : '';
     throw new InputError(
       `Temporal's connection settings cannot be read: ${cause}${line}.\n` +
@@ -107,10 +108,8 @@ async function explained<T>(address: string, connect: () => Promise<T>): Promise
 
 /** Has no `cause`: the original error may carry the request's headers. */
 function connectionError(address: string, error: unknown): Error {
-  return new Error(
-    `Cannot connect to the Temporal service at ${address}: ${withoutSecrets(messageOf(error))}\n` +
+  return new RunError(
+    `Cannot connect to the Temporal service at ${address}: ${withoutSecrets(asError(error).message)}\n` +
       'Check that it is running, and check the address, the TLS settings and the API key.',
   );
 }
-
-const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));

@@ -9,6 +9,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
+import { errorCode, isMissing, unlessMissing } from '../data/store/files.js';
 import { InputError } from '../model/input-error.js';
 import { identifyProcess, isRunning, pidSpace } from './processes.js';
 
@@ -74,7 +75,7 @@ async function createFolder(folder: string): Promise<void> {
   try {
     await mkdir(folder, { recursive: true });
   } catch (error) {
-    if (!hasCode(error, 'EEXIST', 'ENOTDIR')) throw error;
+    if (errorCode(error) !== 'EEXIST' && errorCode(error) !== 'ENOTDIR') throw error;
     throw new InputError(
       `${folder} cannot be a run folder: a file stands in its way.\nName a folder, new or existing.`,
     );
@@ -150,19 +151,4 @@ function heldMessage(folder: string, { pid, host, command, since }: Holder): str
     `${folder} is in use by "${command}" (process ${pid} on ${host}, since ${since}).\n` +
     `Wait for that command, stop it, or use another folder.${ifDead}`
   );
-}
-
-function hasCode(error: unknown, ...codes: string[]): boolean {
-  return error instanceof Error && 'code' in error && codes.includes(String(error.code));
-}
-
-const isMissing = (error: unknown) => hasCode(error, 'ENOENT', 'ENOTDIR');
-
-async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefined> {
-  try {
-    return await reading;
-  } catch (error) {
-    if (isMissing(error)) return undefined;
-    throw error;
-  }
 }

@@ -1,7 +1,6 @@
 /** One recipe for each command. */
 import type { Models } from '../activities/models.js';
-import type { SimulationRequest } from '../activities/scenarios.js';
-import type { SimulationSummary } from '../data/run/records.js';
+import type { SimulationRequest, SimulationSummary } from '../data/run/records.js';
 import type { RollSettings, Settings } from '../data/settings/resolve.js';
 import type { Ref } from '../data/store/store.js';
 import type { Month } from '../model/system/calendar.js';

@@ -21,7 +21,7 @@ export async function loadInputs({ store }: Thread, { entry, inputs, settings, s
       `${store.locate(path)} is missing or damaged. Put the original back in ${source}, and resume.`,
     );
   }
-  const { study } = loadCase(entry === 'example' ? entry : store.locate(`${INPUTS}/${entry}`));
+  const { study } = loadCase(store.locate(`${INPUTS}/${entry}`));
   return store.writeJson(CASE, applySettings(study, settings));
 }
 

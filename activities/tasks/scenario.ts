@@ -1,4 +1,5 @@
-import type { Detail, ModelRecord, SimulationRecord, StoredScenario, TrajectoryRow } from '../../data/run/records.js';
+import type { ModelRecord, SimulationRecord, StoredScenario, TrajectoryRow } from '../../data/run/records.js';
+import type { Detail } from '../../data/settings/schema.js';
 import { discountedCosts } from '../../model/sddp/costs.js';
 import { nextLags, observedInflow } from '../../model/inflows/dynamics.js';
 import { dynamicsOf } from '../../model/inflows/model.js';

@@ -5,10 +5,11 @@ import { presentValue } from '../../model/sddp/costs.js';
 import { cutsFrom, everyCut, withLeaders, type CutPool } from '../../model/sddp/pool.js';
 import type { IterationSummary } from '../../model/sddp/stopping.js';
 import { costOverTree } from '../../model/sddp/tree-paths.js';
+import { NO_START } from '../../model/stage/warm-start.js';
 import type { Context } from '../context.js';
 import type { Iteration } from './iteration.js';
 import type { Trained } from './memory.js';
-import { NO_START, startOf } from './policy.js';
+import { startOf } from './policy.js';
 
 const OPENINGS_PER_TASK = 10;
 const STAGES_PER_TASK = 6;

@@ -3,18 +3,11 @@ import type { PolicyRow } from '../../data/run/records.js';
 import { detached } from '../../data/store/arrow.js';
 import type { StagePolicy } from '../../model/sddp/forward.js';
 import { copyCuts, emptyPool, everyCut, withCuts, type CutPool } from '../../model/sddp/pool.js';
-import { withCutsMoved, type WarmStart } from '../../model/stage/warm-start.js';
+import { NO_START, withCutsMoved, type WarmStart } from '../../model/stage/warm-start.js';
 
 export interface TrainedStage extends StagePolicy {
   readonly cuts: CutPool;
 }
-
-/** Stands in a row that has no basis. */
-export const NO_START: WarmStart = {
-  columnStatus: new Uint8Array(0),
-  tightRows: new Int32Array(0),
-  tightStatus: new Uint8Array(0),
-};
 
 export function startOf({ columnStatus, tightRows, tightStatus }: WarmStart): WarmStart | undefined {
   return columnStatus.length > 0 ? detached({ columnStatus, tightRows, tightStatus }) : undefined;

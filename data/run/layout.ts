@@ -20,6 +20,7 @@ export const TRAINING = 'training';
 // These have no hash.
 export const REPORT = 'report.html';
 export const CONTROL = 'control.json';
+export const STOP_REQUEST = 'stop-request';
 export const LOG = 'log/cascata.log';
 export const FAILED_LPS = 'failed';
 export const SERVER = 'temporal';

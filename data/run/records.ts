@@ -1,5 +1,6 @@
 /** What the files of a run folder hold. Money is in R$; `t` counts months from the system's first. */
 import type { InflowModel } from '../../model/inflows/model.js';
+import type { InflowModelName } from '../../model/inflows/options.js';
 import type { StreamKey } from '../../model/random.js';
 import type { Visit } from '../../model/sddp/forward.js';
 import type { Method } from '../../model/sddp/method.js';
@@ -10,6 +11,7 @@ import type { Costs, Operation } from '../../model/stage/operation.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
 import type { WarmStart } from '../../model/stage/warm-start.js';
 import type { System } from '../../model/system/system.js';
+import type { Detail } from '../settings/schema.js';
 import type { Ref } from '../store/store.js';
 import type { Lane } from './layout.js';
 
@@ -82,9 +84,17 @@ export interface StoredScenario {
   readonly plantM3s: readonly (readonly number[])[];
 }
 
-/** How much a simulation stores: each scenario's totals, or each month by submarket, or by plant too. */
-export const DETAILS = ['costs', 'submarkets', 'plants'] as const;
-export type Detail = (typeof DETAILS)[number];
+/** What `cascata simulate` was asked for. */
+export interface SimulationRequest {
+  readonly scenarios:
+    | { readonly kind: 'synthetic'; readonly count: number; readonly seed: number; readonly model?: InflowModelName }
+    | { readonly kind: 'historical' }
+    | { readonly kind: 'given'; readonly file: Ref; readonly count: number };
+  /** Absent: the policy's own. */
+  readonly guideWeight?: number;
+  /** Absent: by plant for few scenarios, and by submarket for many. */
+  readonly detail?: Detail;
+}
 
 /** request.json */
 export interface SimulationRecord {

@@ -102,6 +102,24 @@ export const settingsSchema = z
 
 export type SettingsRequest = z.infer<typeof settingsSchema>;
 
+/** How much a simulation stores: each scenario's totals, or each month by submarket, or by plant too. */
+export const DETAILS = ['costs', 'submarkets', 'plants'] as const;
+export type Detail = (typeof DETAILS)[number];
+
+export const simulationSchema = z
+  .strictObject({
+    scenarios: count(1_000_000, 2).describe('synthetic series that played no part in training'),
+    historical: z.boolean().describe('every series of the history instead'),
+    scenarioFile: z.string().min(1).describe('your own series instead, from a CSV file'),
+    inflowModel: z.enum(INFLOW_MODELS).describe("the model that draws the series; the policy's own by default"),
+    seed: z.int().describe("the series follow from it; the run's own by default"),
+    guide: z.number().min(0).max(1e6).describe("weight of the storage guide in R$/MWh; the policy's own by default"),
+    detail: z.enum(DETAILS).describe('what is stored of each series'),
+  })
+  .partial();
+
+export type SimulationSettings = z.infer<typeof simulationSchema>;
+
 const SECONDS_IN: Record<string, number> = { d: 86_400, h: 3600, m: 60, s: 1 };
 
 export function secondsOf(time: number | string): number {

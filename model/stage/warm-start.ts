@@ -9,6 +9,13 @@ export interface WarmStart {
   readonly tightStatus: Uint8Array;
 }
 
+/** Stands in a stored row that has no basis. */
+export const NO_START: WarmStart = {
+  columnStatus: new Uint8Array(0),
+  tightRows: new Int32Array(0),
+  tightStatus: new Uint8Array(0),
+};
+
 export function warmStartOf({ colStatus, rowStatus }: Basis, rows: readonly RowId[]): WarmStart {
   const tight = [...rows.keys()].filter((i) => rowStatus[i] !== BASIS_STATUS.basic);
   return {

@@ -100,6 +100,11 @@ export async function startEmbeddedServer(
   };
 }
 
+/** Ends any server that a killed command left in `folder`. The caller must hold the run folder's lock. */
+export async function endOrphans(folder: string): Promise<void> {
+  if (existsSync(folder)) await endServers(await openServerFolder(folder), undefined, 0);
+}
+
 /** Returns the server that a killed command left behind if it can go on serving, and otherwise ends it. */
 async function settleOrphans(home: ServerFolder, fresh: boolean, log: Log): Promise<ServerProcess | undefined> {
   const orphans = serversOf(home);

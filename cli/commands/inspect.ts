@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { writeCase } from '../../data/case/write.js';
+import { loadCase } from '../../data/load.js';
+import { overviewOf, type Overview } from '../../model/system/overview.js';
+import { print, type OutputFlags } from '../output.js';
+import { counted, facts, number, paragraphs } from '../text/format.js';
+
+export const CASE_HELP = 'a NEWAVE folder or zip, a case file, or "example"';
+
+export function addInspect(program: Command): void {
+  program
+    .command('inspect')
+    .description('show what is read from a case, and what the model leaves out')
+    .argument('<case>', CASE_HELP)
+    .option('--out <folder>', 'write it as a native case, with its tables as CSV')
+    .option('--json', 'print one JSON object')
+    .action((source: string, flags: OutputFlags & { out?: string }) => {
+      const { study } = loadCase(source);
+      const caseFile = flags.out === undefined ? undefined : writeCase(study, flags.out);
+      return print(flags, { ...overviewOf(study), caseFile }, overviewText);
+    });
+}
+
+function overviewText(overview: Overview & { caseFile?: string }): string {
+  const { history, cvar, constraints, caseFile } = overview;
+  const listed = (heading: string, items: readonly string[]) => items.length > 0 && [heading, ...items].join('\n  - ');
+  const { firstMonthThermalMinMw: minMw, firstMonthThermalMaxMw: maxMw } = overview;
+  const { initialStoredEnergyMwMonth: stored, maxStoredEnergyMwMonth: room } = overview;
+  return paragraphs(
+    overview.name,
+    facts([
+      ['Study', `${overview.studyMonths} months from ${overview.firstMonth}, and ${overview.postStudyMonths} after`],
+      ['Hydro', `${counted(overview.hydroPlants, 'plant')}, ${counted(overview.reservoirs, 'reservoir')}`],
+      ['Thermal', counted(overview.thermals, 'plant')],
+      ['Network', `${counted(overview.submarkets, 'submarket')}, ${counted(overview.blocks, 'load block')}`],
+      ['Inflow history', history ? `${history.firstMonth} to ${history.lastMonth}` : 'none'],
+      ['Generation', overview.production === 'planes' ? 'depends on head' : 'constant productivity'],
+      ['Risk', cvar ? `CVaR, alpha ${cvar.alpha}, lambda ${cvar.lambda}` : 'expected cost'],
+      ['Constraints', constraints.join(', ') || 'none'],
+    ]),
+    'In the first month',
+    facts([
+      ['Net demand', `${number(overview.firstMonthNetDemandMw)} MW`],
+      ['Hydro available', `${number(overview.firstMonthHydroMaxMw)} MW`],
+      ['Thermal available', `${number(maxMw)} MW, of which ${number(minMw)} must run`],
+      ['Stored energy', `${number(stored)} of ${number(room)} MW-month`],
+    ]),
+    listed('Left out of the model', overview.ignored),
+    listed('Warnings', overview.warnings),
+    caseFile && `Written to ${caseFile}`,
+  );
+}

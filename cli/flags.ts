@@ -1,0 +1,74 @@
+/** A flag for each setting of a schema. The schema says what it means and which values it takes. */
+import { Option, type Command } from 'commander';
+import { z } from 'zod';
+import { Mistake } from '../data/case/mistake.js';
+import { checkShape } from '../data/case/shape.js';
+import { flagOf } from '../data/settings/continuation.js';
+import { InputError } from '../model/input-error.js';
+
+type Shape = Readonly<Record<string, z.ZodOptional>>;
+
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const scalar = (text: string) => (NUMBER.test(text) ? Number(text) : text);
+
+/** What a flag's text may mean: one value, a list, NAME=VALUE pairs, or an object's values in order. */
+function readings(text: string, schema: z.ZodType): unknown[] {
+  const items = text.split(',').map((item) => item.trim());
+  const forms: readonly z.core.$ZodType[] = schema instanceof z.ZodUnion ? schema.options : [schema];
+  const takesList = forms.some((form) => form instanceof z.ZodArray);
+  const object = forms.find((form) => form instanceof z.ZodObject);
+  if (forms.some((form) => form instanceof z.ZodRecord) && items.every((item) => item.includes('='))) {
+    const pairs = items.map((item) => item.split(/\s*=\s*(?=[^=]*$)/));
+    return [Object.fromEntries(pairs.map(([name, value]) => [name, scalar(value)]))];
+  }
+  if (object && items.length === Object.keys(object.shape).length) {
+    return [Object.fromEntries(Object.keys(object.shape).map((key, i) => [key, scalar(items[i])]))];
+  }
+  if (takesList && (items.length > 1 || forms.length === 1)) return [items.map(scalar)];
+  return [scalar(text), text];
+}
+
+export function flagValue<T>(flag: string, text: string, schema: z.ZodType<T>): T {
+  const candidates = readings(text, schema);
+  try {
+    return checkShape(schema, candidates.find((reading) => schema.safeParse(reading).success) ?? candidates[0]);
+  } catch (error) {
+    if (!(error instanceof Mistake)) throw error;
+    throw new InputError(`${flag} ${text}: ${error.problems[0].cause}`);
+  }
+}
+
+function optionsFor(key: string, setting: z.ZodOptional, placeholder?: string): Option[] {
+  const schema = setting.unwrap() as z.ZodType;
+  const [flag, meaning] = [flagOf(key), schema.description ?? ''];
+  if (schema instanceof z.ZodBoolean) {
+    return [new Option(flag, meaning), new Option(flag.replace('--', '--no-')).hideHelp()];
+  }
+  const item = schema instanceof z.ZodArray ? schema.element : schema;
+  const choices = item instanceof z.ZodEnum ? `: ${item.options.join(', ')}` : '';
+  const usual = schema instanceof z.ZodArray ? 'list' : choices ? 'name' : 'n';
+  const option = new Option(`${flag} <${placeholder ?? usual}>`, meaning + choices);
+  return [option.argParser((text) => flagValue(flag, text, schema))];
+}
+
+const PLACEHOLDERS: Partial<Record<string, string>> = {
+  cvar: 'alpha,lambda',
+  timeLimit: 'time',
+  terminalRun: 'run',
+  scenarioFile: 'file',
+  initialStorageShare: 'share | plant=share,…',
+  delayMonths: 'plant=months,…',
+};
+
+/** `keys` are listed in the help under `heading`. */
+export function addFlags<S extends Shape>(command: Command, heading: string, shape: S, keys: readonly (keyof S)[]) {
+  for (const key of keys as readonly string[]) {
+    for (const option of optionsFor(key, shape[key], PLACEHOLDERS[key])) command.addOption(option.helpGroup(heading));
+  }
+}
+
+/** Of the parsed flags, those that are settings of `shape`. */
+export function flagsOf<S extends Shape>(shape: S, flags: object): z.infer<z.ZodObject<S>> {
+  const given = Object.entries(flags).filter(([key, value]) => key in shape && value !== undefined);
+  return Object.fromEntries(given) as z.infer<z.ZodObject<S>>;
+}

@@ -1,0 +1,153 @@
+/** What a finished command prints. */
+import type { GuideChoice } from '../../data/run/records.js';
+import type { LaneResult } from '../../data/run/results.js';
+import type { StopReason } from '../../model/sddp/stopping.js';
+import { ACCOUNTS, type Account } from '../../model/stage/draft.js';
+import type { SolveCounts } from '../../model/stage/solver.js';
+import type { InflowsSummary, QualitySummary, RollSummary, RunSummary } from '../../workers/runs/summaries.js';
+import type { SimulateSummary, TrainSummary } from '../../workers/runs/summaries.js';
+import { counted, duration, facts, money, moneyScale, number, paragraphs, percent, table } from './format.js';
+
+export function summaryText(summary: RunSummary | SimulateSummary): string {
+  const engine = summary.engine === 'temporal' ? 'on Temporal' : 'without Temporal';
+  return paragraphs(resultText(summary), `Ran ${engine}. The run is in ${summary.run}`);
+}
+
+function resultText(summary: RunSummary | SimulateSummary): string {
+  switch (summary.command) {
+    case 'train':
+      return trainText(summary);
+    case 'simulate':
+      return simulateText(summary);
+    case 'roll':
+      return rollText(summary);
+    case 'quality':
+      return qualityText(summary);
+    case 'inflows':
+      return inflowsText(summary);
+  }
+}
+
+const STOPPED_BY: Record<StopReason, string> = {
+  iterations: 'as asked',
+  time: 'until the time limit',
+  stalled: 'until the bound stalled',
+  gap: 'until the gap closed',
+  converged: 'until the bounds met',
+};
+
+export const ACCOUNT_NAMES: Record<Account, string> = {
+  thermal: 'thermal fuel',
+  deficit: 'deficit',
+  inflowSlack: 'inflow slack',
+  withdrawal: 'unmet withdrawals',
+  minOutflow: 'unmet minimum outflow',
+  limits: 'other limits missed',
+  other: 'spill and interchange',
+};
+
+const NO_GAP = 'The policy is risk-averse: its bound is on the risk-adjusted cost, so a mean cost gives no gap.';
+
+const solvesText = ({ lpSolves, retries }: SolveCounts) => `${number(lpSolves)} (${number(retries)} retried)`;
+
+function guideText({ weight, tried }: GuideChoice): string {
+  const choice = tried ? `, the cheapest in simulation of ${tried.map((each) => each.weight).join(', ')}` : '';
+  return (weight > 0 ? `R$ ${weight}/MWh` : 'off') + choice;
+}
+
+function trainText(summary: TrainSummary): string {
+  const { iterations, stoppedBy, seconds, lowerBound, mustRunCost, riskAverse } = summary;
+  return paragraphs(
+    `Trained ${counted(iterations, 'iteration')} in ${duration(seconds)}, ${STOPPED_BY[stoppedBy]}.`,
+    facts([
+      [riskAverse ? 'Lower bound, risk-adjusted' : 'Lower bound', money(lowerBound)],
+      ['  of which must-run', money(mustRunCost)],
+      ['Storage guide', guideText(summary.guide)],
+      ['LPs solved', solvesText(summary)],
+      ['Policy hash', summary.policyHash],
+    ]),
+  );
+}
+
+function simulateText(summary: SimulateSummary): string {
+  const { scenarios, kind, meanCost, halfWidth95, means, lowerBound, riskAverse, guideWeight } = summary;
+  const parts = ACCOUNTS.map((account) => [ACCOUNT_NAMES[account], means[`${account}Cost`]] as const);
+  return paragraphs(
+    `Simulated ${number(scenarios)} ${kind} series.`,
+    facts([
+      ['Mean cost', `${money(meanCost)} ± ${money(halfWidth95)} (95%)`],
+      ...[...parts, ['terminal value', means.futureCost] as const]
+        .filter(([, cost]) => cost !== 0)
+        .map(([name, cost]) => [`  ${name}`, `${money(cost)} (${percent(cost / meanCost)})`] as const),
+      ['Lower bound', money(lowerBound)],
+      ['Storage guide', guideText({ weight: guideWeight })],
+      ['LPs solved', solvesText(summary)],
+      ['Trajectories', summary.folder],
+    ]),
+    riskAverse && NO_GAP,
+  );
+}
+
+function rollText({ results }: RollSummary): string {
+  const { unit, shown } = moneyScale(Math.max(...results.map(({ totalCost }) => totalCost)));
+  const row = (label: string, cell: (result: LaneResult) => string) => [label, ...results.map(cell)];
+  const accounts = ACCOUNTS.filter((account) => results.some(({ costs }) => costs[`${account}Cost`] !== 0));
+  const floor = row('Perfect-foresight floor', ({ foresightCost }) => shown(foresightCost ?? NaN));
+  return paragraphs(
+    `Rolled ${counted(results[0].months, 'month')}. Costs are discounted to the first.`,
+    table([
+      row('', ({ series, model }) => `${series} ${model}`),
+      row(`Total cost, ${unit}`, ({ totalCost }) => shown(totalCost)),
+      ...accounts.map((account) => row(`  ${ACCOUNT_NAMES[account]}`, ({ costs }) => shown(costs[`${account}Cost`]))),
+      ...(results[0].foresightCost === undefined ? [] : [floor]),
+      row('Hydro, mean MW', ({ hydroMwMonth, months }) => number(hydroMwMonth / months)),
+      row('Thermal, mean MW', ({ thermalMwMonth, months }) => number(thermalMwMonth / months)),
+      row('Deficit, mean MW', ({ deficitMwMonth, months }) => number(deficitMwMonth / months, 1)),
+      row('Mean CMO, R$/MWh', ({ meanCmoPerMwh }) => number(meanCmoPerMwh, 2)),
+      row('CMO volatility, R$/MWh', ({ cmoVolatilityPerMwh }) => number(cmoVolatilityPerMwh, 2)),
+      row('Stored at the start, MW-month', ({ initialStoredEnergyMwMonth }) => number(initialStoredEnergyMwMonth)),
+      row('Stored at the end, MW-month', ({ finalStoredEnergyMwMonth }) => number(finalStoredEnergyMwMonth)),
+      row('LPs solved', solvesText),
+      row('Decisions hash', ({ decisionsHash }) => decisionsHash.slice(0, 16)),
+    ]),
+  );
+}
+
+function qualityText({ rows }: QualitySummary): string {
+  const { unit, shown } = moneyScale(Math.max(...rows.map(({ meanCost }) => meanCost)));
+  const hasGap = rows[0].gap !== undefined;
+  const heading = ['Openings', 'Proxies', 'Iterations', 'Time a tree', 'Mean bound', 'Mean cost'];
+  const lines = rows.map(({ openings, proxies, lowerLimit = 0, upperLimit = 0, gap = 0, ...row }) => [
+    number(openings),
+    proxies ? [...new Set([proxies.from, proxies.to])].join('..') : 'all',
+    number(row.iterations),
+    duration(row.seconds),
+    ...[row.meanBound, row.meanCost].map(shown),
+    ...(hasGap ? [shown(lowerLimit), shown(upperLimit), percent(gap, 2)] : []),
+  ]);
+  return paragraphs(
+    `Policies on ${counted(rows[0].trees.length, 'tree')}, simulated out of sample. Costs in ${unit}.`,
+    table([[...heading, ...(hasGap ? ['95% lower', '95% upper', 'Gap'] : [])], ...lines], []),
+    !hasGap && NO_GAP,
+  );
+}
+
+function inflowsText({ series, summary, notes }: InflowsSummary): string {
+  const ratio = (value: number | null) => (value === null ? '-' : number(value, 2));
+  const lines = [{ ...summary.system, name: 'System inflow energy' }, ...summary.basins].map((errors) => [
+    errors.name,
+    percent(errors.meanError),
+    percent(errors.deviationError),
+    number(errors.lag1Error, 2),
+    ratio(errors.droughtLengthRatio),
+    ratio(errors.droughtDepthRatio),
+    percent(errors.negativeNaturalShare, 2),
+  ]);
+  return paragraphs(
+    `${number(series)} synthetic series against the history. Errors are those of the worst calendar month, and\n` +
+      'droughts are synthetic over historical.',
+    table([['', 'Mean', 'Deviation', 'Lag 1', 'Drought length', 'Drought depth', 'Negative flows'], ...lines]),
+    `Spatial correlations are off by ${number(summary.spatialCorrelationError, 3)} on average.`,
+    notes.join('\n'),
+  );
+}

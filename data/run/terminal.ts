@@ -1,0 +1,43 @@
+/** A terminal value taken from another run: its cuts at the end of this run's last month. */
+import { isDeepStrictEqual } from 'node:util';
+import { fitInflowModel } from '../../model/inflows/fit.js';
+import { InputError } from '../../model/input-error.js';
+import { carriedLayout } from '../../model/stage/carried.js';
+import { NO_START } from '../../model/stage/warm-start.js';
+import { formatMonth } from '../../model/system/calendar.js';
+import type { Case } from '../../model/system/case.js';
+import type { Settings } from '../settings/resolve.js';
+import { encodeRows } from '../store/arrow.js';
+import { Store } from '../store/store.js';
+import { readDefinition } from './definition.js';
+import { modelFile, RESULT } from './layout.js';
+import type { ModelRecord, PolicyRow } from './records.js';
+import type { RunResult } from './results.js';
+
+/** `study` has its settings applied. Returns the bytes of terminal-cuts.arrow. */
+export async function terminalCutsFrom(folder: string, study: Case, settings: Settings): Promise<Uint8Array> {
+  const refuse = (cause: string) => new InputError(`--terminal-run ${folder}: ${cause}`);
+  const store = new Store(folder);
+  const other = await readDefinition(store);
+  const result = await store.findJson<RunResult>(RESULT);
+  if (result?.command !== 'train') throw refuse('it is not a finished training. Give the folder of one.');
+
+  const { system, inflowModel } = await store.readJson<ModelRecord>(modelFile('plants'));
+  const carriedBy = (each: Case['system']) => carriedLayout(each).items.map(({ kind, name }) => [kind, name]);
+  if (!isDeepStrictEqual(carriedBy(system), carriedBy(study.system))) {
+    throw refuse('its reservoirs, or what else it carries from month to month, differ from those of this case.');
+  }
+  const own = fitInflowModel(study, settings.inflows);
+  if (own.order !== inflowModel.order || (own.order > 0 && !isDeepStrictEqual(own.basins, inflowModel.basins))) {
+    throw refuse('its cuts have other basins or inflow lags. Use the same inflow settings in both runs.');
+  }
+
+  const t = settings.stages + settings.postStudy - 1;
+  const lastMonth = study.system.firstMonth + t;
+  const rows = await store.readRows<PolicyRow>(result.training.policy);
+  const row = rows.find((each) => other.firstMonth + each.t === lastMonth);
+  if (!row?.cuts.length) {
+    throw refuse(`it has no cuts for the end of ${formatMonth(lastMonth)}. Train it further ahead, or lower --stages.`);
+  }
+  return encodeRows<PolicyRow>([{ ...row, t, ...NO_START }]);
+}

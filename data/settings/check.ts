@@ -1,0 +1,25 @@
+import { usableYears } from '../../model/inflows/history.js';
+import { assertTrainable } from '../../model/inflows/model.js';
+import { InputError } from '../../model/input-error.js';
+import type { Case } from '../../model/system/case.js';
+import type { Command, Settings } from './resolve.js';
+
+/** Refuses now what would otherwise stop the run hours in. */
+export function checkSettings(command: Command, settings: Settings, study: Case): void {
+  const { inflows, roll, hasTerminalValue, stages, postStudy } = settings;
+  if (command !== 'inflows' && !study.inflows.stated) assertTrainable({ kind: inflows.model });
+  if (!roll) return;
+  if (hasTerminalValue && roll.models.includes('ree')) {
+    throw new InputError('--terminal-run gives cuts on plants, which the ree model cannot use. Leave out one of them.');
+  }
+  if (hasTerminalValue && roll.months > stages + postStudy) {
+    throw new InputError(`--months ${roll.months} goes past the terminal value, after ${stages + postStudy} months.`);
+  }
+  const years = usableYears(study, roll.months);
+  const unusable = roll.series.find((year) => !years.includes(year));
+  if (unusable === undefined) return;
+  const wayOut = years.length ? `Start from ${years[0]} to ${years[years.length - 1]}, clear of any gap` : 'Add to it';
+  throw new InputError(
+    `--series ${unusable}: the inflow history has no ${roll.months} unbroken months from then. ${wayOut}, or lower --months.`,
+  );
+}

@@ -1,0 +1,27 @@
+/** Errors keep only their name and message on the way from a thread or through Temporal. */
+import { DiskFullError } from '../data/store/files.js';
+import { LostFileError } from '../data/store/store.js';
+import { InputError } from '../model/input-error.js';
+import { SolveError } from '../model/stage/highs.js';
+
+/** A failure that its message explains in full, but that is no fault of the input. */
+export class RunError extends Error {
+  override readonly name = 'RunError';
+}
+
+const KNOWN: Partial<Record<string, (message: string) => Error>> = {
+  InputError: (message) => new InputError(message),
+  LostFileError: (message) => new LostFileError(message),
+  DiskFullError: (message) => new DiskFullError(message),
+  SolveError: (message) => new SolveError(message, ''),
+  RunError: (message) => new RunError(message),
+};
+
+/** Undefined for an error that Cascata does not raise on purpose. */
+export function revived(name: string, message: string): Error | undefined {
+  return KNOWN[name]?.(message);
+}
+
+export const isExpected = (error: Error): boolean => error.name in KNOWN;
+
+export const asError = (thrown: unknown): Error => (thrown instanceof Error ? thrown : new Error(String(thrown)));

@@ -1,0 +1,67 @@
+/** Workers that stand by on a Temporal service for any run under their root. */
+import { realpath } from 'node:fs/promises';
+import { availableParallelism, hostname } from 'node:os';
+import type { Client } from '@temporalio/client';
+import { unlessMissing } from '../data/store/files.js';
+import { InputError } from '../model/input-error.js';
+import { admitUnder } from './admission.js';
+import { connectClient, type ConnectionSettings } from './connection.js';
+import type { Log } from './logging.js';
+import { SolverPool } from './threads/pool.js';
+
+export const DEFAULT_TASK_QUEUE = 'cascata';
+
+/** Any series or tree may come to any worker, so it keeps the cuts of a few. */
+const TRAININGS_IN_MEMORY = 4;
+
+export interface FleetWorkerOptions {
+  readonly service: ConnectionSettings;
+  readonly root: string;
+  readonly taskQueue?: string;
+  readonly threads?: number;
+  readonly log: Log;
+  readonly signal: AbortSignal;
+}
+
+/** Works until `signal` aborts. It takes one step at a time, on all its threads, which leaves the next to an idle worker. */
+export async function serve({ service, taskQueue = DEFAULT_TASK_QUEUE, log, signal, ...options }: FleetWorkerOptions) {
+  const root = await unlessMissing(realpath(options.root));
+  if (!root) throw new InputError(`--root ${options.root} does not exist. Give the folder that holds the runs.`);
+  await (await connectClient(service)).connection.close();
+  const { startWorker } = await import('./worker.js');
+  const threads = options.threads ?? availableParallelism();
+  const solvers = new SolverPool({ threads, log });
+  try {
+    const worker = await startWorker({
+      service,
+      taskQueue,
+      identity: `${process.pid}@${hostname()}`,
+      slots: 1,
+      log,
+      solvers,
+      openStore: admitUnder(root, log),
+      alone: false,
+      sideBySide: TRAININGS_IN_MEMORY,
+    });
+    log.info(`Working on "${taskQueue}" at ${service.address} with ${threads} threads, for runs under ${root}`);
+    if (signal.aborted) await worker.stop();
+    signal.addEventListener('abort', () => void worker.stop());
+    await worker.stopped;
+  } finally {
+    await solvers.close();
+  }
+}
+
+/** A worker asks for work at least once a minute, and Temporal remembers it for some minutes more. */
+const SEEN_WITHIN_SECONDS = 70;
+const WORKFLOW_TASKS = 1;
+
+export async function countWorkers(client: Client, taskQueue: string): Promise<number> {
+  const { pollers } = await client.workflowService.describeTaskQueue({
+    namespace: client.options.namespace,
+    taskQueue: { name: taskQueue },
+    taskQueueType: WORKFLOW_TASKS,
+  });
+  const since = Date.now() / 1000 - SEEN_WITHIN_SECONDS;
+  return pollers.filter(({ lastAccessTime }) => Number(lastAccessTime?.seconds) > since).length;
+}

@@ -1,0 +1,142 @@
+/** Solver threads that take tasks in order of arrival. One that dies or hangs is replaced, and its task run again. */
+import { Worker } from 'node:worker_threads';
+import { wrap, type Remote } from 'comlink';
+import type { Solvers } from '../../activities/context.js';
+import { isWatched, type TaskInput, type TaskName, type TaskOutput } from '../../activities/tasks/tasks.js';
+import { builtFile } from '../built.js';
+import { asError, isExpected, revived, RunError } from '../failures.js';
+import type { Log } from '../logging.js';
+import { endpointOf } from './endpoint.js';
+
+/** Silence is counted in ticks of a timer and not by the clock, so that a suspended machine has not hung on waking. */
+const TICKS_TO_HANG = { watched: 25, other: 1800 };
+const ATTEMPTS = 3;
+
+interface Task {
+  readonly folder: string;
+  readonly name: TaskName;
+  readonly input: unknown;
+  readonly signal: AbortSignal;
+  readonly resolve: (output: unknown) => void;
+  readonly reject: (error: unknown) => void;
+  attempts: number;
+}
+
+interface Thread {
+  readonly worker: Worker;
+  readonly run: Remote<(folder: string, name: TaskName, input: unknown) => unknown>;
+  /** Goes up with each LP. */
+  readonly pulse: Int32Array;
+  busy?: { readonly task: Task; readonly since: number; pulse: number; silentTicks: number };
+}
+
+export interface PoolOptions {
+  readonly threads: number;
+  readonly log?: Log;
+  /** The thread's script and the length of a tick, for tests of threads that fail. */
+  readonly entry?: string;
+  readonly tickMs?: number;
+}
+
+export class SolverPool implements Solvers {
+  /** Summed over the threads. */
+  busySeconds = 0;
+  private readonly threads = new Set<Thread>();
+  private readonly waiting: Task[] = [];
+  private readonly timer: NodeJS.Timeout;
+  private closed = false;
+
+  constructor(private readonly options: PoolOptions) {
+    while (this.threads.size < options.threads) this.spawn();
+    this.timer = setInterval(() => this.tick(), options.tickMs ?? 1000);
+  }
+
+  run<Name extends TaskName>(folder: string, name: Name, input: TaskInput<Name>, signal: AbortSignal) {
+    return new Promise<unknown>((resolve, reject) => {
+      this.waiting.push({ folder, name, input, signal, resolve, reject, attempts: 0 });
+      this.dispatch();
+    }) as Promise<TaskOutput<Name>>;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    clearInterval(this.timer);
+    const threads = [...this.threads];
+    this.threads.clear();
+    for (const { busy } of threads) if (busy) this.waiting.push(busy.task);
+    this.dispatch();
+    await Promise.all(threads.map(({ worker }) => worker.terminate()));
+  }
+
+  private spawn(): Thread {
+    const pulse = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    const entry = this.options.entry ?? builtFile('workers/threads/thread.js');
+    const worker = new Worker(entry, { workerData: { pulse }, execArgv: [] });
+    const thread: Thread = { worker, pulse, run: wrap(endpointOf(worker)) };
+    worker.on('error', (error) => this.lose(thread, `died (${asError(error).message})`));
+    worker.on('exit', () => this.lose(thread, 'ended'));
+    this.threads.add(thread);
+    return thread;
+  }
+
+  private idleThread(): Thread | undefined {
+    for (const thread of this.threads) if (!thread.busy) return thread;
+    return this.threads.size < this.options.threads ? this.spawn() : undefined;
+  }
+
+  private dispatch(): void {
+    for (let task = this.waiting.at(0); task; task = this.waiting.at(0)) {
+      if (this.closed) task.reject(new RunError('The solver threads have stopped.'));
+      else if (task.signal.aborted) task.reject(task.signal.reason);
+      else {
+        const thread = this.idleThread();
+        if (!thread) return;
+        this.start(thread, task);
+      }
+      this.waiting.shift();
+    }
+  }
+
+  private start(thread: Thread, task: Task): void {
+    const since = performance.now();
+    thread.busy = { task, since, pulse: thread.pulse[0], silentTicks: 0 };
+    const finish = (settle: () => void) => {
+      if (!this.threads.has(thread)) return;
+      this.busySeconds += (performance.now() - since) / 1000;
+      thread.busy = undefined;
+      this.dispatch();
+      settle();
+    };
+    thread.run(task.folder, task.name, task.input).then(
+      (output) => finish(() => task.resolve(output)),
+      (thrown: unknown) => {
+        const error = asError(thrown);
+        // After a trap in WebAssembly the solver's memory cannot be trusted.
+        if (error.name === 'RuntimeError') this.lose(thread, `failed (${error.message})`);
+        else finish(() => task.reject(isExpected(error) ? revived(error.name, error.message) : error));
+      },
+    );
+  }
+
+  private tick(): void {
+    for (const thread of [...this.threads]) {
+      const { busy } = thread;
+      if (!busy) continue;
+      const pulse = Atomics.load(thread.pulse, 0);
+      busy.silentTicks = pulse === busy.pulse ? busy.silentTicks + 1 : 0;
+      busy.pulse = pulse;
+      if (busy.silentTicks > TICKS_TO_HANG[isWatched(busy.task.name) ? 'watched' : 'other']) this.lose(thread, 'hung');
+    }
+  }
+
+  private lose(thread: Thread, how: string): void {
+    if (!this.threads.delete(thread)) return;
+    void thread.worker.terminate();
+    this.options.log?.warn(`A solver thread ${how}; another takes its place`);
+    const task = thread.busy?.task;
+    if (task && ++task.attempts < ATTEMPTS) this.waiting.unshift(task);
+    else
+      task?.reject(new RunError(`${ATTEMPTS} solver threads in a row were lost on "${task.name}". The last ${how}.`));
+    this.dispatch();
+  }
+}

@@ -1,0 +1,93 @@
+/** A Temporal worker that runs Cascata's workflows and steps. */
+import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
+import { Worker } from '@temporalio/worker';
+import { createActivities, type Activities, type Dependencies, type RunAddress } from '../activities/activities.js';
+import { errorCode } from '../data/store/files.js';
+import { Refusal } from './admission.js';
+import { WORKFLOW_BUNDLE } from './built.js';
+import { connectWorker, type ConnectionSettings } from './connection.js';
+import { asError } from './failures.js';
+import { installTemporalLogging, type Log } from './logging.js';
+
+export interface WorkerOptions extends Omit<Dependencies, 'signal'> {
+  readonly service: ConnectionSettings;
+  readonly taskQueue: string;
+  readonly identity?: string;
+  /** Steps that it runs at once. */
+  readonly slots: number;
+  readonly log: Log;
+}
+
+export interface RunningWorker {
+  /** Settles when the worker has stopped, and rejects if it did so by itself. */
+  readonly stopped: Promise<void>;
+  /** Steps under way store what they have and go back to the queue. */
+  stop(): Promise<void>;
+}
+
+const HEARTBEAT_MS = 1000;
+/** A refusal or a fault of the file system may pass on another worker, or in a while. After this many it has not. */
+const ATTEMPTS = 12;
+
+export async function startWorker({ service, taskQueue, identity, slots, log, ...dependencies }: WorkerOptions) {
+  await installTemporalLogging(log);
+  const stopping = new AbortController();
+  const signal = () => AbortSignal.any([Context.current().cancellationSignal, stopping.signal]);
+  const activities = Object.entries(createActivities({ ...dependencies, signal })).map(
+    ([name, step]) => [name, supervised(step, stopping.signal, log)] as const,
+  );
+  const connection = await connectWorker(service);
+  try {
+    const worker = await Worker.create({
+      connection,
+      namespace: service.namespace,
+      taskQueue,
+      identity,
+      workflowBundle: { codePath: WORKFLOW_BUNDLE },
+      activities: Object.fromEntries(activities),
+      maxConcurrentActivityTaskExecutions: slots,
+      maxConcurrentActivityTaskPolls: Math.min(slots, 2),
+      maxHeartbeatThrottleInterval: 2 * HEARTBEAT_MS,
+      stickyQueueScheduleToStartTimeout: '2 s',
+      maxCachedWorkflows: 100,
+    });
+    const stopped = worker.run().finally(() => connection.close());
+    const running: RunningWorker = {
+      stopped,
+      async stop() {
+        stopping.abort();
+        if (worker.getState() === 'RUNNING') worker.shutdown();
+        await stopped.catch(() => undefined);
+      },
+    };
+    stopped.catch(() => undefined);
+    return running;
+  } catch (error) {
+    await connection.close();
+    throw error;
+  }
+}
+
+/** Heartbeats while the step runs, and tells Temporal whether a failure is worth another attempt. */
+function supervised(step: Activities[keyof Activities], stopping: AbortSignal, log: Log) {
+  return async (run: RunAddress, input: unknown) => {
+    const activity = Context.current();
+    const heart = setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
+    try {
+      return await step(run, input);
+    } catch (thrown) {
+      if (stopping.aborted) throw ApplicationFailure.retryable('The worker is stopping.');
+      if (activity.cancellationSignal.aborted) throw new CancelledFailure('The step was cancelled.');
+      const error = asError(thrown);
+      const { activityType, attempt } = activity.info;
+      log[error instanceof Refusal ? 'warn' : 'info'](
+        { err: error, attempt },
+        `${activityType} did not run to its end`,
+      );
+      const mayPass = error instanceof Refusal || /^E[A-Z]+$/.test(errorCode(error) ?? '');
+      throw ApplicationFailure.fromError(error, { type: error.name, nonRetryable: !mayPass || attempt >= ATTEMPTS });
+    } finally {
+      clearInterval(heart);
+    }
+  };
+}
