@@ -8,7 +8,7 @@ import type { DeckFile } from './files.js';
 const RECORD_BYTES = 792;
 export const MAX_SETS = 5;
 export const LEVEL: Range = [-1000, 10_000];
-export const COEFFICIENT: Range = [-1e20, 1e20];
+export const COEFFICIENT: Range = [-1e15, 1e15];
 
 export interface UnitSet {
   readonly units: number;

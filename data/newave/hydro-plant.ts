@@ -2,15 +2,15 @@
 import { formatMonth, type Month } from '../../model/system/calendar.js';
 import { meanBetween } from '../../model/system/polynomial.js';
 import { exactGenerationMw } from '../../model/system/production.js';
-import { UNLIMITED, type Hydraulics, type HydroPlant } from '../../model/system/system.js';
-import { ignoreOf, type Deck } from './arquivos.js';
+import type { Hydraulics, HydroPlant } from '../../model/system/system.js';
+import type { Deck } from './arquivos.js';
 import { CONFHD, labelOf, type Site } from './confhd.js';
 import { UNIT, type Expansion } from './exph.js';
-import { covers, refuse } from './fields.js';
-import type { Register, UnitSet } from './hidr.js';
-import { frozen, series, stepwise, type AfterStudy, type ByMonth } from './horizon.js';
-import type { DatedKeyword, Modified } from './modif.js';
-import { HM3_PER_M3S_MONTH, NO_LIMIT } from './conventions.js';
+import { refuse } from './fields.js';
+import { LEVEL, type UnitSet } from './hidr.js';
+import { frozen, series, stepwise } from './horizon.js';
+import type { Modified } from './modif.js';
+import { operatingLimits } from './operating-limits.js';
 
 export interface PlantData extends Modified {
   readonly site: Site;
@@ -31,6 +31,7 @@ export function hydroPlant(deck: Deck, data: PlantData): DeckPlant {
   const { site, register } = data;
   const minVolumeHm3 = register.fixedVolumeHm3 ?? register.minVolumeHm3;
   const maxVolumeHm3 = register.fixedVolumeHm3 ?? register.maxVolumeHm3;
+  checkLevel(site, meanBetween(register.levelM, minVolumeHm3, maxVolumeHm3));
   const hydraulics = hydraulicsOf(deck, data);
   const firstMonth = firstMonthOf(data);
   const productivity = (month: Month) =>
@@ -67,6 +68,12 @@ export function hydroPlant(deck: Deck, data: PlantData): DeckPlant {
   };
 }
 
+function checkLevel(site: Site, levelM: number): void {
+  if (levelM >= LEVEL[0] && levelM <= LEVEL[1]) return;
+  const cause = `the lake of ${labelOf(site)} would stand at ${levelM.toPrecision(4)} m.`;
+  refuse(site.line, CONFHD.code, `${cause} Check its volumes and its level polynomial in hidr.dat and modif.dat.`);
+}
+
 function hydraulicsOf({ horizon, settings }: Deck, { register, steps }: PlantData): Hydraulics {
   const tailraceM = stepwise(horizon, steps.CFUGA ?? [], settings.levelsAfter);
   const forebayM = stepwise(horizon, steps.CMONT ?? [], settings.levelsAfter);
@@ -98,50 +105,4 @@ function setsAt({ site, register, expansion }: PlantData, month: Month): UnitSet
     const existing = site.status !== 'NE' && index < register.setCount ? set.units : 0;
     return { ...set, units: existing + added.length };
   });
-}
-
-/** Only those that ever limit anything. */
-function operatingLimits(deck: Deck, data: PlantData, firstMonth: Month, stores: boolean): Partial<HydroPlant> {
-  const { horizon, settings } = deck;
-  const { site, register, steps } = data;
-  const limits: Partial<Record<keyof HydroPlant, readonly number[]>> = {};
-  const set = (key: keyof HydroPlant, idle: number, valueAt: ByMonth<number | undefined>) => {
-    const values = series(horizon, (month) => valueAt(month) ?? idle);
-    if (values.some((value) => value !== idle)) limits[key] = values;
-  };
-  const dated = (keyword: DatedKeyword, applies: boolean, after: AfterStudy = frozen) => {
-    if (!applies && steps[keyword]) {
-      const where = keyword.startsWith('VM') ? 'at plants that do not store' : 'while dger.dat switches them off';
-      ignoreOf(deck, 'modif')(`${keyword} records are not used ${where}`, site.code);
-    }
-    return stepwise(horizon, (applies && steps[keyword]) || [], after);
-  };
-  const whenOperating = (valueAt: ByMonth<number | undefined>) => (month: Month) =>
-    month < firstMonth ? undefined : valueAt(month);
-  const volume = (valueAt: ByMonth<number | undefined>) => (month: Month) => {
-    const hm3 = valueAt(month);
-    return hm3 === undefined ? hm3 : Math.min(Math.max(hm3, register.minVolumeHm3), register.maxVolumeHm3);
-  };
-
-  const outflow = dated('VAZMINT', settings.minOutflow);
-  const ceiling = dated('TURBMAXT', settings.turbinedCeilings);
-  const floor = dated('TURBMINT', settings.turbinedFloors);
-  if (settings.minOutflow)
-    set(
-      'minOutflowM3s',
-      0,
-      whenOperating((month) => outflow(month) ?? register.minOutflowM3s),
-    );
-  set('fillingM3s', 0, (month) => (month > horizon.to ? 0 : fillingM3s(data, register, month)));
-  set('storageFloorHm3', register.minVolumeHm3, volume(dated('VMINT', stores, settings.storageFloorAfter)));
-  set('storageCeilingHm3', register.maxVolumeHm3, volume(dated('VMAXT', stores, settings.storageCeilingAfter)));
-  set('turbinedFloorM3s', 0, (month) => (floor(month) === NO_LIMIT ? 0 : floor(month)));
-  set('turbinedCeilingM3s', UNLIMITED, (month) => (ceiling(month) === NO_LIMIT ? UNLIMITED : ceiling(month)));
-  return limits as Partial<HydroPlant>;
-}
-
-function fillingM3s({ site, expansion }: PlantData, { minVolumeHm3 }: Register, month: Month): number {
-  const filling = site.status === 'NE' ? expansion?.filling : undefined;
-  if (!filling || !covers({ from: filling.start, to: filling.start + filling.months - 1 }, month)) return 0;
-  return (minVolumeHm3 * (1 - (filling.filledPercent ?? 0) / 100)) / filling.months / HM3_PER_M3S_MONTH;
 }

@@ -1,4 +1,4 @@
-/** indices.csv names the files of newer releases, whose fields are separated by semicolons. */
+/** indices.csv names the files of newer releases, whose fields are separated by semicolons or, failing any, by tabs. */
 import { parse } from 'csv-parse/sync';
 import { fileNamedAt, type Deck } from './arquivos.js';
 import { quoted, refuse, type Columns, type Line } from './fields.js';
@@ -18,17 +18,18 @@ export interface Row {
 
 const isBlank = (file: DeckFile) => linesOf(file).every(({ text }) => text === '');
 
-/** Without comments, which start with "&", and the empty rows that spreadsheets leave. */
+/** Without comments, which start with "&", and the empty rows and "sep=" line that spreadsheets leave. */
 export function rowsOf(file: DeckFile): Row[] {
   if (isBlank(file)) refuseTruncated(linesOf(file), 'its first record or comment');
   return linesOf(file)
-    .filter(({ text }) => !/^[\s";]*(&|$)/.test(text))
+    .filter(({ text }) => !/^[\s";]*(&|$)|^sep=;?$/.test(text))
     .map((line) => {
-      const cells = cellsOf(line);
+      const delimiter = line.text.includes(';') ? ';' : '\t';
+      const cells = cellsOf(line, delimiter);
       const field = (index: number) => {
         const text = cells.at(index)?.trim() ?? '';
         const from = line.text
-          .split(';')
+          .split(delimiter)
           .slice(0, index)
           .reduce((length, cell) => length + cell.length + 1, 0);
         const start = text === '' ? from : Math.max(from, line.text.indexOf(text, from));
@@ -45,9 +46,9 @@ export function rowsOf(file: DeckFile): Row[] {
     });
 }
 
-function cellsOf(line: Line): string[] {
+function cellsOf(line: Line, delimiter: string): string[] {
   try {
-    return parse(line.text, { delimiter: ';', trim: true, relax_quotes: true })[0];
+    return parse(line.text, { delimiter, trim: true, relax_quotes: true })[0];
   } catch {
     return refuse(line, undefined, 'a quotation mark is out of place. Remove it, or close it.');
   }
@@ -61,7 +62,8 @@ export function specialLimitsFile(deck: Deck): DeckFile | undefined {
   const rows = rowsOf(index);
   const row = wanted ? rows.find(({ keyword }) => keyword === ELECTRIC_LIMITS) : undefined;
   for (const other of rows)
-    if (other !== row) deck.ignoreIn(index.name)('these files are not read', other.field(2).text.toLowerCase());
+    if (other !== row)
+      deck.ignoreIn(index.name)('these files are not read', (other.field(2).text || other.keyword).toLowerCase());
   if (!wanted) return undefined;
   if (!row) return refuseTruncated(linesOf(index), `a ${ELECTRIC_LIMITS} line, which dger.dat asks for`);
   return fileNamedAt(deck.files, row.line, row.field(2).columns, row.field(2).text);

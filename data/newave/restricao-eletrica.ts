@@ -8,6 +8,7 @@ import { emptyLimit, finishLimits, type Bounds, type DraftLimit, type LimitConte
 
 /** As in "+0.5ger_usih(66)" or "-ener_interc(2,1)", without blanks. */
 const TERM = /(^[+-]?|[+-])(\d+(?:[.,]\d*)?|[.,]\d+)?\*?([a-z_]+)\((\d+(?:,\d+)*)\)/gy;
+const CODE_COUNTS = new Map(Object.entries({ ger_usih: 1, ener_interc: 2 }));
 const ANY_SIZE: Range = [-Infinity, Infinity];
 
 const [FORMULA, HORIZON, BOUNDS] = ['RE', 'RE-HORIZ-PER', 'RE-LIM-FORM-PER-PAT'];
@@ -51,25 +52,24 @@ function numberAt(row: Row, index: number, what: string, range: Range, whole = f
 
 /** Undefined when it has a term that the model lacks. */
 function formulaOf(row: Row): DraftLimit | undefined {
-  const written = row.field(2).text.replace(/\s/g, '').toLowerCase();
+  const { text } = row.field(2);
+  const written = text.replace(/\s/g, '').toLowerCase();
   const terms = [...written.matchAll(TERM)];
-  if (written === '' || terms.map(([term]) => term).join('') !== written) {
+  if (written === '' || /\d\s+\d/.test(text) || terms.map(([term]) => term).join('') !== written) {
     const example = '1.0ener_interc(2,1) + 0.5ger_usih(66)';
-    refuse(
-      row.line,
-      row.field(2),
-      `the formula ${quoted(row.field(2).text)} cannot be read. Write it as in ${example}.`,
-    );
+    refuse(row.line, row.field(2), `the formula ${quoted(text)} cannot be read. Write it as in ${example}.`);
   }
   const draft = emptyLimit();
   for (const [, sign, coefficient, quantity, list] of terms) {
     const factor = sign + (coefficient || '1').replace(',', '.');
     const weight = numberIn(row.line, row.field(2), factor, { what: 'coefficient', range: SIGNED });
     const codes = list.split(',').map(Number);
-    if (quantity === 'ger_usih' && codes.length === 1) draft.hydros.push({ plant: codes[0], weight });
-    else if (quantity === 'ener_interc' && codes.length === 2)
-      draft.links.push({ from: codes[0], to: codes[1], weight });
-    else return undefined;
+    const count = CODE_COUNTS.get(quantity);
+    if (!count) return undefined;
+    if (codes.length !== count)
+      refuse(row.line, row.field(2), `${quantity} has ${codes.length} code(s) in its brackets. Give it ${count}.`);
+    if (quantity === 'ger_usih') draft.hydros.push({ plant: codes[0], weight });
+    else draft.links.push({ from: codes[0], to: codes[1], weight });
   }
   return draft;
 }

@@ -7,6 +7,9 @@ import { warningsAbout } from '../../model/system/plausibility.js';
 import { applyWhatIf } from '../../model/system/what-if.js';
 import { describeWithReference, referencePath } from '../reference.js';
 import { folderWith, small, TWO_VALLEYS } from './case/cases.js';
+import { writeSmallDeck } from './newave/small-deck.js';
+
+const readBack = (study) => loadCase(writeCase(study, folderWith())).study;
 
 function expectCopyToLoad(source: string) {
   const { study, files, entry } = loadCase(source);
@@ -33,6 +36,12 @@ test("the manual's first case loads", () => {
   expect(study.inflows.stated.openings[0].map(({ probability }) => probability)).toEqual([0.5, 0.5]);
 });
 
+test('the files read from a deck are enough to load it again, and it can be written as a case', () => {
+  const folder = writeSmallDeck(folderWith());
+  expectCopyToLoad(folder);
+  expect(readBack(loadCase(folder).study)).toEqual(loadCase(folder).study);
+});
+
 test('a missing path and a folder with two case files are refused', () => {
   const folder = folderWith({ 'case.yaml': '', 'case.json': '' });
   expect(() => loadCase(join(folder, 'none'))).toThrow('does not exist. Give a NEWAVE folder or zip');
@@ -41,7 +50,6 @@ test('a missing path and a folder with two case files are refused', () => {
 
 describeWithReference('real decks', () => {
   const deck = (name: string) => referencePath('newave', 'decks', name);
-  const readBack = (study) => loadCase(writeCase(study, folderWith())).study;
 
   test.each(['pmo-2018-01', 'test-2023-10', 'ccee-2025-01', 'NW202502.zip'])(
     '%s is plausible, and reads back from a case folder as it was',

@@ -34,8 +34,9 @@ describe('the small deck, worked out by hand', () => {
     expect(inMonths(hydro(4).productivity, 5, 6, 40)).toEqual(near([0.27, 0.252, 0.252]));
   });
 
-  test('only monthly regulation stores water', () => {
+  test('only monthly regulation stores water, and lakes evaporate by calendar month', () => {
     expect(hydro(2)).toMatchObject({ minVolumeHm3: 20, maxVolumeHm3: 20 });
+    expect(hydro(3).evaporationMm).toEqual([10, 10, 20, 30, 40, 50, 50, 50, 40, 20, 0, -10]);
     expect(hydro(3)).toMatchObject({ minVolumeHm3: 300, maxVolumeHm3: 1300, initialVolumeHm3: 800 });
   });
 
@@ -170,6 +171,12 @@ describe('what the model does not use is listed', () => {
     expect(newNotes(withSettings({ [line]: 1 }))).toEqual([
       expect.stringMatching(`^dger.dat: switched on, but not modelled: .*${feature}`),
     ]);
+  });
+
+  test('the part of a minimum that lies above its maximum', () => {
+    const files = replaced('modif.dat', ' 300.00', ' 4.00');
+    expect(inMonths(hydro(4, read(files).system).turbinedFloorM3s, 1, 2, 3)).toEqual([10, 4, 10]);
+    expect(newNotes(files)).toEqual(['modif.dat: minimums above the maximum of their month are cut to it (4).']);
   });
 
   test('a switch of a later release, if it is on', () => {

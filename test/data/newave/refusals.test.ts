@@ -59,6 +59,8 @@ describe('a malformed file', () => {
     ['patamar.dat', '0.5000  0.5000  0.5000', '0.5000  0.5000  0.6000', 'line 7, columns 23-28: the durations of'],
     ['sistema.dat', /^POS.*\n/m, '', 'the table above has no row of demand for POS'],
     ['restricao-eletrica.csv', '(5)', '(5', 'line 2, columns 10-44: the formula'],
+    ['restricao-eletrica.csv', '(5)', '(5 6)', 'the formula "1.0ener_interc(2,1) + 0.5ger_usih(5 6)" cannot be read'],
+    ['restricao-eletrica.csv', '(2,1)', '(21)', 'ener_interc has 1 code(s) in its brackets. Give it 2.'],
     ['arquivos.dat', 'term.dat', '../term.dat', 'line 6, columns 31-70: "../term.dat" is not a plain file name'],
   ])('%s with %s as %j', (name, from, to, cause) => {
     const message = refusal(replaced(name, from, to));
@@ -74,6 +76,12 @@ describe('a malformed file', () => {
     const bytes = Buffer.from(SMALL.get('hidr.dat'));
     bytes.writeFloatLE(NaN, 792 + 536);
     expect(refusal(withFile('hidr.dat', bytes))).toMatch('hidr.dat record 2, byte 536: plant 2 (CACHOEIRA) has NaN');
+  });
+
+  test('a level polynomial that no lake has', () => {
+    expect(refusal(replaced('modif.dat', ' VAZMIN ', ' VOLCOTA 0 0 1 0 0\n VAZMIN '))).toMatch(
+      'confhd.dat line 3, columns 2-5: the lake of plant 1 (NASCENTE) would stand at 5.733e+5 m',
+    );
   });
 
   test('a study longer than its tables', () => {

@@ -54,6 +54,11 @@ describe('the small deck gives the same case', () => {
     expect(read(replaced('modif.dat', / +/g, gap))).toEqual(clean);
   });
 
+  test('with a CSV file separated by tabs, or that names its separator', () => {
+    expect(read(replaced('restricao-eletrica.csv', /;/g, '\t', replaced('indices.csv', /;/g, '\t')))).toEqual(clean);
+    expect(read(replaced('restricao-eletrica.csv', /^/, 'sep=;\n'))).toEqual(clean);
+  });
+
   test('with a CSV file as a Brazilian spreadsheet saves it', () => {
     const rows = textOf('restricao-eletrica.csv').trimEnd().split('\n');
     const saved = rows.map((row) => `${row.replaceAll('.', ',').replace(/[^;]+/g, (cell) => `"${cell.trim()}"`)};;`);
