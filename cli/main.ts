@@ -33,7 +33,9 @@ function explain(error: Error): number {
 // A closed pipe or terminal must not end a run.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
-process.exitCode = await program.parseAsync().then(
+const exitCode = await program.parseAsync().then(
   () => EXIT.success,
   (error: unknown) => explain(asError(error)),
 );
+// Temporal's runtime keeps the process alive after a worker that failed to start.
+process.exit(exitCode);

@@ -1,6 +1,6 @@
 /** Workers that stand by on a Temporal service for any run under their root. */
 import { realpath } from 'node:fs/promises';
-import { availableParallelism, hostname } from 'node:os';
+import { availableParallelism } from 'node:os';
 import type { Client } from '@temporalio/client';
 import { unlessMissing } from '../data/store/files.js';
 import { InputError } from '../model/input-error.js';
@@ -35,7 +35,6 @@ export async function serve({ service, taskQueue = DEFAULT_TASK_QUEUE, log, sign
     const worker = await startWorker({
       service,
       taskQueue,
-      identity: `${process.pid}@${hostname()}`,
       slots: 1,
       log,
       solvers,

@@ -12,7 +12,6 @@ import { installTemporalLogging, type Log } from './logging.js';
 export interface WorkerOptions extends Omit<Dependencies, 'signal'> {
   readonly service: ConnectionSettings;
   readonly taskQueue: string;
-  readonly identity?: string;
   /** Steps that it runs at once. */
   readonly slots: number;
   readonly log: Log;
@@ -29,7 +28,7 @@ const HEARTBEAT_MS = 1000;
 /** A refusal or a fault of the file system may pass on another worker, or in a while. After this many it has not. */
 const ATTEMPTS = 12;
 
-export async function startWorker({ service, taskQueue, identity, slots, log, ...dependencies }: WorkerOptions) {
+export async function startWorker({ service, taskQueue, slots, log, ...dependencies }: WorkerOptions) {
   await installTemporalLogging(log);
   const stopping = new AbortController();
   const signal = () => AbortSignal.any([Context.current().cancellationSignal, stopping.signal]);
@@ -42,7 +41,6 @@ export async function startWorker({ service, taskQueue, identity, slots, log, ..
       connection,
       namespace: service.namespace,
       taskQueue,
-      identity,
       workflowBundle: { codePath: WORKFLOW_BUNDLE },
       activities: Object.fromEntries(activities),
       maxConcurrentActivityTaskExecutions: slots,
