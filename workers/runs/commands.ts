@@ -1,0 +1,70 @@
+/** The commands that work on a run folder, as functions. The command line and the library both call these. */
+import { readControl } from '../../data/run/control.js';
+import type { SimulationRequest, SimulationSummary } from '../../data/run/records.js';
+import type { Further } from '../../data/settings/continuation.js';
+import type { Command } from '../../data/settings/resolve.js';
+import { settingsSchema, simulationSchema } from '../../data/settings/schema.js';
+import type { SettingsRequest, SimulationSettings } from '../../data/settings/schema.js';
+import { checkedSettings } from '../../data/settings/shape.js';
+import { Store } from '../../data/store/store.js';
+import { InputError } from '../../model/input-error.js';
+import { drive, type RunOptions } from './drive.js';
+import type { CaseSource } from './inputs.js';
+import { openForCommand, openToResume, type Opening } from './opening.js';
+import { simulationRequest } from './simulation.js';
+import { summarizeRun, summarizeSimulation, type RunSummary, type SimulateSummary } from './summaries.js';
+
+type SummaryOf<Name extends Command> = Extract<RunSummary, { command: Name }>;
+
+/** Repeating a command on its folder resumes it, or takes it further. With other settings it is refused. */
+function command<Name extends Command>(name: Name) {
+  return async (source: CaseSource, out: string, settings: SettingsRequest = {}, options: RunOptions = {}) => {
+    const { threads, ...request } = checkedSettings(settingsSchema, settings);
+    const opening = await openForCommand(new Store(out), name, source, request);
+    return (await finish(out, opening, { threads, ...options })) as SummaryOf<Name>;
+  };
+}
+
+export const train = command('train');
+export const roll = command('roll');
+export const quality = command('quality');
+export const inflows = command('inflows');
+
+async function finish(folder: string, opening: Opening, options: RunOptions): Promise<RunSummary> {
+  const { engine } = await drive(folder, opening, options);
+  return summarizeRun(new Store(folder), engine);
+}
+
+/** Simulates the policy of a training, which it finishes first if need be. */
+export async function simulate(folder: string, settings: SimulationSettings = {}, options: RunOptions = {}) {
+  const opening = await openToResume(new Store(folder));
+  const request = await simulationRequest(new Store(folder), opening.run, checkedSettings(simulationSchema, settings));
+  return finishSimulation(folder, opening, options, request);
+}
+
+async function finishSimulation(
+  folder: string,
+  opening: Opening,
+  options: RunOptions,
+  request: (store: Store) => Promise<SimulationRequest>,
+): Promise<SimulateSummary> {
+  const { engine, output } = await drive(folder, opening, options, request);
+  return summarizeSimulation(new Store(folder), engine, output as SimulationSummary);
+}
+
+/** Goes on with the last command on a folder, on the engine that it had unless `options` names another. */
+export async function resume(folder: string, further: Further = {}, options: RunOptions = {}) {
+  const store = new Store(folder);
+  const opening = await openToResume(store, checkedSettings(settingsSchema, further));
+  const control = await readControl(store);
+  if (control?.state === 'cancelled') {
+    throw new InputError(`The run in ${folder} was cancelled. To take it up again, repeat the command that began it.`);
+  }
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const temporal = options.address !== undefined || !control?.direct;
+  const chosen: RunOptions = { temporal, ...control?.service, ...Object.fromEntries(given) };
+  const simulation = opening.run === opening.found ? control?.simulation : undefined;
+  return simulation
+    ? finishSimulation(folder, opening, chosen, () => Promise.resolve(simulation))
+    : finish(folder, opening, chosen);
+}

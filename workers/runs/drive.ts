@@ -1,0 +1,147 @@
+/** Holds a run folder and takes its run to the end, or to a clean stop. */
+import { availableParallelism } from 'node:os';
+import type { Solvers } from '../../activities/context.js';
+import { clearStopRequest, readControl, requestedStop, writeControl, type Control } from '../../data/run/control.js';
+import { findDefinition, writeDefinition } from '../../data/run/definition.js';
+import { LOG, RESULT, SERVER } from '../../data/run/layout.js';
+import { sweep, writeManifest } from '../../data/run/manifest.js';
+import type { SimulationRequest } from '../../data/run/records.js';
+import { LostFileError, type Store } from '../../data/store/store.js';
+import { InputError } from '../../model/input-error.js';
+import { storeWithLog } from '../admission.js';
+import { asError, RunError } from '../failures.js';
+import { holdRunFolder } from '../lock.js';
+import { createLog, withoutSecrets, type Log, type LogOptions } from '../logging.js';
+import { endOrphans } from '../server/embedded.js';
+import { SolverPool } from '../threads/pool.js';
+import { chooseEngine, type EngineOptions } from './choice.js';
+import type { Assignment, Engine, EngineName } from './engine.js';
+import { restoreInputs } from './inputs.js';
+import type { Opening } from './opening.js';
+import { ServerLost } from './temporal-engine.js';
+
+export interface RunOptions extends EngineOptions {
+  readonly threads?: number;
+  /** Stops the run, which can then be resumed. */
+  readonly signal?: AbortSignal;
+  /** What reaches stderr: warnings by default. The run folder has the full log. */
+  readonly logLevel?: LogOptions['stderrLevel'];
+  /** Called once the folder is held and the engine is up. `uiUrl` is the embedded server's web UI. */
+  readonly onStart?: (start: { uiUrl?: string }) => void;
+  /** In place of threads that the run starts and ends itself, as when many small runs follow each other. */
+  readonly solvers?: Solvers;
+}
+
+/** The run was paused, cancelled or interrupted before its end. */
+export class RunStopped extends RunError {
+  constructor(
+    readonly state: 'paused' | 'cancelled' | 'interrupted',
+    folder: string,
+  ) {
+    const again = state === 'cancelled' ? 'The command that began it' : '"cascata resume"';
+    super(`The run in ${folder} is ${state}, and its work so far is kept. ${again} goes on from there.`);
+  }
+}
+
+/** `simulation` is asked for once the folder is held. Returns what the run's recipe returns. */
+export async function drive(
+  folder: string,
+  { found, run, originals, warnings }: Opening,
+  options: RunOptions,
+  simulationFor?: (store: Store) => Promise<SimulationRequest>,
+): Promise<{ engine: EngineName; output: unknown }> {
+  const lock = await holdRunFolder(folder, `cascata ${simulationFor ? 'simulate' : run.command}`);
+  const log = createLog({ file: `${folder}/${LOG}`, stderrLevel: options.logLevel ?? 'warn' });
+  const store = storeWithLog(folder, log);
+  try {
+    if (JSON.stringify(await findDefinition(store)) !== JSON.stringify(found)) {
+      throw new InputError(`Another command has just changed the run in ${folder}. Try again.`);
+    }
+    for (const warning of warnings) log.warn(warning);
+    const earlier = await readControl(store);
+    // Workers on a service go on writing after the command that started them has died.
+    if (!earlier?.service) await sweep(store);
+    if (!options.temporal) await endOrphans(store.locate(SERVER));
+    if (JSON.stringify(run.settings) !== JSON.stringify(found?.settings)) await store.remove(RESULT);
+    await writeDefinition(store, run);
+    await restoreInputs(store, run, originals);
+    await writeManifest(store, run);
+    const engine = await chooseEngine(options, earlier, log);
+    const simulation = await simulationFor?.(store);
+    const control: Control = { state: 'running', direct: !options.temporal, simulation, service: earlier?.service };
+    const output = await underControl({ store, run, simulation, log }, control, engine, options, lock.lost);
+    return { engine: engine.name, output };
+  } finally {
+    await lock.release();
+  }
+}
+
+const LOOK_FOR_STOP_MS = 300;
+
+/** Keeps control.json and the manifest up to date, and obeys `pause` and `cancel`. */
+async function underControl(
+  job: Pick<Assignment, 'store' | 'run' | 'simulation' | 'log'>,
+  begun: Control,
+  engine: Engine,
+  options: RunOptions,
+  folderLost: AbortSignal,
+): Promise<unknown> {
+  const { store, run, log } = job;
+  let control = begun;
+  const update = (change: Partial<Control>) => writeControl(store, (control = { ...control, ...change }));
+  const announce: Assignment['announce'] = async ({ uiUrl, service }) => {
+    await update({ uiUrl, service });
+    options.onStart?.({ uiUrl });
+  };
+  await clearStopRequest(store);
+  await update({});
+  if (engine.name === 'direct') await announce({});
+
+  const asked = new AbortController();
+  const watch = setInterval(() => {
+    void requestedStop(store).then((stop) => stop && asked.abort(new RunStopped(stop, store.folder)));
+  }, LOOK_FOR_STOP_MS);
+  const signal = AbortSignal.any([asked.signal, folderLost, ...(options.signal ? [options.signal] : [])]);
+  const threads = options.threads ?? availableParallelism();
+  let pool: SolverPool | undefined;
+  const solvers = () => options.solvers ?? (pool ??= new SolverPool({ threads, log }));
+  const since = performance.now();
+  try {
+    const output = await untilWhole(() => engine.run({ ...job, threads, solvers, signal, announce }), signal, log);
+    log.info({ seconds: (performance.now() - since) / 1000, threads, busySeconds: pool?.busySeconds }, 'Finished');
+    await sweep(store);
+    await writeManifest(store, run);
+    await update({ state: 'finished', uiUrl: undefined });
+    return output;
+  } catch (thrown) {
+    if (folderLost.aborted) throw new RunError(asError(folderLost.reason).message);
+    const stopped = asked.signal.aborted ? (asked.signal.reason as RunStopped) : undefined;
+    const error = stopped ?? (signal.aborted ? new RunStopped('interrupted', store.folder) : asError(thrown));
+    log.info({ err: error }, 'Stopped');
+    const ending: Partial<Control> =
+      error instanceof RunStopped ? { state: error.state } : { state: 'failed', error: withoutSecrets(error.message) };
+    await Promise.allSettled([update({ ...ending, uiUrl: undefined }), writeManifest(store, run)]);
+    throw error;
+  } finally {
+    clearInterval(watch);
+    await pool?.close();
+  }
+}
+
+/** The same loss this many times will not be mended by starting over. */
+const MOST_REPEATS = 3;
+
+/** Every recipe can start over from the run folder, which mends a lost file or a lost Temporal database. */
+async function untilWhole<T>(attempt: () => Promise<T>, signal: AbortSignal, log: Log): Promise<T> {
+  const losses: string[] = [];
+  for (;;) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (signal.aborted || !(error instanceof LostFileError || error instanceof ServerLost)) throw error;
+      losses.push(error.message);
+      if (losses.filter((loss) => loss === error.message).length > MOST_REPEATS) throw new RunError(error.message);
+      log.warn(`Starting over from what the run folder holds: ${error.message.replace(/\. .*/s, '')}`);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+/** The copy of its inputs that a run keeps. */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { writeCase } from '../../data/case/write.js';
+import { loadCase, type LoadedCase } from '../../data/load.js';
+import type { RunDefinition } from '../../data/run/definition.js';
+import { INPUTS } from '../../data/run/layout.js';
+import { sha256 } from '../../data/store/files.js';
+import type { Store } from '../../data/store/store.js';
+import { InputError } from '../../model/input-error.js';
+import type { Case } from '../../model/system/case.js';
+
+/** A NEWAVE folder or zip, a case file, "example", or a case made in code. */
+export type CaseSource = string | Case;
+
+const MADE_IN_CODE = 'a case made in code';
+
+export function sourceName(source: CaseSource): string {
+  if (typeof source !== 'string') return MADE_IN_CODE;
+  return source === 'example' ? source : resolve(source);
+}
+
+/** A case that comes from no file is written as one and read back, which also checks it. */
+export function loadWithFiles(source: CaseSource): LoadedCase {
+  const loaded = typeof source === 'string' ? loadCase(source) : { study: source };
+  if ('files' in loaded && loaded.files.size > 0) return loaded;
+  const folder = mkdtempSync(join(tmpdir(), 'cascata-case-'));
+  try {
+    return loadCase(writeCase(loaded.study, folder));
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** Undefined when the source is gone or no longer loads. */
+export function loadIfPossible(source: CaseSource): LoadedCase | undefined {
+  try {
+    return loadWithFiles(source);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** By path in the run folder. */
+export function inputFiles({ files }: LoadedCase): Map<string, Uint8Array> {
+  return new Map([...files].map(([name, bytes]) => [`${INPUTS}/${name}`, bytes]));
+}
+
+export function keptCase(store: Store, run: RunDefinition): Case {
+  return loadCase(store.locate(`${INPUTS}/${run.entry}`)).study;
+}
+
+export function isCaseOf(run: RunDefinition, loaded: LoadedCase): boolean {
+  const files = inputFiles(loaded);
+  const kept = Object.keys(run.inputs).filter((path) => path.startsWith(`${INPUTS}/`));
+  return kept.length === files.size && [...files].every(([path, bytes]) => run.inputs[path] === sha256(bytes));
+}
+
+/** Writes each input that is missing or damaged and that `originals` has unchanged. A step that lacks one says so. */
+export async function restoreInputs(
+  store: Store,
+  run: RunDefinition,
+  originals: () => Promise<ReadonlyMap<string, Uint8Array>>,
+): Promise<void> {
+  let files: ReadonlyMap<string, Uint8Array> | undefined;
+  for (const [path, hash] of Object.entries(run.inputs)) {
+    if ((await store.find(path))?.ref.sha256 === hash) continue;
+    const bytes = (files ??= await originals()).get(path);
+    if (bytes && sha256(bytes) === hash) await store.write(path, bytes);
+  }
+}

@@ -1,0 +1,109 @@
+/** What a command finds or makes in its run folder. All checks come first, so that a refusal changes nothing. */
+import { randomUUID } from 'node:crypto';
+import { dirname, resolve } from 'node:path';
+import type { LoadedCase } from '../../data/load.js';
+import { findDefinition, readDefinition, type RunDefinition } from '../../data/run/definition.js';
+import { LOG, RESULT, RUN, TERMINAL_CUTS } from '../../data/run/layout.js';
+import { terminalCutsFrom } from '../../data/run/terminal.js';
+import { applySettings } from '../../data/settings/apply.js';
+import { checkSettings } from '../../data/settings/check.js';
+import { conflicts, continued, furtherIn, type Further } from '../../data/settings/continuation.js';
+import { resolveSettings, type Command, type Settings } from '../../data/settings/resolve.js';
+import type { SettingsRequest } from '../../data/settings/schema.js';
+import { sha256 } from '../../data/store/files.js';
+import type { Store } from '../../data/store/store.js';
+import { VERSION } from '../../data/version.js';
+import { InputError } from '../../model/input-error.js';
+import { highsVersion } from '../../model/stage/highs.js';
+import { warningsAbout } from '../../model/system/plausibility.js';
+import { isLockFile } from '../lock.js';
+import { inputFiles, isCaseOf, keptCase, loadIfPossible, loadWithFiles, sourceName, type CaseSource } from './inputs.js';
+
+export interface Opening {
+  /** What the folder held when it was checked, and what it is to hold. */
+  readonly found?: RunDefinition;
+  readonly run: RunDefinition;
+  /** The inputs, by path in the folder, as far as their sources still give them. */
+  readonly originals: () => Promise<ReadonlyMap<string, Uint8Array>>;
+  readonly warnings: readonly string[];
+}
+
+export async function openForCommand(store: Store, command: Command, source: CaseSource, request: SettingsRequest) {
+  const found = await findDefinition(store);
+  if (found) return repeat(store, found, command, source, request);
+  const foreign = (await store.list('.')).filter((name) => !isLockFile(name) && name !== dirname(LOG));
+  if (foreign.includes(RUN)) await readDefinition(store);
+  if (foreign.length > 0) {
+    throw new InputError(`${store.folder} is not a run folder, and holds ${foreign[0]}. Give --out a new or empty one.`);
+  }
+  return begin(command, source, request);
+}
+
+export async function openToResume(store: Store, further: Further = {}): Promise<Opening> {
+  const found = await readDefinition(store);
+  return goOn(store, found, further, () => loadIfPossible(found.source));
+}
+
+async function filesOf(loaded: LoadedCase, { terminalRun }: SettingsRequest, settings: Settings) {
+  const files = inputFiles(loaded);
+  if (terminalRun === undefined) return files;
+  return files.set(TERMINAL_CUTS, await terminalCutsFrom(terminalRun, applySettings(loaded.study, settings), settings));
+}
+
+const withFullPaths = ({ terminalRun, ...request }: SettingsRequest): SettingsRequest =>
+  terminalRun === undefined ? request : { ...request, terminalRun: resolve(terminalRun) };
+
+async function begin(command: Command, source: CaseSource, asked: SettingsRequest): Promise<Opening> {
+  const loaded = loadWithFiles(source);
+  const request = withFullPaths(asked);
+  const settings = resolveSettings(command, request, loaded.study);
+  const study = applySettings(loaded.study, settings);
+  checkSettings(command, settings, study);
+  const files = await filesOf(loaded, request, settings);
+  const run: RunDefinition = {
+    id: randomUUID(),
+    command,
+    createdAt: new Date().toISOString(),
+    versions: { cascata: VERSION, highs: await highsVersion() },
+    source: sourceName(source),
+    entry: loaded.entry,
+    inputs: Object.fromEntries([...files].map(([path, bytes]) => [path, sha256(bytes)])),
+    firstMonth: study.system.firstMonth,
+    request,
+    settings,
+  };
+  const { length } = study.ignored;
+  const ignored = length > 0 ? [`The model leaves out ${length} things in the input. "cascata inspect" lists them.`] : [];
+  return { run, originals: () => Promise.resolve(files), warnings: [...warningsAbout(study), ...ignored] };
+}
+
+/** An unfinished run goes on from its own copy, whatever has become of its source. */
+async function repeat(store: Store, found: RunDefinition, command: Command, source: CaseSource, asked: SettingsRequest) {
+  const refuse = (cause: string) =>
+    new InputError(`${store.folder} ${cause}.\nUse another --out, or "cascata resume" to go on with the run as it was.`);
+  if (found.command !== command) throw refuse(`holds a run of "cascata ${found.command}"`);
+  const isSamePath = typeof source === 'string' && sourceName(source) === found.source;
+  const loaded = isSamePath ? loadIfPossible(source) : loadWithFiles(source);
+  const isSameCase = loaded !== undefined && isCaseOf(found, loaded);
+  if (!isSameCase && !isSamePath) throw refuse(`holds a run of another case, ${found.source}`);
+  if (!isSameCase && loaded && (await store.find(RESULT))) throw refuse(`was finished before ${found.source} changed`);
+
+  const request = withFullPaths(asked);
+  const study = () => (isSameCase ? loaded.study : keptCase(store, found));
+  const differences = conflicts(found, request, (each) => resolveSettings(command, each, study()));
+  if (differences.length > 0) throw refuse(`holds a run with other settings: ${differences.join('; ')}`);
+  const warnings = isSameCase ? [] : [`${found.source} has changed or gone. The run goes on with its own copy.`];
+  return { ...goOn(store, found, furtherIn(command, request), () => loaded), warnings };
+}
+
+function goOn(store: Store, found: RunDefinition, further: Further, load: () => LoadedCase | undefined): Opening {
+  const run = continued(found, further);
+  if (run.settings.roll?.months !== found.settings.roll?.months) {
+    checkSettings(run.command, run.settings, applySettings(keptCase(store, found), run.settings));
+  }
+  const originals = async () => {
+    const loaded = load();
+    return loaded ? filesOf(loaded, run.request, run.settings).catch(() => inputFiles(loaded)) : new Map<string, never>();
+  };
+  return { found, run, originals, warnings: [] };
+}

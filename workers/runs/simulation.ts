@@ -1,0 +1,46 @@
+import { readScenarios } from '../../data/case/scenarios.js';
+import type { RunDefinition } from '../../data/run/definition.js';
+import { SIMULATIONS } from '../../data/run/layout.js';
+import type { SimulationRequest } from '../../data/run/records.js';
+import { applySettings } from '../../data/settings/apply.js';
+import { flagOf } from '../../data/settings/continuation.js';
+import type { SimulationSettings } from '../../data/settings/schema.js';
+import { readInput, sha256 } from '../../data/store/files.js';
+import type { Store } from '../../data/store/store.js';
+import { InputError } from '../../model/input-error.js';
+import { keptCase } from './inputs.js';
+
+/** Checks what `cascata simulate` was given. The function returned copies any series of the user's into the folder. */
+export async function simulationRequest(
+  folder: Store,
+  run: RunDefinition,
+  settings: SimulationSettings,
+): Promise<(store: Store) => Promise<SimulationRequest>> {
+  if (run.command !== 'train') {
+    throw new InputError(`${folder.folder} holds a run of "cascata ${run.command}". Simulate one of "cascata train".`);
+  }
+  const { historical, scenarioFile, guide: guideWeight, detail } = settings;
+  const sources = (['historical', 'scenarioFile', 'scenarios', 'inflowModel', 'seed'] as const).filter(
+    (key) => settings[key] !== undefined && settings[key] !== false,
+  );
+  if ((historical || scenarioFile) && sources.length > 1) {
+    throw new InputError(`${flagOf(sources[0])} and ${flagOf(sources[1])} ask for different series. Give one of them.`);
+  }
+  if (scenarioFile === undefined) {
+    const { scenarios: count = run.settings.scenarios, seed = run.settings.seed, inflowModel: model } = settings;
+    const scenarios = historical ? ({ kind: 'historical' } as const) : ({ kind: 'synthetic', count, seed, model } as const);
+    return () => Promise.resolve({ scenarios, guideWeight, detail });
+  }
+  const { system } = applySettings(keptCase(folder, run), run.settings);
+  const stages = run.settings.stages + run.settings.postStudy;
+  const series = readScenarios(scenarioFile, await readInput(scenarioFile), system).map(({ name, plantM3s }) => ({
+    name,
+    plantM3s: plantM3s.slice(0, stages),
+  }));
+  const path = `${SIMULATIONS}/series-${sha256(JSON.stringify(series)).slice(0, 8)}.json`;
+  return async (store) => ({
+    scenarios: { kind: 'given', file: await store.writeJson(path, series), count: series.length },
+    guideWeight,
+    detail,
+  });
+}
