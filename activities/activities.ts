@@ -3,6 +3,7 @@ import { readDefinition } from '../data/run/definition.js';
 import type { Store } from '../data/store/store.js';
 import type { Context, Solvers } from './context.js';
 import { dispatchMonth } from './decisions.js';
+import { solveForesight } from './foresight.js';
 import { surveyLane } from './lanes.js';
 import { fitInflows, loadDeck } from './models.js';
 import { planMonth, sampleBridgeTree, sampleMonthTree } from './months.js';
@@ -35,6 +36,7 @@ const STEPS = {
   sampleBridgeTree,
   planMonth,
   dispatchMonth,
+  solveForesight,
   recordRoll,
   recordTree,
   recordQuality,

@@ -2,8 +2,21 @@
 import { lanesOf, readMonths } from '../data/run/decisions.js';
 import { rollOf } from '../data/run/definition.js';
 import { laneResult } from '../data/run/lane-result.js';
-import { INFLOW_COMPARISON, qualityTraining, RESULT, simulationFiles, trainingFiles } from '../data/run/layout.js';
-import type { GuideChoice, ModelRecord, SimulationSummary, TrainingOutcome } from '../data/run/records.js';
+import {
+  INFLOW_COMPARISON,
+  laneFiles,
+  qualityTraining,
+  RESULT,
+  simulationFiles,
+  trainingFiles,
+} from '../data/run/layout.js';
+import type {
+  ForesightRecord,
+  GuideChoice,
+  ModelRecord,
+  SimulationSummary,
+  TrainingOutcome,
+} from '../data/run/records.js';
 import type { LaneResult, QualityRow, RunResult } from '../data/run/results.js';
 import { LostFileError, type Ref } from '../data/store/store.js';
 import type { InflowComparison } from '../model/inflows/validation.js';
@@ -27,7 +40,10 @@ export async function recordRoll(context: Context, models: Models): Promise<Ref>
     if (lost.length > 0) throw new LostFileError(`Series ${lane.series} has lost files of ${lost.length} months.`);
     const months = await readMonths(store, run, lane);
     for (const t of months.keys()) await pruneMonth(context, { lane, t }, { policy: true });
-    results.push(laneResult(system, months));
+    const floor = rollOf(run).foresight
+      ? await store.readJson<ForesightRecord>(laneFiles(lane).foresight(months.length))
+      : undefined;
+    results.push({ ...laneResult(system, months), foresightCost: floor?.cost });
   }
   return record(context, { command: 'roll', results });
 }

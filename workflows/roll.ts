@@ -21,6 +21,7 @@ export async function rollSeries(flow: Flow, input: SeriesInput): Promise<void> 
     await flow.child('operateMonth', formatMonth(input.firstMonth + month.t), { ...input, ...month });
     await flow.renew();
   }
+  if (input.roll.foresight) await flow.steps.solveForesight({ lane: input.lane, months: input.roll.months });
 }
 
 const MONTHS_BETWEEN_GUIDE_CHOICES = 12;

@@ -6,6 +6,7 @@ import { SolveError } from '../../model/stage/highs.js';
 import { StageSolver } from '../../model/stage/solver.js';
 import { Reader } from '../reader.js';
 import { dispatch } from './dispatch.js';
+import { foresight } from './foresight.js';
 import { aggregateCase, compareInflows, fitModel, loadInputs, sampleTree } from './models.js';
 import { backward, firstMonth, forward, select } from './passes.js';
 import { simulateScenario } from './scenario.js';
@@ -18,7 +19,7 @@ export interface Thread {
 
 /** Those that give a sign of life with each LP, or end within seconds. One that falls silent has hung. */
 const WATCHED = { forward, backward, firstMonth, select, simulateScenario, dispatch };
-const TASKS = { ...WATCHED, loadInputs, aggregateCase, fitModel, compareInflows, sampleTree };
+const TASKS = { ...WATCHED, loadInputs, aggregateCase, fitModel, compareInflows, sampleTree, foresight };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];

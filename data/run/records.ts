@@ -162,3 +162,9 @@ export interface Decision extends Lane {
   readonly carriedOut: readonly number[];
   readonly storedEnergyMwMonth: number;
 }
+
+/** foresight-MONTHS.json: the least that a lane's months could have cost, discounted to the first. */
+export interface ForesightRecord {
+  readonly lastDecision: Ref;
+  readonly cost: number;
+}
