@@ -77,6 +77,7 @@ export async function sampleMonthTree(context: Context, month: MonthInput): Prom
   const stages = Math.max(2, ree.stages - (ree.shrinks ? t : 0));
   return stateProblem(context, folder, {
     ...common,
+    ...run.settings.variants[0],
     openings: ree.openings,
     model: equivalent.ree,
     horizon: {

@@ -1,4 +1,5 @@
 /** From what the user asked, the preset and the case, to every setting that a run depends on. */
+import { assignPlants } from '../../model/inflows/basins.js';
 import { driestYear } from '../../model/inflows/driest.js';
 import { DEFAULT_INFLOW_OPTIONS, DEFAULT_SAMPLING } from '../../model/inflows/options.js';
 import type { InflowOptions, Sampling } from '../../model/inflows/options.js';
@@ -8,8 +9,10 @@ import type { Proxies } from '../../model/sddp/method.js';
 import type { StopRule } from '../../model/sddp/stopping.js';
 import type { Case } from '../../model/system/case.js';
 import type { Feature } from '../../model/system/features.js';
+import { indexByReference } from '../../model/system/names.js';
 import type { Cvar } from '../../model/system/system.js';
 import type { WhatIf } from '../../model/system/what-if.js';
+import { within } from '../case/mistake.js';
 import { DEFAULT_STAGES, GUIDE_MULTIPLES, GUIDE_WEIGHT, PRESETS, type Preset } from './presets.js';
 import { secondsOf, type ModelName, type SettingsRequest } from './schema.js';
 
@@ -92,7 +95,7 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
       maxOrder: chosen.maxOrder ?? (inflowModel === model ? maxOrder : (asks?.maxOrder ?? 6)),
       annualTerm: chosen.annualTerm ?? (!inflowModel.startsWith('lognormal') && (asks?.annualTerm ?? annualTerm)),
     },
-    basins: chosen.basins,
+    basins: basinsOf(chosen, study),
     stages,
     postStudy: chosen.postStudy ?? (wholeCase ? system.studyMonths + system.postStudyMonths - stages : 0),
     hasTerminalValue: chosen.terminalRun !== undefined,
@@ -109,6 +112,19 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     ...(command === 'roll' && rollOf(request, chosen, study, stages, stop)),
     ...(command === 'quality' && { quality: qualityOf(chosen, stop) }),
   };
+}
+
+function basinsOf({ basins }: Preset, { system: { hydros } }: Case): Basin[] | undefined {
+  if (!basins) return undefined;
+  const indexOf = indexByReference('hydro plant', hydros);
+  const coded = within('basins', () =>
+    basins.map(({ name, plants }) => ({
+      name,
+      plants: [...new Set(plants.map((plant) => hydros[indexOf(plant)].code))],
+    })),
+  );
+  within('basins', () => assignPlants(hydros, coded));
+  return coded;
 }
 
 function variantsOf(command: Command, chosen: Preset): Variant[] {
@@ -176,7 +192,7 @@ function rollOf(request: SettingsRequest, chosen: Preset, study: Case, stages: n
     foresight: chosen.foresight ?? models.includes('ree'),
     ree: {
       by: chosen.reeBy,
-      stages: chosen.reeStages ?? stages,
+      stages: chosen.reeStages ?? stages + (chosen.postStudy ?? 0),
       shrinks: chosen.reeShrinks,
       openings: chosen.reeOpenings,
       stop: limited(reeFirst, first),
