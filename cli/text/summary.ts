@@ -2,8 +2,9 @@
 import type { GuideChoice } from '../../data/run/records.js';
 import type { LaneResult } from '../../data/run/results.js';
 import type { StopReason } from '../../model/sddp/stopping.js';
-import { ACCOUNTS, type Account } from '../../model/stage/draft.js';
+import { ACCOUNTS } from '../../model/stage/draft.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
+import { ACCOUNT_TERMS } from '../../report/terms.js';
 import type { InflowsSummary, QualitySummary, RollSummary, RunSummary } from '../../workers/runs/summaries.js';
 import type { SimulateSummary, TrainSummary } from '../../workers/runs/summaries.js';
 import { counted, duration, facts, money, moneyScale, number, paragraphs, percent, table } from './format.js';
@@ -28,22 +29,12 @@ function resultText(summary: RunSummary | SimulateSummary): string {
   }
 }
 
-const STOPPED_BY: Record<StopReason, string> = {
+export const STOPPED_BY: Record<StopReason, string> = {
   iterations: 'as asked',
   time: 'until the time limit',
   stalled: 'until the bound stalled',
   gap: 'until the gap closed',
   converged: 'until the bounds met',
-};
-
-export const ACCOUNT_NAMES: Record<Account, string> = {
-  thermal: 'thermal fuel',
-  deficit: 'deficit',
-  inflowSlack: 'inflow slack',
-  withdrawal: 'unmet withdrawals',
-  minOutflow: 'unmet minimum outflow',
-  limits: 'other limits missed',
-  other: 'spill and interchange',
 };
 
 const NO_GAP = 'The policy is risk-averse: its bound is on the risk-adjusted cost, so a mean cost gives no gap.';
@@ -71,7 +62,7 @@ function trainText(summary: TrainSummary): string {
 
 function simulateText(summary: SimulateSummary): string {
   const { scenarios, kind, meanCost, halfWidth95, means, lowerBound, riskAverse, guideWeight } = summary;
-  const parts = ACCOUNTS.map((account) => [ACCOUNT_NAMES[account], means[`${account}Cost`]] as const);
+  const parts = ACCOUNTS.map((account) => [ACCOUNT_TERMS[account][0], means[`${account}Cost`]] as const);
   return paragraphs(
     `Simulated ${number(scenarios)} ${kind} series.`,
     facts([
@@ -98,7 +89,9 @@ function rollText({ results }: RollSummary): string {
     table([
       row('', ({ series, model }) => `${series} ${model}`),
       row(`Total cost, ${unit}`, ({ totalCost }) => shown(totalCost)),
-      ...accounts.map((account) => row(`  ${ACCOUNT_NAMES[account]}`, ({ costs }) => shown(costs[`${account}Cost`]))),
+      ...accounts.map((account) =>
+        row(`  ${ACCOUNT_TERMS[account][0]}`, ({ costs }) => shown(costs[`${account}Cost`])),
+      ),
       ...(results[0].foresightCost === undefined ? [] : [floor]),
       row('Hydro, mean MW', ({ hydroMwMonth, months }) => number(hydroMwMonth / months)),
       row('Thermal, mean MW', ({ thermalMwMonth, months }) => number(thermalMwMonth / months)),

@@ -1,0 +1,51 @@
+/** Which month of which lane a user means. */
+import { lanesOf } from '../../data/run/decisions.js';
+import { rollOf, type RunDefinition } from '../../data/run/definition.js';
+import { monthFiles, type Lane } from '../../data/run/layout.js';
+import type { Store } from '../../data/store/store.js';
+import { InputError } from '../../model/input-error.js';
+import { wayOut } from '../../model/suggest.js';
+import { formatMonth, parseMonth } from '../../model/system/calendar.js';
+
+export interface LaneChoice {
+  /** Absent: the run's first. */
+  readonly series?: number | string;
+  readonly model?: string;
+}
+
+/** How many of a lane's months have a decision, up to the first that has none. */
+export async function countDecided(store: Store, run: RunDefinition, lane: Lane): Promise<number> {
+  let t = 0;
+  while (t < rollOf(run).months && (await store.recordedHash(monthFiles(lane, run.firstMonth + t).decision))) t++;
+  return t;
+}
+
+/** `notice` says so when the lane is only the first of several that fit. */
+export async function chooseMonth(store: Store, run: RunDefinition, month: string, choice: LaneChoice) {
+  const roll = rollOf(run);
+  const offered = { series: roll.series.map(String), model: roll.models as readonly string[] };
+  for (const key of ['series', 'model'] as const) {
+    const asked = choice[key];
+    if (asked === undefined || offered[key].includes(String(asked))) continue;
+    const remedy = key === 'model' ? wayOut(String(asked), offered.model) : `It has ${offered.series.join(', ')}.`;
+    throw new InputError(`The run in ${store.folder} has no ${key} ${asked}. ${remedy}`);
+  }
+  const [lane, ...others] = lanesOf(run).filter(
+    ({ series, model }) => series === Number(choice.series ?? series) && model === (choice.model ?? model),
+  );
+  const name = `series ${lane.series}, model ${lane.model}`;
+  const parsed = parseMonth(month);
+  if (parsed === undefined) {
+    throw new InputError(`"${month}" is not a month. Write it as in ${formatMonth(run.firstMonth)}.`);
+  }
+  const t = parsed - run.firstMonth;
+  const decided = await countDecided(store, run, lane);
+  if (t < 0 || t >= decided) {
+    const range = `${formatMonth(run.firstMonth)} to ${formatMonth(run.firstMonth + decided - 1)}`;
+    const remedy = decided > 0 ? `Choose a month from ${range}.` : 'No month is decided yet.';
+    throw new InputError(`The run in ${store.folder} has no decision for ${month} in ${name}. ${remedy}`);
+  }
+  const notice =
+    others.length > 0 ? `Using ${name}, the first of several. --series and --model choose another.` : undefined;
+  return { lane, t, notice };
+}

@@ -1,0 +1,65 @@
+/** A month's audit, from its stored record. It only reads the run folder, so it needs no lock. */
+import type { DecidedMonth } from '../../data/run/decisions.js';
+import type { RunDefinition } from '../../data/run/definition.js';
+import type { Store } from '../../data/store/store.js';
+import { explainDispatch } from '../../model/audit/explanation.js';
+import { StageSolver } from '../../model/stage/solver.js';
+import { at } from '../../model/system/calendar.js';
+import { Reader } from '../reader.js';
+import { dispatchProblem } from '../tasks/dispatch.js';
+import type { Thread } from '../tasks/tasks.js';
+
+let solver: Promise<StageSolver> | undefined;
+
+/** Solves in the calling thread. */
+export async function ownThread(store: Store): Promise<Thread> {
+  return { store, reader: new Reader(), solver: await (solver ??= StageSolver.create()) };
+}
+
+export type MonthAudit = Awaited<ReturnType<typeof auditMonth>>['audit'];
+
+export async function auditMonth(thread: Thread, { settings }: RunDefinition, month: DecidedMonth) {
+  const { decision, plan, operation, ref } = month;
+  const { t, series, model, guideWeight } = decision;
+  const { inflowModel, ...problem } = await dispatchProblem(thread, decision);
+  const dispatch = { ...problem, guideWeight };
+  const { system, layout } = dispatch.stage;
+  const { basins } = inflowModel;
+  const { iterations, reason, lowerBound, riskAverse, convergence, lpSolves, retries } = plan.training;
+  const audit = {
+    month: decision.month,
+    series,
+    model,
+    record: { file: ref, previous: decision.previous, inputs: decision.inputs, versions: decision.versions },
+    costs: decision.costs,
+    headDependent: decision.headDependent,
+    state: {
+      carried: layout.items.map(({ kind, name, unit }, i) => {
+        return { kind, name, unit, initial: decision.carried[i], final: decision.carriedOut[i] };
+      }),
+      /** Lags run from last month backwards. */
+      basins: basins.map(({ name }, basin) => ({
+        name,
+        inflowM3s: dispatch.inflow.basinM3s[basin],
+        lagsM3s: decision.lags.filter((_, i) => i % basins.length === basin),
+      })),
+    },
+    policy: {
+      iterations,
+      stoppedBy: reason,
+      lowerBound,
+      lpSolves,
+      retries,
+      convergence,
+      cuts: dispatch.cuts.active.length,
+      reusesCuts: t > 0 && !settings.roll?.freshTrees,
+      /** The measure behind this month's cuts, which weigh next month's openings. */
+      cvar: riskAverse && system.risk ? { ...at(system.risk, t + 1), inFirstMonth: settings.cvarFirstMonth } : null,
+      hasTerminalValue: settings.hasTerminalValue && model === 'plants',
+      postStudyMonths: model === 'plants' ? settings.postStudy : 0,
+      bridge: plan.bridge ? { iterations: plan.bridge.iterations, lowerBound: plan.bridge.lowerBound } : null,
+    },
+    ...explainDispatch(thread.solver, dispatch, operation),
+  };
+  return { audit, dispatch };
+}

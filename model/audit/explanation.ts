@@ -1,0 +1,92 @@
+/** Why a month was dispatched as it was. Blocks count from 0, and money is in that month's R$. */
+import { nextLags } from '../inflows/dynamics.js';
+import { stateVector } from '../sddp/problem.js';
+import { cutValue } from '../stage/cuts.js';
+import { operationOf, softLimitsOf, type Operation } from '../stage/operation.js';
+import type { Solution } from '../stage/solution.js';
+import type { StageSolver } from '../stage/solver.js';
+import { at, formatMonth } from '../system/calendar.js';
+import { isAt, objectiveOf, type Dispatch } from './dispatch.js';
+import { auditHydros } from './hydros.js';
+import { auditLimits } from './limits.js';
+import { meritOrder } from './merit.js';
+import { auditLinks, auditSubmarkets, auditTransfers } from './network.js';
+import { priceSetter, type PriceSetter, type SolveShifted } from './price-setter.js';
+import { residualsOf } from './residuals.js';
+
+export interface PriceAudit extends PriceSetter {
+  readonly submarket: string;
+  readonly block: number;
+  readonly cmoPerMwh: number;
+  /** The price less that of the same month dispatched without the storage guide. */
+  readonly guideAddedPerMwh: number;
+}
+
+export type Explanation = ReturnType<typeof explainDispatch>;
+
+/** Quantities and prices are those of `operation`, as stored. Solving again supplies the reasons. */
+export function explainDispatch(solver: StageSolver, dispatch: Dispatch, operation: Operation) {
+  const { stage, cuts, state, inflow, guideWeight } = dispatch;
+  const { system, t, program, blockHours } = stage;
+  const month = { system, t, operation };
+  const where = () => `${formatMonth(system.firstMonth + t)}, audit`;
+  const session = solver.open(stage, cuts, { guideWeight });
+  const solution = session.solve(state, inflow, where);
+  const start = session.warmStart();
+  const solveShifted: SolveShifted = (row, shift) => {
+    const moved = (bounds: Float64Array) => bounds.with(row, bounds[row] + shift);
+    const shifted = { ...program, rowLower: moved(program.rowLower), rowUpper: moved(program.rowUpper) };
+    return solver.open({ ...stage, program: shifted }, cuts, { guideWeight, start }).solve(state, inflow, where);
+  };
+  const again = operationOf(solution);
+  const unguided = guideWeight > 0 ? operationOf(solver.open(stage, cuts).solve(state, inflow, where)) : operation;
+  const prices = system.submarkets.flatMap(({ name, transit }, submarket) =>
+    blockHours.flatMap((hours, block): PriceAudit[] => {
+      if (transit || hours === 0) return [];
+      const cell = submarket * blockHours.length + block;
+      const cmoPerMwh = operation.cmoPerMwh[cell];
+      const guideAddedPerMwh = cmoPerMwh - unguided.cmoPerMwh[cell];
+      const setter = priceSetter(solution, solveShifted, cell, cmoPerMwh);
+      return [{ submarket: name, block, cmoPerMwh, guideAddedPerMwh, ...setter }];
+    }),
+  );
+  const objective = objectiveOf(month);
+  return {
+    objective,
+    /** Whether solving again gave the stored optimum. */
+    reproduced: isAt(objectiveOf({ system, operation: again }), objective),
+    blockHours,
+    prices,
+    submarkets: auditSubmarkets(month),
+    bindingCuts: bindingCuts(dispatch, solution),
+    hydros: auditHydros(month, unguided.waterValuePerHm3),
+    thermals: meritOrder(month, solution.carried()),
+    links: auditLinks(month),
+    transfers: auditTransfers(month),
+    ...auditLimits(softLimitsOf(solution), at(system.blockShares, t)),
+    guide: {
+      weight: guideWeight,
+      charge: operation.guideCharge,
+      /** What the month cost, and stored, beyond the same month dispatched without the guide. */
+      addedCost: operation.cost - unguided.cost,
+      addedStoredMwMonth: operation.storedEnergyMwMonth.reduce(
+        (total, stored, i) => total + stored - unguided.storedEnergyMwMonth[i],
+        0,
+      ),
+    },
+    residuals: residualsOf(month),
+  };
+}
+
+/** Numbered from 1, as in the LP file. Shares add up to 1 unless the future cost is at its floor. */
+function bindingCuts({ stage, cuts, state, inflow }: Dispatch, solution: Solution) {
+  const final = stateVector({ carried: solution.carried(), lags: nextLags(state.lags, inflow.basinM3s) });
+  return solution
+    .bindingCuts()
+    .sort((a, b) => b.weight - a.weight)
+    .map(({ cut, weight }) => {
+      const [intercept, ...slopes] = cuts.rows.subarray(cut * cuts.width, (cut + 1) * cuts.width);
+      const share = weight / stage.system.monthlyDiscount;
+      return { cut: cut + 1, share, futureCost: cutValue(cuts, cut, final), intercept, slopes };
+    });
+}

@@ -1,0 +1,120 @@
+import { at, type Monthly } from '../system/calendar.js';
+import { accumulatedProductivity, cascadeOf, indexByCode, sumUpstream } from '../system/cascade.js';
+import { planesOf } from '../system/planes.js';
+import { isReservoir, operates, type HydroPlant } from '../system/system.js';
+import { blocksOf, isAt, overMonth, type Operated } from './dispatch.js';
+
+/** What a plant stands at: at the end of the month, or in some block. */
+export type Bound =
+  'full' | 'volumeCeiling' | 'empty' | 'maxTurbined' | 'turbinedCeiling' | 'maxGeneration' | 'minOutflow';
+
+/** Flows and power are monthly means, unless by block. Volumes are useful ones. */
+export interface HydroAudit extends Pick<HydroPlant, 'code' | 'name' | 'downstream'> {
+  readonly submarket: string;
+  readonly operates: boolean;
+  /** Zero at a run-of-river plant. */
+  readonly capacityHm3: number;
+  readonly initialHm3: number;
+  readonly finalHm3: number;
+  /** The incremental inflow; that with all those above it; and what the plants just above released. */
+  readonly inflowM3s: number;
+  readonly naturalM3s: number;
+  readonly upstreamM3s: number;
+  /** Gained from canals and pumps, net. */
+  readonly transferredM3s: number;
+  readonly evaporationM3s: number;
+  readonly withdrawalM3s: number;
+  readonly fillingM3s: number;
+  /** Inflow slack, and withdrawals that were not met. */
+  readonly slackM3s: number;
+  readonly turbinedM3s: number;
+  readonly spilledM3s: number;
+  readonly generationMw: number;
+  readonly byBlock: Readonly<Record<'turbinedM3s' | 'spilledM3s' | 'generationMw', readonly number[]>>;
+  /** MW per m³/s at the mean head, and how many planes took its place. */
+  readonly productivity: number;
+  readonly planes: number;
+  readonly waterValuePerHm3: number;
+  /** Per MWh that the water generates on its way to the sea; null when it generates none. */
+  readonly waterValuePerMwh: number | null;
+  /** The water value less that of the same month dispatched without the storage guide. */
+  readonly guideAddedPerHm3: number;
+  readonly guideAddedPerMwh: number | null;
+  readonly bounds: readonly Bound[];
+}
+
+export function auditHydros(month: Operated, unguidedPerHm3: ArrayLike<number>): HydroAudit[] {
+  const { system, t, operation } = month;
+  const cascade = cascadeOf(system.hydros);
+  const submarketOf = indexByCode(system.submarkets);
+  const naturalM3s = sumUpstream(cascade, operation.inflowM3s);
+  const toSea = accumulatedProductivity(system, t);
+  const mean = (list: Float64Array, entity: number) => overMonth(month, blocksOf(month, list, entity));
+  const outflowM3s = (plant: number) => mean(operation.turbinedM3s, plant) + mean(operation.spilledM3s, plant);
+  return system.hydros.map((plant, i) => {
+    const { code, name, downstream } = plant;
+    const perMwh = (perHm3: number) =>
+      toSea[i] > 0 ? (perHm3 * system.hm3PerM3sMonth) / (toSea[i] * system.hoursPerMonth) : null;
+    const guideAddedPerHm3 = operation.waterValuePerHm3[i] - unguidedPerHm3[i];
+    const byBlock = {
+      turbinedM3s: blocksOf(month, operation.turbinedM3s, i),
+      spilledM3s: blocksOf(month, operation.spilledM3s, i),
+      generationMw: blocksOf(month, operation.hydroPlantMw, i),
+    };
+    return {
+      code,
+      name,
+      downstream,
+      submarket: system.submarkets[submarketOf(plant.submarket)].name,
+      operates: operates(plant, t),
+      capacityHm3: plant.maxVolumeHm3 - plant.minVolumeHm3,
+      initialHm3: operation.initialHm3[i],
+      finalHm3: operation.finalHm3[i],
+      inflowM3s: operation.inflowM3s[i],
+      naturalM3s: naturalM3s[i],
+      upstreamM3s: cascade.upstream[i].reduce((total, above) => total + outflowM3s(above), 0),
+      transferredM3s: system.transfers.reduce(
+        (total, { from, to }, k) =>
+          total + (Number(to === code) - Number(from === code)) * mean(operation.transferM3s, k),
+        0,
+      ),
+      evaporationM3s: operation.evaporationM3s[i],
+      withdrawalM3s: at(plant.withdrawalM3s ?? [0], t),
+      fillingM3s: at(plant.fillingM3s ?? [0], t),
+      slackM3s: operation.inflowSlackM3s[i] + operation.unmetWithdrawalM3s[i],
+      turbinedM3s: overMonth(month, byBlock.turbinedM3s),
+      spilledM3s: overMonth(month, byBlock.spilledM3s),
+      generationMw: overMonth(month, byBlock.generationMw),
+      byBlock,
+      productivity: at(plant.productivity, t),
+      planes: system.headDependent ? (planesOf(plant, t)?.length ?? 0) : 0,
+      waterValuePerHm3: operation.waterValuePerHm3[i],
+      waterValuePerMwh: perMwh(operation.waterValuePerHm3[i]),
+      guideAddedPerHm3,
+      guideAddedPerMwh: perMwh(guideAddedPerHm3),
+      bounds: operates(plant, t) ? boundsOf(plant, t, operation.finalHm3[i], byBlock) : [],
+    };
+  });
+}
+
+function boundsOf(plant: HydroPlant, t: number, finalHm3: number, byBlock: HydroAudit['byBlock']): Bound[] {
+  const { turbinedM3s, spilledM3s, generationMw } = byBlock;
+  const reaches = (values: readonly number[], limit?: Monthly) =>
+    limit !== undefined && at(limit, t) > 0 && values.some((value) => isAt(value, at(limit, t)));
+  const volumeHm3 = isReservoir(plant) ? [plant.minVolumeHm3 + finalHm3] : [];
+  const full = reaches(volumeHm3, [plant.maxVolumeHm3]);
+  const maxGeneration = reaches(generationMw, plant.maxGenerationMw);
+  const reached: Record<Bound, boolean> = {
+    full,
+    volumeCeiling: !full && reaches(volumeHm3, plant.storageCeilingHm3),
+    empty: isReservoir(plant) && isAt(finalHm3, 0),
+    maxGeneration,
+    maxTurbined: !maxGeneration && reaches(turbinedM3s, plant.maxTurbinedM3s),
+    turbinedCeiling: reaches(turbinedM3s, plant.turbinedCeilingM3s),
+    minOutflow: reaches(
+      turbinedM3s.map((flow, block) => flow + spilledM3s[block]),
+      plant.minOutflowM3s,
+    ),
+  };
+  return (Object.keys(reached) as Bound[]).filter((bound) => reached[bound]);
+}

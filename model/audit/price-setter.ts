@@ -1,0 +1,121 @@
+/**
+ * What set a price is found by experiment: move the demand a hair, solve again from the optimal basis, and see what
+ * gives way. That holds under any mix of constraints, where comparing costs with the price would be a guess.
+ */
+import { SolveError } from '../stage/highs.js';
+import type { Solution } from '../stage/solution.js';
+import { evaluateRows, type SparseRows } from '../stage/sparse.js';
+import type { StageLp } from '../stage/stage.js';
+import { costsOf } from '../stage/operation.js';
+import { monthlyMeans, netDemandMw } from '../stage/totals.js';
+import { mwMonthPerHm3 } from '../system/energy.js';
+import type { SoftLimit } from '../stage/draft.js';
+
+export type Source =
+  /** `name` is the thermal plant, or the reservoir that gives up the most stored energy. */
+  | { readonly kind: 'thermal' | 'water'; readonly name: string }
+  /** `spill` is water that would otherwise pass the turbines by. */
+  | { readonly kind: 'deficit' | 'surplus' | 'spill' }
+  | { readonly kind: 'limit'; readonly name: string; readonly limit: SoftLimit['kind'] };
+
+export interface PriceSetter {
+  readonly source: Source;
+  /** When the marginal MWh comes from another submarket: by importing more from it, or exporting less to it. */
+  readonly trade?: { readonly kind: 'import' | 'export'; readonly submarket: string };
+  /** The price by what the marginal MWh costs, in R$/MWh. `other` is spill, surplus and interchange prices. */
+  readonly parts: Readonly<Record<'thermal' | 'deficit' | 'futureCost' | 'guide' | 'penalties' | 'other', number>>;
+}
+
+/** Solves the month with one row's bounds moved. */
+export type SolveShifted = (row: number, shift: number) => Solution;
+
+const STEP_IN_DEMAND = 1e-6;
+const LEAST_STEP_MW = 1e-4;
+/** Of the marginal MWh. */
+const NEGLIGIBLE = 1e-3;
+
+const total = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
+const largest = (values: readonly number[]) => values.indexOf(Math.max(...values));
+
+/** `cell` is `submarket * blocks + block`. */
+export function priceSetter(base: Solution, solveShifted: SolveShifted, cell: number, cmoPerMwh: number): PriceSetter {
+  const { system, t, powerRows } = base.stage;
+  const stepMw = Math.max(LEAST_STEP_MW, STEP_IN_DEMAND * Math.max(...netDemandMw(system, t)));
+  const after = (mw: number) => response(base, solveShifted(powerRows[cell], mw), cell, mw);
+  const miss = ({ parts }: PriceSetter) => Math.abs(total(Object.values(parts)) - cmoPerMwh);
+  const less = after(-stepMw);
+  if (miss(less) <= 1e-4 * (1 + Math.abs(cmoPerMwh))) return less;
+  // At a kink the last MWh and the next one cost differently, and the price may be either's.
+  try {
+    const more = after(stepMw);
+    return miss(more) < miss(less) ? more : less;
+  } catch (error) {
+    if (error instanceof SolveError) return less;
+    throw error;
+  }
+}
+
+/** How some of the stage's quantities change with each MW of demand. */
+type Change = (rows: SparseRows) => number[];
+
+function response(base: Solution, moved: Solution, cell: number, stepMw: number): PriceSetter {
+  const { stage } = base;
+  const hours = stage.blockHours[cell % stage.blockHours.length];
+  const before = base.variables();
+  const direction = moved.variables().map((value, i) => (value - before[i]) / stepMw);
+  const change: Change = (rows) => [...evaluateRows(rows, direction).map((value, i) => value - rows.constants[i])];
+  const [from, to] = [costsOf(base), costsOf(moved)];
+  const perMwh = (name: keyof typeof from) => (to[name] - from[name]) / (stepMw * hours);
+  const [thermal, deficit, other] = [perMwh('thermalCost'), perMwh('deficitCost'), perMwh('otherCost')];
+  const parts = {
+    thermal,
+    deficit,
+    futureCost: stage.system.monthlyDiscount * perMwh('futureCost'),
+    guide: perMwh('guideCharge'),
+    penalties: perMwh('cost') - thermal - deficit - other,
+    other,
+  };
+  const isPenalty = Math.abs(parts.penalties) > Math.max(NEGLIGIBLE, Math.abs(total(Object.values(parts)) / 2));
+  // Energy is counted over the whole month, since water moved between blocks only passes another block's price on.
+  const { system, t, quantities, blockHours } = stage;
+  const forMonth = (amount: number) => (amount * system.hoursPerMonth) / hours;
+  const energy: Change = (rows) => monthlyMeans(system, t, change(rows)).map(forMonth);
+  const source = isPenalty
+    ? limitOf(stage, change, Math.sign(parts.penalties))
+    : sourceOf(stage, energy, change(quantities.finalHm3).map(forMonth));
+  return { source, trade: tradeOf(stage, energy, Math.floor(cell / blockHours.length)), parts };
+}
+
+function limitOf({ softLimits, shortfalls }: StageLp, change: Change, sign: number): Source {
+  const costs = change(shortfalls).map((amount, i) => sign * amount * softLimits[i].price);
+  const { subject, kind } = softLimits[largest(costs)];
+  return { kind: 'limit', name: subject, limit: kind };
+}
+
+function sourceOf({ system, t, quantities }: StageLp, energy: Change, gainedHm3: readonly number[]): Source {
+  const thermals = energy(quantities.thermalPlantMw);
+  const shares = {
+    thermal: total(thermals),
+    hydro: total(energy(quantities.hydroMw)) - total(energy(quantities.pumpingMw)),
+    deficit: total(energy(quantities.deficitMw)),
+    surplus: -total(energy(quantities.surplusMw)),
+  };
+  const kind = (Object.keys(shares) as (keyof typeof shares)[])[largest(Object.values(shares))];
+  if (kind === 'thermal') return { kind, name: system.thermals[largest(thermals)].name };
+  if (kind !== 'hydro') return { kind };
+  const drawn = gainedHm3.map((hm3, plant) => -hm3 * mwMonthPerHm3(system, t)[plant]);
+  return Math.max(...drawn) > NEGLIGIBLE
+    ? { kind: 'water', name: system.hydros[largest(drawn)].name }
+    : { kind: 'spill' };
+}
+
+function tradeOf({ system, quantities }: StageLp, energy: Change, own: number): PriceSetter['trade'] {
+  const imports = energy(quantities.importMw);
+  if (imports[own] < 0.5) return undefined;
+  const { code } = system.submarkets[own];
+  const received = energy(quantities.linkSentMw).filter((_, link) => system.links[link].to === code);
+  return {
+    kind: total(received) > imports[own] / 2 ? 'import' : 'export',
+    submarket: system.submarkets[largest(imports.map((mwh) => -mwh))].name,
+  };
+}

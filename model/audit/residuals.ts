@@ -1,0 +1,75 @@
+/** The balances, added up again from stored results and the system's data. Nothing here reads the LP. */
+import { at } from '../system/calendar.js';
+import { cascadeOf } from '../system/cascade.js';
+import { isReservoir, operates } from '../system/system.js';
+import { blocksOf, overMonth, type Operated } from './dispatch.js';
+
+export interface Residuals {
+  /** The largest of each, without its sign, and the plant or submarket that has it. */
+  readonly waterHm3: number;
+  readonly waterAt?: string;
+  readonly powerMw: number;
+  readonly powerAt?: string;
+}
+
+export function residualsOf(month: Operated): Residuals {
+  const { hydros, submarkets } = month.system;
+  const [water, power] = [waterResidualsHm3(month), powerResidualsMw(month)];
+  const [waterHm3, powerMw] = [Math.max(0, ...water), Math.max(0, ...power)];
+  return {
+    waterHm3,
+    waterAt: hydros.find((_, i) => water[i] === waterHm3)?.name,
+    powerMw,
+    powerAt: submarkets.find((_, i) => power[i] === powerMw)?.name,
+  };
+}
+
+const worst = (values: readonly number[]) => Math.max(...values.map(Math.abs));
+
+/** A reservoir balances over the month, and any other plant in each block. */
+function waterResidualsHm3(month: Operated): number[] {
+  const { system, t, operation: stored } = month;
+  const { upstream } = cascadeOf(system.hydros);
+  const outflowsM3s = system.hydros.map((_, i) => {
+    const spilledM3s = blocksOf(month, stored.spilledM3s, i);
+    return blocksOf(month, stored.turbinedM3s, i).map((turbined, block) => turbined + spilledM3s[block]);
+  });
+  return system.hydros.map((plant, i) => {
+    const takenM3s = at(plant.withdrawalM3s ?? [0], t) + at(plant.fillingM3s ?? [0], t) + stored.evaporationM3s[i];
+    const localM3s = stored.inflowM3s[i] + stored.inflowSlackM3s[i] + stored.unmetWithdrawalM3s[i] - takenM3s;
+    const keptHm3 = outflowsM3s[i].map((outflow, block) => {
+      let m3s = localM3s - outflow;
+      for (const above of upstream[i]) m3s += outflowsM3s[above][block];
+      system.transfers.forEach(({ from, to }, k) => {
+        m3s +=
+          (Number(to === plant.code) - Number(from === plant.code)) * blocksOf(month, stored.transferM3s, k)[block];
+      });
+      return m3s * system.hm3PerM3sMonth;
+    });
+    const gainedHm3 = stored.finalHm3[i] - stored.initialHm3[i];
+    const stores = isReservoir(plant) && operates(plant, t);
+    return worst(stores ? [overMonth(month, keptHm3) - gainedHm3] : [...keptHm3, gainedHm3]);
+  });
+}
+
+function powerResidualsMw(month: Operated): number[] {
+  const { system, t, operation: stored } = month;
+  return system.submarkets.map(({ code, netDemandMw }, submarket) => {
+    const excessMw = at(netDemandMw, t).map((mw) => -mw);
+    const add = (list: Float64Array, entity: number, factor: number) => {
+      if (factor !== 0) blocksOf(month, list, entity).forEach((mw, block) => (excessMw[block] += factor * mw));
+    };
+    system.hydros.forEach((plant, i) => add(stored.hydroPlantMw, i, Number(plant.submarket === code)));
+    system.thermals.forEach((plant, i) => add(stored.thermalPlantMw, i, Number(plant.submarket === code)));
+    system.links.forEach(({ from, to }, i) => {
+      add(stored.linkSentMw, i, Number(to === code) - Number(from === code));
+      add(stored.linkLostMw, i, -Number(to === code));
+    });
+    system.transfers.forEach(({ pump }, i) =>
+      add(stored.transferM3s, i, pump?.submarket === code ? -pump.mwPerM3s : 0),
+    );
+    add(stored.deficitMw, submarket, 1);
+    add(stored.surplusMw, submarket, -1);
+    return worst(excessMw);
+  });
+}

@@ -1,0 +1,92 @@
+/** The names of what an audit finds, in English and Portuguese. The terminal uses the English ones. */
+import type { Bound } from '../model/audit/hydros.js';
+import type { ThermalAudit } from '../model/audit/merit.js';
+import type { PriceSetter, Source } from '../model/audit/price-setter.js';
+import type { Account, SoftLimit } from '../model/stage/draft.js';
+
+export type Term = readonly [english: string, portuguese: string];
+
+export const ACCOUNT_TERMS: Record<Account, Term> = {
+  thermal: ['thermal fuel', 'combustível'],
+  deficit: ['deficit', 'déficit'],
+  inflowSlack: ['inflow slack', 'folga de afluência'],
+  withdrawal: ['unmet withdrawals', 'retiradas não atendidas'],
+  minOutflow: ['unmet minimum outflow', 'vazão mínima não atendida'],
+  limits: ['other limits missed', 'outras violações'],
+  other: ['spill and interchange', 'vertimento e intercâmbio'],
+};
+
+export const LIMIT_TERMS: Record<SoftLimit['kind'], Term> = {
+  inflowSlack: ['inflow slack', 'folga de afluência'],
+  withdrawal: ['withdrawal', 'retirada de água'],
+  minOutflow: ['minimum outflow', 'vazão mínima'],
+  minTurbined: ['minimum turbined flow', 'turbinamento mínimo'],
+  minGeneration: ['minimum generation', 'geração mínima'],
+  minVolume: ['minimum volume', 'volume mínimo'],
+  minStoredEnergy: ['minimum stored energy', 'energia armazenada mínima'],
+  interchangeGroup: ['interchange group', 'agrupamento de intercâmbios'],
+  electric: ['electric limit', 'restrição elétrica'],
+};
+
+export const BOUND_TERMS: Record<Bound, Term> = {
+  full: ['full', 'cheio'],
+  volumeCeiling: ['volume ceiling', 'volume máximo operativo'],
+  empty: ['empty', 'vazio'],
+  maxTurbined: ['max turbined', 'engolimento máximo'],
+  turbinedCeiling: ['turbined ceiling', 'turbinamento máximo operativo'],
+  maxGeneration: ['max power', 'potência máxima'],
+  minOutflow: ['min outflow', 'vazão mínima'],
+};
+
+export const STATUS_TERMS: Record<ThermalAudit['status'], Term> = {
+  unavailable: ['unavailable', 'indisponível'],
+  committed: ['dispatched ahead', 'despacho antecipado'],
+  inflexible: ['inflexible', 'inflexível'],
+  off: ['off', 'desligada'],
+  minimum: ['at minimum', 'no mínimo'],
+  partial: ['part load', 'carga parcial'],
+  full: ['full', 'plena carga'],
+};
+
+export const PART_TERMS: Record<keyof PriceSetter['parts'], Term> = {
+  thermal: ['fuel', 'combustível'],
+  deficit: ['deficit', 'déficit'],
+  futureCost: ['future cost', 'custo futuro'],
+  guide: ['guide', 'guia'],
+  penalties: ['penalties', 'penalidades'],
+  other: ['other', 'outros'],
+};
+
+function sourceTerm(source: Source): Term {
+  switch (source.kind) {
+    case 'thermal':
+      return [`thermal plant ${source.name}`, `térmica ${source.name}`];
+    case 'water':
+      return [`water value of ${source.name}`, `valor da água de ${source.name}`];
+    case 'deficit':
+      return ACCOUNT_TERMS.deficit;
+    case 'surplus':
+      return ['surplus power', 'excesso de energia'];
+    case 'spill':
+      return ['water that would be spilled', 'água que seria vertida'];
+    case 'limit': {
+      const [english, portuguese] = LIMIT_TERMS[source.limit];
+      return [`penalty on ${english}, ${source.name}`, `penalidade de ${portuguese}, ${source.name}`];
+    }
+  }
+}
+
+export function setterTerm({ source, trade }: PriceSetter): Term {
+  const [english, portuguese] = sourceTerm(source);
+  if (!trade) return [english, portuguese];
+  return trade.kind === 'import'
+    ? [`import from ${trade.submarket}: ${english}`, `importação de ${trade.submarket}: ${portuguese}`]
+    : [`export to ${trade.submarket}: ${english}`, `exportação para ${trade.submarket}: ${portuguese}`];
+}
+
+/** The parts of a price that show at two decimals. */
+export function partsOf({ parts }: PriceSetter): (readonly [Term, number])[] {
+  return (Object.keys(parts) as (keyof typeof parts)[])
+    .filter((part) => Math.abs(parts[part]) >= 0.005)
+    .map((part) => [PART_TERMS[part], parts[part]]);
+}

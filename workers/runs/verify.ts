@@ -1,0 +1,115 @@
+/** Checks a run folder without changing it. docs/audit.md lists the checks. */
+import { checkLane, differingKey, isOwnVersion } from '../../activities/audit/chain.js';
+import { chooseMonth, type LaneChoice } from '../../activities/audit/choice.js';
+import { checkHashes, checkReferences, Disagreement } from '../../activities/audit/hashes.js';
+import { ownThread } from '../../activities/audit/month.js';
+import { outcomeFile } from '../../activities/training/goal.js';
+import { lanesOf, type DecidedMonth } from '../../data/run/decisions.js';
+import { readDefinition, type RunDefinition } from '../../data/run/definition.js';
+import { laneResult } from '../../data/run/lane-result.js';
+import {
+  CASE,
+  INFLOW_COMPARISON,
+  laneFiles,
+  qualityTraining,
+  RESULT,
+  TRAINING,
+  trainingFiles,
+} from '../../data/run/layout.js';
+import type { ForesightRecord } from '../../data/run/records.js';
+import type { RunResult } from '../../data/run/results.js';
+import { applySettings } from '../../data/settings/apply.js';
+import { Store } from '../../data/store/store.js';
+import type { Case } from '../../model/system/case.js';
+import { keptCase } from './inputs.js';
+import { retrain, type Retraining, type RetrainOptions } from './retrain.js';
+
+export interface VerifyOptions extends LaneChoice, RetrainOptions {
+  /** A month, as in "2018-07", whose training to repeat. */
+  readonly retrain?: string;
+}
+
+export interface Verification {
+  readonly ok: boolean;
+  readonly run: string;
+  /** How many were found in order. */
+  files: number;
+  dispatches: number;
+  retrained?: Retraining;
+  readonly notices: string[];
+  /** The first one. `file` is a path in the run folder. */
+  readonly disagreement?: { readonly file: string; readonly month?: string; readonly message: string };
+}
+
+export async function verify(folder: string, options: VerifyOptions = {}): Promise<Verification> {
+  const store = new Store(folder);
+  const run = await readDefinition(store);
+  const found: Verification = { ok: true, run: store.folder, files: 0, dispatches: 0, notices: [] };
+  try {
+    const hashes = await checkHashes(store, run);
+    found.files = hashes.size;
+    const chosen = options.retrain === undefined ? undefined : await chooseMonth(store, run, options.retrain, options);
+    if (!(await isOwnVersion(run))) {
+      const { cascata, highs } = run.versions;
+      found.notices.push(
+        `Cascata ${cascata} with HiGHS ${highs} began this run. Only its optima and balances are compared.`,
+      );
+    } else if (hashes.has(CASE)) {
+      const key = differingKey(await store.readJson<Case>(CASE), applySettings(keptCase(store, run), run.settings));
+      if (key) throw new Disagreement(CASE, `disagrees with the run's inputs on "${key}"`);
+    }
+    const lanes: DecidedMonth[][] = [];
+    for (const lane of run.settings.roll ? lanesOf(run) : []) {
+      const months = await checkLane(await ownThread(store), run, lane, hashes);
+      found.dispatches += months.length;
+      lanes.push(months);
+    }
+    await checkReferences(store, hashes);
+    if (hashes.has(RESULT)) await checkResult(store, run, lanes);
+    else found.notices.push('The run is not finished. What it holds so far was checked.');
+    if (chosen) {
+      const { lane, t, notice } = chosen;
+      if (notice) found.notices.push(notice);
+      const months = lanes[lanesOf(run).findIndex((each) => !differingKey(each, lane))];
+      found.retrained = await retrain(store, run, months.slice(0, t + 1), options);
+    }
+    return found;
+  } catch (error) {
+    if (!(error instanceof Disagreement)) throw error;
+    const { file, month = /^series\/\d+\/\w+\/(\d{4}-\d\d)\//.exec(file)?.[1], message } = error;
+    return { ...found, ok: false, disagreement: { file, month, message } };
+  }
+}
+
+/** Nothing refers to result.json, so it is checked against the records that it gathers. */
+async function checkResult(store: Store, run: RunDefinition, lanes: readonly DecidedMonth[][]): Promise<void> {
+  const result = await store.readJson<RunResult>(RESULT);
+  const check = (source: string, stated: object | undefined, expected: object | undefined) => {
+    const key = differingKey(stated ?? {}, expected ?? { [source]: 'missing' });
+    if (key) throw new Disagreement(RESULT, `disagrees with ${source} on "${key}"`);
+  };
+  check('the run', result, { command: run.command });
+  if (result.command === 'roll') {
+    const { system } = await store.readJson<Case>(CASE);
+    for (const [i, months] of lanes.entries()) {
+      const stated = result.results[i];
+      check('the decisions', stated, months.length > 0 ? laneResult(system, months) : undefined);
+      const foresight = laneFiles(stated).foresight(months.length);
+      check(foresight, stated, { foresightCost: (await store.findJson<ForesightRecord>(foresight))?.cost });
+    }
+  } else if (result.command === 'train') {
+    const outcome = outcomeFile(TRAINING, run.settings.stop);
+    check(outcome, result.training, await store.findJson(outcome));
+  } else if (result.command === 'inflows') {
+    const comparison = await store.findJson<typeof result>(INFLOW_COMPARISON);
+    check(INFLOW_COMPARISON, result, comparison && { series: comparison.series, summary: comparison.summary });
+  } else {
+    for (const [i, { variant, trees }] of result.rows.entries()) {
+      const checkpoint = i - result.rows.findIndex((row) => row.variant === variant);
+      for (const [tree, stated] of trees.entries()) {
+        const { checkpoints } = trainingFiles(qualityTraining(variant, tree));
+        check(checkpoints, stated, (await store.findJson<object[]>(checkpoints))?.[checkpoint]);
+      }
+    }
+  }
+}
