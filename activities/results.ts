@@ -25,7 +25,11 @@ import type { Context } from './context.js';
 import { pruneMonth, surveyLane } from './lanes.js';
 import type { Models } from './models.js';
 
-const record = ({ store }: Context, result: RunResult) => store.writeJson(RESULT, result);
+/** The tables come first, so a run that has its result has them too. */
+async function record({ store, compute }: Context, result: RunResult): Promise<Ref> {
+  await compute('publishResults', result);
+  return store.writeJson(RESULT, result);
+}
 
 export async function recordTraining(context: Context, { outcome, guide }: { outcome: Ref; guide: GuideChoice }) {
   return record(context, { command: 'train', training: await context.store.readJson<TrainingOutcome>(outcome), guide });

@@ -56,8 +56,11 @@ const PLACEHOLDERS: Partial<Record<string, string>> = {
   timeLimit: 'time',
   terminalRun: 'run',
   scenarioFile: 'file',
-  initialStorageShare: 'share | plant=share,…',
-  delayMonths: 'plant=months,…',
+  out: 'folder',
+  simulation: 'name',
+  series: 'years',
+  initialStorageShare: 'share',
+  delayMonths: 'plant=n,…',
 };
 
 /** `keys` are listed in the help under `heading`. */

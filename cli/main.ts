@@ -1,12 +1,14 @@
 #!/usr/bin/env node
+/** Each command imports its engine only when it runs, so that help and a mistyped flag answer at once. */
 import { Command, CommanderError } from 'commander';
 import { errorCode } from '../data/store/files.js';
 import { VERSION } from '../data/version.js';
 import { InputError } from '../model/input-error.js';
-import { asError, isExpected } from '../workers/failures.js';
-import { withoutSecrets } from '../workers/logging.js';
+import { addAudit, addVerify } from './commands/audit.js';
 import { addControls } from './commands/control.js';
+import { addExport } from './commands/export.js';
 import { addInspect } from './commands/inspect.js';
+import { addSchema } from './commands/schema.js';
 import { addStudies } from './commands/studies.js';
 import { addWorker } from './commands/worker.js';
 import { printable } from './output.js';
@@ -16,15 +18,25 @@ const EXIT = { success: 0, failure: 1, badInput: 2 };
 const program = new Command('cascata')
   .description('Plans the operation of a hydrothermal power system, plant by plant.')
   .version(VERSION)
+  .addHelpText('after', '\nTry "cascata roll example", or "cascata roll --help" for one command\'s flags.')
   .exitOverride();
 addInspect(program);
 addStudies(program);
 addControls(program);
+addAudit(program);
+addVerify(program);
+addExport(program);
+addSchema(program);
 addWorker(program);
 
 /** A stack trace is shown only for a fault of Cascata's own. */
-function explain(error: Error): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.badInput;
+async function explain(thrown: unknown): Promise<number> {
+  if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? EXIT.success : EXIT.badInput;
+  const [{ asError, isExpected }, { withoutSecrets }] = await Promise.all([
+    import('../workers/failures.js'),
+    import('../workers/logging.js'),
+  ]);
+  const error = asError(thrown);
   const isExplained = isExpected(error) || /^E[A-Z]+$/.test(errorCode(error) ?? '');
   process.stderr.write(`${printable(withoutSecrets(isExplained ? error.message : (error.stack ?? error.message)))}\n`);
   return error instanceof InputError ? EXIT.badInput : EXIT.failure;
@@ -33,9 +45,6 @@ function explain(error: Error): number {
 // A closed pipe or terminal must not end a run.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
-const exitCode = await program.parseAsync().then(
-  () => EXIT.success,
-  (error: unknown) => explain(asError(error)),
-);
+const exitCode = await program.parseAsync().then(() => EXIT.success, explain);
 // Temporal's runtime keeps the process alive after a worker that failed to start.
 process.exit(exitCode);

@@ -7,9 +7,7 @@ import type { EngineOptions } from '../workers/runs/choice.js';
 import type { RunOptions } from '../workers/runs/drive.js';
 import type { RunSummary, SimulateSummary } from '../workers/runs/summaries.js';
 import { addFlags, flagValue } from './flags.js';
-import { print, type OutputFlags } from './output.js';
-import { showProgress } from './progress.js';
-import { summaryText } from './text/summary.js';
+import { print, printable, type OutputFlags } from './output.js';
 
 export interface RunFlags extends EngineOptions, OutputFlags {
   readonly threads?: number;
@@ -67,9 +65,11 @@ export async function runAndPrint(
   if (temporal === false && address !== undefined) {
     throw new InputError('--no-temporal and --address contradict each other. Give one of them.');
   }
+  const [{ showProgress }, { summaryText }] = await Promise.all([import('./progress.js'), import('./text/summary.js')]);
   let endProgress: (() => void) | undefined;
   const onStart: RunOptions['onStart'] = ({ uiUrl }) => {
     if (quiet) return;
+    if (!endProgress) process.stderr.write(`Working in ${printable(folder)}\n`);
     if (uiUrl) process.stderr.write(`Temporal's web UI: ${uiUrl}\n`);
     endProgress ??= showProgress(folder, { asBar: process.stderr.isTTY && !verbose });
   };

@@ -1,9 +1,9 @@
 /** The settings of a run: flags, over a file, over a preset. */
 import { dirname, resolve } from 'node:path';
-import type { Command } from 'commander';
-import { parseDocument } from '../data/case/located.js';
+import { Option, type Command } from 'commander';
+import type { z } from 'zod';
 import type { Command as CommandName } from '../data/settings/resolve.js';
-import { settingsSchema, type SettingsRequest } from '../data/settings/schema.js';
+import { basinsSchema, settingsFileSchema, settingsSchema, type SettingsRequest } from '../data/settings/schema.js';
 import { readInput } from '../data/store/files.js';
 import { whatIfSchema } from '../model/system/what-if.js';
 import { addFlags, flagsOf } from './flags.js';
@@ -39,17 +39,30 @@ export function addSettingsFlags(command: Command, name: CommandName): void {
   command.option('--config <file>', 'settings in a YAML or JSON file; a flag overrides it');
   addFlags(command, 'Options:', settingsSchema.shape, ['preset', 'seed']);
   for (const [heading, keys] of Object.entries(GROUPS[name])) addFlags(command, heading, settingsSchema.shape, keys);
+  const basins = new Option('--basins <file>', 'your own basins: a YAML or JSON list of { name, plants }');
+  command.addOption(basins.helpGroup('Inflows:'));
   if (name !== 'inflows') addFlags(command, 'What if:', whatIfSchema.shape, whatIfSchema.keyof().options);
 }
 
-export async function settingsFrom(flags: { config?: string }): Promise<SettingsRequest> {
-  const { config } = flags;
-  const file = config === undefined ? {} : parseDocument(config, await readInput(config), settingsSchema);
+export interface SettingsFiles {
+  readonly config?: string;
+  readonly basins?: string;
+}
+
+async function readFile<T>(path: string, schema: z.ZodType<T>): Promise<T> {
+  const { parseDocument } = await import('../data/case/located.js');
+  return parseDocument(path, await readInput(path), schema);
+}
+
+export async function settingsFrom({ config, basins, ...flags }: SettingsFiles): Promise<SettingsRequest> {
+  const file = config === undefined ? {} : await readFile(config, settingsFileSchema);
+  delete file.$schema;
   const whatIf = { ...file.whatIf, ...flagsOf(whatIfSchema.shape, flags) };
   return {
     ...file,
     ...(config && file.terminalRun && { terminalRun: resolve(dirname(config), file.terminalRun) }),
     ...flagsOf(settingsSchema.shape, flags),
+    ...(basins !== undefined && { basins: await readFile(basins, basinsSchema) }),
     ...(Object.keys(whatIf).length > 0 && { whatIf }),
   };
 }

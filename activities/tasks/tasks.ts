@@ -10,6 +10,7 @@ import { foresight } from './foresight.js';
 import { aggregateCase, compareInflows, fitModel, loadInputs, sampleTree } from './models.js';
 import { backward, firstMonth, forward, select } from './passes.js';
 import { simulateScenario } from './scenario.js';
+import { exportTable, publishResults } from './tables.js';
 
 export interface Thread {
   readonly store: Store;
@@ -19,7 +20,17 @@ export interface Thread {
 
 /** Those that give a sign of life with each LP, or end within seconds. One that falls silent has hung. */
 const WATCHED = { forward, backward, firstMonth, select, simulateScenario, dispatch };
-const TASKS = { ...WATCHED, loadInputs, aggregateCase, fitModel, compareInflows, sampleTree, foresight };
+const TASKS = {
+  ...WATCHED,
+  loadInputs,
+  aggregateCase,
+  fitModel,
+  compareInflows,
+  sampleTree,
+  foresight,
+  publishResults,
+  exportTable,
+};
 
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];

@@ -1,7 +1,5 @@
 import type { Command } from 'commander';
-import { writeCase } from '../../data/case/write.js';
-import { loadCase } from '../../data/load.js';
-import { overviewOf, type Overview } from '../../model/system/overview.js';
+import type { Overview } from '../../model/system/overview.js';
 import { print, type OutputFlags } from '../output.js';
 import { counted, facts, number, paragraphs } from '../text/format.js';
 
@@ -14,7 +12,12 @@ export function addInspect(program: Command): void {
     .argument('<case>', CASE_HELP)
     .option('--out <folder>', 'write it as a native case, with its tables as CSV')
     .option('--json', 'print one JSON object')
-    .action((source: string, flags: OutputFlags & { out?: string }) => {
+    .action(async (source: string, flags: OutputFlags & { out?: string }) => {
+      const [{ loadCase }, { writeCase }, { overviewOf }] = await Promise.all([
+        import('../../data/load.js'),
+        import('../../data/case/write.js'),
+        import('../../model/system/overview.js'),
+      ]);
       const { study } = loadCase(source);
       const caseFile = flags.out === undefined ? undefined : writeCase(study, flags.out);
       return print(flags, { ...overviewOf(study), caseFile }, overviewText);

@@ -1,24 +1,42 @@
+import { join, parse, resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Command as CommandName } from '../../data/settings/resolve.js';
-import { simulationSchema } from '../../data/settings/schema.js';
-import { inflows, quality, roll, simulate, train } from '../../workers/runs/commands.js';
+import { simulationSchema, type SettingsRequest } from '../../data/settings/schema.js';
 import { addFlags, flagsOf } from '../flags.js';
+import { print } from '../output.js';
 import { addRunFlags, runAndPrint, type RunFlags } from '../running.js';
-import { addSettingsFlags, settingsFrom } from '../settings.js';
+import { addSettingsFlags, settingsFrom, type SettingsFiles } from '../settings.js';
 import { CASE_HELP } from './inspect.js';
 
-const STUDIES = { inflows, train, roll, quality };
+const commands = () => import('../../workers/runs/commands.js');
+
+/** A file named case.yaml goes by its folder's name. */
+function defaultFolder(source: string, command: CommandName): string {
+  const { dir, name, base, ext } = parse(resolve(source));
+  const stem = /^\.(zip|ya?ml|json)$/i.test(ext) ? name : base;
+  return join('runs', `${stem === 'case' ? parse(dir).base : stem}-${command}`);
+}
+
+async function dryRun(name: CommandName, source: string, request: SettingsRequest, flags: RunFlags): Promise<void> {
+  const [{ begin }, { stringify }] = await Promise.all([import('../../workers/runs/opening.js'), import('yaml')]);
+  const { run, warnings } = await begin(name, source, request);
+  await print(flags, { settings: run.settings, warnings }, (found) =>
+    stringify(found, { aliasDuplicateObjects: false, lineWidth: 0 }).trimEnd(),
+  );
+}
 
 function addStudy(program: Command, name: CommandName, description: string): void {
   const command = program.command(name).description(description).argument('<case>', CASE_HELP);
-  command.requiredOption('--out <run>', 'the run folder; repeating the command on it resumes the run');
+  command.option('--out <run>', `the run folder, runs/CASE-${name} by default; repeating a command resumes it`);
   addSettingsFlags(command, name);
+  command.option('--dry-run', 'check the case, print the settings that the run would have, and stop');
   addRunFlags(command);
-  command.action(async (source: string, flags: RunFlags & { out: string; config?: string }) => {
+  command.action(async (source: string, flags: RunFlags & SettingsFiles & { out?: string; dryRun?: boolean }) => {
     const { threads, ...settings } = await settingsFrom(flags);
-    await runAndPrint(flags.out, { temporal: true, ...flags, threads }, (options) =>
-      STUDIES[name](source, flags.out, settings, options),
-    );
+    if (flags.dryRun) return dryRun(name, source, settings, flags);
+    const { out = defaultFolder(source, name) } = flags;
+    const study = (await commands())[name];
+    await runAndPrint(out, { temporal: true, ...flags, threads }, (options) => study(source, out, settings, options));
   });
 }
 
@@ -27,11 +45,12 @@ function addSimulate(program: Command): void {
   command.argument('<run>', 'the folder of "cascata train"');
   addFlags(command, 'Series:', simulationSchema.shape, simulationSchema.keyof().options);
   addRunFlags(command);
-  command.action((folder: string, flags: RunFlags) =>
-    runAndPrint(folder, { temporal: true, ...flags }, (options) =>
+  command.action(async (folder: string, flags: RunFlags) => {
+    const { simulate } = await commands();
+    await runAndPrint(folder, { temporal: true, ...flags }, (options) =>
       simulate(folder, flagsOf(simulationSchema.shape, flags), options),
-    ),
-  );
+    );
+  });
 }
 
 export function addStudies(program: Command): void {

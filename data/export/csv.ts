@@ -1,6 +1,7 @@
-import { checkedRows, type Cell, type Table } from './table.js';
+import type { Format } from './options.js';
+import { checkedParts, type Cell, type Row, type Table } from './table.js';
 
-export type CsvForm = 'plain' | 'excel-br';
+type CsvForm = Exclude<Format, 'parquet'>;
 
 interface Dialect {
   start: string;
@@ -15,7 +16,7 @@ interface Dialect {
 const MIDNIGHT = '00:00:00.000';
 
 const DIALECTS: Record<CsvForm, Dialect> = {
-  plain: {
+  csv: {
     start: '',
     separator: ',',
     lineEnd: '\n',
@@ -23,7 +24,7 @@ const DIALECTS: Record<CsvForm, Dialect> = {
     date: (day, time) => (time === MIDNIGHT ? day : `${day}T${time}Z`),
     boolean: String,
   },
-  'excel-br': {
+  excel: {
     start: '\uFEFF',
     separator: ';',
     lineEnd: '\r\n',
@@ -33,14 +34,24 @@ const DIALECTS: Record<CsvForm, Dialect> = {
   },
 };
 
-/** The header and then each row, line end included: joined with nothing, they are the file. A null is left empty. */
-export function* csvLines(table: Table, form: CsvForm): Iterable<string> {
+const CHUNK_LENGTH = 2 ** 16;
+
+/** The file, in pieces. A null is left empty. */
+export async function* csvChunks(table: Table, form: CsvForm): AsyncGenerator<string> {
   const dialect = DIALECTS[form];
   // Readers skip a blank line, which is what a lone null would be.
-  const line = (cells: readonly Cell[]) =>
+  const line = (cells: Row) =>
     (cells.map((cell) => field(cell, dialect)).join(dialect.separator) || '""') + dialect.lineEnd;
-  yield dialect.start + line(table.columns.map(({ name }) => name));
-  for (const row of checkedRows(table)) yield line(row);
+  let text = dialect.start + line(table.columns.map(({ name }) => name));
+  for await (const part of checkedParts(table)) {
+    for (const row of part) {
+      text += line(row);
+      if (text.length < CHUNK_LENGTH) continue;
+      yield text;
+      text = '';
+    }
+  }
+  yield text;
 }
 
 function field(cell: Cell, dialect: Dialect): string {

@@ -1,10 +1,10 @@
-import type { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import parquet from '@dsnp/parquetjs';
-import type { FieldDefinition, PageData, ParquetSchema, ParquetWriter } from '@dsnp/parquetjs';
-import { checkedRows, type Cell, type Column, type ColumnType, type Table } from './table.js';
+import type { FieldDefinition, PageData } from '@dsnp/parquetjs';
+// The package's own entry point also loads its reader, and with that a client for S3.
+import { ParquetSchema } from '@dsnp/parquetjs/dist/lib/schema.js';
+import { ParquetWriter } from '@dsnp/parquetjs/dist/lib/writer.js';
+import { checkedParts, type Cell, type Column, type ColumnType, type Table } from './table.js';
 
 const ROWS_PER_GROUP = 32_768;
 
@@ -16,16 +16,12 @@ const PARQUET_TYPES: Record<ColumnType, FieldDefinition['type']> = {
   boolean: 'BOOLEAN',
 };
 
-/** Holds one row group at a time, and ends the sink. The same table always gives the same bytes. */
-export async function writeParquet(table: Table, sink: Writable): Promise<void> {
-  await pipeline(parquetChunks(table), sink);
-}
-
 export function parquetBytes(table: Table): Promise<Uint8Array> {
   return buffer(parquetChunks(table));
 }
 
-async function* parquetChunks(table: Table): AsyncGenerator<Uint8Array> {
+/** The file, a row group at a time. The same table always gives the same bytes. */
+export async function* parquetChunks(table: Table): AsyncGenerator<Uint8Array> {
   // The library does not await all its writes, so a failing sink would crash the process. It writes to this list.
   const written: Uint8Array[] = [];
   const list = {
@@ -34,24 +30,26 @@ async function* parquetChunks(table: Table): AsyncGenerator<Uint8Array> {
       done();
     },
     end: (done: () => void) => done(),
-  } as Parameters<typeof parquet.ParquetWriter.openStream>[1];
+  } as Parameters<typeof ParquetWriter.openStream>[1];
   const options = { rowGroupSize: ROWS_PER_GROUP, pageSize: ROWS_PER_GROUP, pageIndex: false, useDataPageV2: false };
-  const writer = await parquet.ParquetWriter.openStream(schemaOf(table.columns), list, options);
+  const writer = await ParquetWriter.openStream(schemaOf(table.columns), list, options);
 
   let pages = emptyPages(writer, table.columns);
   let buffered = 0;
-  for (const row of checkedRows(table)) {
-    if (buffered < ROWS_PER_GROUP - 1) {
-      for (let c = 0; c < row.length; c++) append(pages[c], row[c]);
-      writer.rowBuffer.rowCount = writer.rowBuffer.pageRowCount = ++buffered;
-      continue;
+  for await (const part of checkedParts(table)) {
+    for (const row of part) {
+      if (buffered < ROWS_PER_GROUP - 1) {
+        for (let c = 0; c < row.length; c++) append(pages[c], row[c]);
+        writer.rowBuffer.rowCount = writer.rowBuffer.pageRowCount = ++buffered;
+        continue;
+      }
+      // appendRow is slow, but it is what makes the library encode a full group.
+      await writer.appendRow(Object.fromEntries(row.map((cell, c) => [keyOf(c), cell])));
+      pages = emptyPages(writer, table.columns);
+      buffered = 0;
+      yield* written.splice(0);
+      await nextTurn();
     }
-    // appendRow is slow, but it is what makes the library encode a full group.
-    await writer.appendRow(Object.fromEntries(row.map((cell, c) => [keyOf(c), cell])));
-    pages = emptyPages(writer, table.columns);
-    buffered = 0;
-    yield* written.splice(0);
-    await nextTurn();
   }
   await writer.close();
   yield* written;
@@ -66,7 +64,7 @@ function schemaOf(columns: readonly Column[]): ParquetSchema {
     // The library's statistics go wrong around NaN and nulls, and readers that filter would trust them.
     { type: PARQUET_TYPES[type], optional: true, compression: 'SNAPPY', statistics: false },
   ]);
-  const schema = new parquet.ParquetSchema(Object.fromEntries(fields));
+  const schema = new ParquetSchema(Object.fromEntries(fields));
   schema.fieldList.forEach((field, c) => Object.assign(field, { name: columns[c].name, path: [columns[c].name] }));
   return schema;
 }

@@ -1,3 +1,5 @@
+import { formatMonth, type Month } from '../../model/system/calendar.js';
+
 export type ColumnType = 'int' | 'double' | 'string' | 'date' | 'boolean';
 
 export interface Column {
@@ -8,11 +10,38 @@ export interface Column {
 
 export type Cell = number | string | Date | boolean | null;
 
+export type Row = readonly Cell[];
+
 /** A table on its way out. Its rows are read once, in order, so a generator can supply more than fit in memory. */
 export interface Table {
   columns: readonly Column[];
-  rows: Iterable<readonly Cell[]>;
+  /** In parts, when they come from files. */
+  rows: Iterable<Row> | AsyncIterable<Iterable<Row>>;
 }
+
+/** By name. Generators do their work only for a table that is written. */
+export type Tables = Record<string, Table>;
+
+export const tableOf = (types: Record<string, ColumnType>, rows: Table['rows']): Table => ({
+  columns: Object.entries(types).map(([name, type]) => ({ name, type })),
+  rows,
+});
+
+/** The records' fields that `types` names, in its order. One that is absent is null. */
+export function recordTable<Key extends string>(
+  types: Record<Key, ColumnType>,
+  parts: Iterable<Records<Key>> | AsyncIterable<Records<Key>>,
+): Table {
+  const keys = Object.keys(types) as Key[];
+  async function* rows() {
+    for await (const records of parts) yield records.map((record) => keys.map((key) => record[key] ?? null));
+  }
+  return tableOf(types, rows());
+}
+
+type Records<Key extends string> = readonly Partial<Record<NoInfer<Key>, Cell>>[];
+
+export const firstDayOf = (month: Month): Date => new Date(`${formatMonth(month)}-01T00:00:00Z`);
 
 const FITS: Record<ColumnType, (cell: Cell) => boolean> = {
   int: (cell) => typeof cell === 'number' && (cell | 0) === cell,
@@ -22,22 +51,26 @@ const FITS: Record<ColumnType, (cell: Cell) => boolean> = {
   boolean: (cell) => typeof cell === 'boolean',
 };
 
-/** The rows, stopping with an error at the first that a file format would round, shift or garble. */
-export function* checkedRows({ columns, rows }: Table): Generator<readonly Cell[]> {
+/** The rows in parts, stopping with an error at the first that a file format would round, shift or garble. */
+export async function* checkedParts({ columns, rows }: Table): AsyncGenerator<Iterable<Row>> {
   if (columns.length === 0 || new Set(columns.map(({ name }) => name)).size < columns.length) {
     throw new Error(`A table needs columns with distinct names, not [${columns.map(({ name }) => name).join(', ')}].`);
   }
   const fits = columns.map(({ type }) => FITS[type]);
   let count = 0;
-  for (const row of rows) {
-    count++;
-    if (row.length !== columns.length) {
-      throw new Error(`Row ${count} has ${row.length} cells for ${columns.length} columns.`);
+  function* checked(part: Iterable<Row>) {
+    for (const row of part) {
+      count++;
+      if (row.length !== columns.length) {
+        throw new Error(`Row ${count} has ${row.length} cells for ${columns.length} columns.`);
+      }
+      for (let c = 0; c < row.length; c++) {
+        if (row[c] === null || fits[c](row[c])) continue;
+        const { name, type } = columns[c];
+        throw new Error(`Row ${count}, column ${name}: ${String(row[c])} is not of type ${type}.`);
+      }
+      yield row;
     }
-    for (let c = 0; c < row.length; c++) {
-      if (row[c] === null || fits[c](row[c])) continue;
-      throw new Error(`Row ${count}, column ${columns[c].name}: ${String(row[c])} is not of type ${columns[c].type}.`);
-    }
-    yield row;
   }
+  for await (const part of Symbol.asyncIterator in rows ? rows : [rows]) yield checked(part);
 }

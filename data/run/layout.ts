@@ -19,6 +19,7 @@ export const TRAINING = 'training';
 
 // These have no hash.
 export const REPORT = 'report.html';
+export const EXPORT = 'export';
 export const CONTROL = 'control.json';
 export const STOP_REQUEST = 'stop-request';
 export const LOG = 'log/cascata.log';

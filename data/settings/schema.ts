@@ -28,6 +28,10 @@ const proxies = z.union([
   z.string().regex(/^[1-9]\d*\.\.[1-9]\d*$/, 'Write a number, "all", or a growing range such as 20..100.'),
 ]);
 
+export const basinsSchema = z.array(
+  z.strictObject({ name: z.string().min(1), plants: z.array(z.union([z.int(), z.string()])).min(1) }),
+);
+
 export const settingsSchema = z
   .strictObject({
     preset: z.enum(PRESET_NAMES).describe('the settings to start from'),
@@ -47,14 +51,12 @@ export const settingsSchema = z
       .enum(['constant', 'planes', 'dispatch-planes'])
       .describe("hydro generation: constant productivity, planes, or planes in a roll's dispatch only"),
     without: z.array(z.enum(FEATURES)).describe('constraints to leave out'),
-    whatIf: whatIfSchema,
+    whatIf: whatIfSchema.describe('changes to the case'),
 
     inflowModel: z.enum(INFLOW_MODELS).describe('the inflow model'),
     shares: z.enum(SHARE_RULES).describe("how a basin's inflow is shared among its plants"),
     grouping: z.enum(GROUPINGS).describe('model inflows by basin or by plant'),
-    basins: z
-      .array(z.strictObject({ name: z.string().min(1), plants: z.array(z.int()).min(1) }))
-      .describe("your own basins, each with its plants' codes"),
+    basins: basinsSchema.describe("your own basins, each with its plants' names or codes"),
     maxOrder: count(MAX_ORDER, 0).describe('the longest inflow lag, in months'),
     annualTerm: z.boolean().describe('add the annual term of PAR(p)-A'),
     sampling: z.enum(SAMPLINGS).describe('how openings are drawn'),
@@ -99,6 +101,10 @@ export const settingsSchema = z
     threads: count(1024).describe('solver threads; one for each core by default'),
   })
   .partial();
+
+export const settingsFileSchema = settingsSchema
+  .extend({ $schema: z.string().optional() })
+  .meta({ title: 'Cascata settings' });
 
 export type SettingsRequest = z.infer<typeof settingsSchema>;
 

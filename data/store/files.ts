@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, open, readFile, rename, rm } from 'node:fs/promises';
+import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { InputError } from '../../model/input-error.js';
 
@@ -36,6 +36,11 @@ export class DiskFullError extends Error {
   override readonly name = 'DiskFullError';
 }
 
+export const diskFull = (path: string): DiskFullError =>
+  new DiskFullError(`The disk is full: ${path} cannot be written. Free some space, then resume the run.`);
+
+export const isOutOfSpace = (error: unknown): boolean => ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(errorCode(error) ?? '');
+
 export const isTemporary = (name: string): boolean => /\.[0-9a-f-]{36}\.tmp$/.test(name);
 
 async function withFile(path: string, flags: string, use: (file: Awaited<ReturnType<typeof open>>) => Promise<void>) {
@@ -47,15 +52,17 @@ async function withFile(path: string, flags: string, use: (file: Awaited<ReturnT
   }
 }
 
+type Content = Uint8Array | string | AsyncIterable<Uint8Array | string>;
+
 /** Files of one folder, which appear in the order given, each whole or not at all, and stay after a power cut. */
-export async function writeDurably(files: readonly (readonly [path: string, content: Uint8Array | string])[]) {
+export async function writeDurably(files: readonly (readonly [path: string, content: Content])[]) {
   const folder = dirname(files[0][0]);
   const temporary = files.map(([path]) => `${path}.${randomUUID()}.tmp`);
   try {
     await mkdir(folder, { recursive: true });
     for (const [i, [, content]] of files.entries()) {
       await withFile(temporary[i], 'wx', async (file) => {
-        await file.writeFile(content);
+        await writeFile(file, content);
         await file.sync();
       });
     }
@@ -63,8 +70,6 @@ export async function writeDurably(files: readonly (readonly [path: string, cont
     if (process.platform !== 'win32') await withFile(folder, 'r', (file) => file.sync());
   } catch (error) {
     await Promise.allSettled(temporary.map((path) => rm(path, { force: true })));
-    if (!['ENOSPC', 'EDQUOT', 'EFBIG'].includes(errorCode(error) ?? '')) throw error;
-    const [path] = files[files.length - 1];
-    throw new DiskFullError(`The disk is full: ${path} cannot be written. Free some space, then resume the run.`);
+    throw isOutOfSpace(error) ? diskFull(files[files.length - 1][0]) : error;
   }
 }

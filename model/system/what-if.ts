@@ -19,13 +19,13 @@ const share = z.number().min(0).max(1);
 
 export const whatIfSchema = z
   .strictObject({
-    demandFactor: factor.describe('Multiplies the net demand.'),
-    fuelCostFactor: factor.describe("Multiplies every thermal plant's cost."),
+    demandFactor: factor.describe('multiply the net demand by this'),
+    fuelCostFactor: factor.describe("multiply every thermal plant's cost by this"),
     initialStorageShare: z
       .union([share, z.record(z.string(), share)])
-      .describe('Of the useful volume: one for every reservoir, or by plant.'),
-    delayMonths: z.record(z.string(), z.int().min(0).max(MAX_DELAY_MONTHS)).describe('By plant.'),
-    remove: z.array(z.union([z.string(), z.number()])).describe('Plants to take out of the system.'),
+      .describe('start with this share of the useful volume, in every reservoir or as PLANT=SHARE,…'),
+    delayMonths: z.record(z.string(), z.int().min(0).max(MAX_DELAY_MONTHS)).describe('put off plants by these months'),
+    remove: z.array(z.union([z.string(), z.number()])).describe('plants to take out of the system, by name or code'),
   })
   .partial();
 

@@ -16,6 +16,7 @@ import { VERSION } from '../../data/version.js';
 import { InputError } from '../../model/input-error.js';
 import { highsVersion } from '../../model/stage/highs.js';
 import { warningsAbout } from '../../model/system/plausibility.js';
+import { releaseOf } from '../admission.js';
 import { isLockFile } from '../lock.js';
 import { inputFiles, isCaseOf, keptCase, loadIfPossible, loadWithFiles, sourceName, type CaseSource } from './inputs.js';
 
@@ -53,7 +54,7 @@ async function filesOf(loaded: LoadedCase, { terminalRun }: SettingsRequest, set
 const withFullPaths = ({ terminalRun, ...request }: SettingsRequest): SettingsRequest =>
   terminalRun === undefined ? request : { ...request, terminalRun: resolve(terminalRun) };
 
-async function begin(command: Command, source: CaseSource, asked: SettingsRequest): Promise<Opening> {
+export async function begin(command: Command, source: CaseSource, asked: SettingsRequest): Promise<Opening> {
   const loaded = loadWithFiles(source);
   const request = withFullPaths(asked);
   const settings = resolveSettings(command, request, loaded.study);
@@ -93,7 +94,8 @@ async function repeat(store: Store, found: RunDefinition, command: Command, sour
   const differences = conflicts(found, request, (each) => resolveSettings(command, each, study()));
   if (differences.length > 0) throw refuse(`holds a run with other settings: ${differences.join('; ')}`);
   const warnings = isSameCase ? [] : [`${found.source} has changed or gone. The run goes on with its own copy.`];
-  return { ...goOn(store, found, furtherIn(command, request), () => loaded), warnings };
+  const opening = goOn(store, found, furtherIn(command, request), () => loaded);
+  return { ...opening, warnings: [...opening.warnings, ...warnings] };
 }
 
 function goOn(store: Store, found: RunDefinition, further: Further, load: () => LoadedCase | undefined): Opening {
@@ -105,5 +107,7 @@ function goOn(store: Store, found: RunDefinition, further: Further, load: () => 
     const loaded = load();
     return loaded ? filesOf(loaded, run.request, run.settings).catch(() => inputFiles(loaded)) : new Map<string, never>();
   };
-  return { found, run, originals, warnings: [] };
+  const begunBy = found.versions.cascata;
+  const upgraded = `Cascata ${begunBy} began this run. What ${VERSION} adds to it may differ from what that would have.`;
+  return { found, run, originals, warnings: releaseOf(begunBy) === releaseOf(VERSION) ? [] : [upgraded] };
 }

@@ -1,13 +1,14 @@
+import { buffer } from 'node:stream/consumers';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { csvLines } from '../../../data/export/csv.js';
+import { csvChunks } from '../../../data/export/csv.js';
 
-const csv = (table, form) => [...csvLines(table, form)].join('');
+const csv = async (table, form) => (await buffer(csvChunks(table, form))).toString();
 
-function readBack(type, cells, form) {
-  const text = csv({ columns: [{ name: 'x', type }], rows: cells.map((cell) => [cell]) }, form);
-  return parse(text, { bom: true, delimiter: form === 'plain' ? ',' : ';', skip_empty_lines: true })
+async function readBack(type, cells, form) {
+  const text = await csv({ columns: [{ name: 'x', type }], rows: cells.map((cell) => [cell]) }, form);
+  return parse(text, { bom: true, delimiter: form === 'csv' ? ',' : ';', skip_empty_lines: true })
     .slice(1)
     .flat();
 }
@@ -26,35 +27,38 @@ const table = {
   ],
 };
 
-test('the plain form has commas, decimal points and ISO dates', () => {
-  expect(csv(table, 'plain')).toBe(
+test('the plain form has commas, decimal points and ISO dates', async () => {
+  expect(await csv(table, 'csv')).toBe(
     'usina,valor,data,ativa\nSão Simão,-1234.5,2018-02-01,true\n' +
       '"A; ""B""",1.5e-7,2018-02-01T06:30:00.000Z,false\n,NaN,,\n',
   );
 });
 
-test('the Brazilian Excel form has a byte-order mark, semicolons, decimal commas and the day first', () => {
-  expect(csv(table, 'excel-br')).toBe(
+test('the Brazilian Excel form has a byte-order mark, semicolons, decimal commas and the day first', async () => {
+  expect(await csv(table, 'excel')).toBe(
     '\uFEFFusina;valor;data;ativa\r\nSão Simão;-1234,5;01/02/2018;VERDADEIRO\r\n' +
       '"A; ""B""";0,00000015;01/02/2018 06:30:00;FALSO\r\n;NaN;;\r\n',
   );
 });
 
-test.for(['plain', 'excel-br'])('in the %s form no name, of a plant or a column, becomes a formula', (form) => {
+test.for(['csv', 'excel'])('in the %s form no name, of a plant or a column, becomes a formula', async (form) => {
   const names = ['=1+1', '+1', '-1+2', '@SUM(A1)', ' =1', '\t=1', '\r=1', '＝1', '=T("a;b,c")'];
-  expect(readBack('string', names, form)).toEqual(names.map((name) => `'${name}`));
-  expect(csv({ columns: [{ name: '=A1', type: 'int' }], rows: [] }, form).trim()).toBe("'=A1");
+  expect(await readBack('string', names, form)).toEqual(names.map((name) => `'${name}`));
+  expect((await csv({ columns: [{ name: '=A1', type: 'int' }], rows: [] }, form)).trim()).toBe("'=A1");
 });
 
-test.for(['plain', 'excel-br'])('in the %s form other text, and a lone null, keep their row', (form) => {
+test.for(['csv', 'excel'])('in the %s form other text, and a lone null, keep their row', async (form) => {
   const names = ['P. Afonso 1-2-3', 'a,b;c', 'two\nlines', '"quoted"', ''];
-  expect(readBack('string', [...names, null], form)).toEqual([...names, '']);
+  expect(await readBack('string', [...names, null], form)).toEqual([...names, '']);
 });
 
-test('a number in the Brazilian form loses no digit', () => {
-  const keepsDigits = (value) => {
-    const [text] = readBack('double', [value], 'excel-br');
+test('a number in the Brazilian form loses no digit', async () => {
+  const keepsDigits = async (value) => {
+    const [text] = await readBack('double', [value], 'excel');
     return /^-?\d+(,\d+)?$/.test(text) && Number(text.replace(',', '.')) === value;
   };
-  fc.assert(fc.property(fc.double({ noNaN: true, noDefaultInfinity: true }), keepsDigits), { seed: 1, numRuns: 500 });
+  await fc.assert(fc.asyncProperty(fc.double({ noNaN: true, noDefaultInfinity: true }), keepsDigits), {
+    seed: 1,
+    numRuns: 500,
+  });
 });

@@ -1,8 +1,7 @@
-import { Writable } from 'node:stream';
 import fc from 'fast-check';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { expect, test } from 'vitest';
-import { parquetBytes, writeParquet } from '../../../data/export/parquet.js';
+import { parquetBytes } from '../../../data/export/parquet.js';
 
 const columns = [
   { name: 'usina', type: 'string' },
@@ -64,21 +63,13 @@ test.for([
   expect(read.rows.find((row, r) => row.some((cell, c) => !Object.is(plain(cell), plain(rows[r][c]))))).toBeUndefined();
 });
 
-test('the same table gives the same bytes, streamed or whole', async () => {
-  const chunks = [];
-  const sink = new Writable({
-    write(chunk, _, done) {
-      chunks.push(chunk);
-      done();
-    },
-  });
-  await writeParquet({ columns, rows: ROWS }, sink);
-  expect(Buffer.concat(chunks).equals(await parquetBytes({ columns, rows: structuredClone(ROWS) }))).toBe(true);
-});
-
-test("a full disk is the caller's error to handle", async () => {
-  const full = new Writable({ write: (_chunk, _, done) => done(new Error('ENOSPC')) });
-  await expect(writeParquet({ columns, rows: ROWS }, full)).rejects.toThrow('ENOSPC');
+test('the same rows give the same bytes, whole or in parts', async () => {
+  async function* parts() {
+    yield ROWS.slice(0, 1);
+    yield [];
+    yield ROWS.slice(1);
+  }
+  expect(await parquetBytes({ columns, rows: parts() })).toEqual(await parquetBytes({ columns, rows: ROWS }));
 });
 
 test('a cell that would be garbled is refused, with its row and column', async () => {

@@ -1,0 +1,91 @@
+/** Cuts as another model would take them: on named variables, with units, and on total volumes. */
+import { presentValue } from '../../model/sddp/costs.js';
+import { carriedLayout } from '../../model/stage/carried.js';
+import { mustRunCost } from '../../model/stage/constraints/thermals.js';
+import { formatMonth } from '../../model/system/calendar.js';
+import type { DecidedMonth } from '../run/decisions.js';
+import type { ModelRecord, PolicyRow, TrainingOutcome } from '../run/records.js';
+import type { Store } from '../store/store.js';
+
+export interface CutVariable {
+  readonly kind: 'volume' | 'commitment' | 'shortfall' | 'inflow';
+  /** A plant's code. Basins and storage floors count from 1. */
+  readonly code: number;
+  readonly name: string;
+  readonly unit: 'hm3' | 'MW' | 'MWmonth' | 'm3/s';
+  /** From the cut's month: 0, −1, … for a basin's inflow, and 1, 2, … for what a thermal plant is to deliver. */
+  readonly monthOffset: number;
+  /** From 1, for a commitment. */
+  readonly block?: number;
+}
+
+/** The cost after a month = mustRunCost + the highest of 0 and each intercept + slopes · variables, in next month's R$. */
+export interface MonthCuts {
+  readonly month: string;
+  /** From 1. */
+  readonly stage: number;
+  readonly mustRunCost: number;
+  readonly variables: readonly CutVariable[];
+  readonly cuts: readonly { readonly intercept: number; readonly slopes: Float64Array }[];
+}
+
+function variablesOf({ system, inflowModel }: ModelRecord): CutVariable[] {
+  const layout = carriedLayout(system);
+  const variables = new Array<CutVariable>(layout.items.length);
+  const blocks = system.blockShares[0].length;
+  system.hydros.forEach(({ code, name }, i) => {
+    if (layout.volume[i] >= 0)
+      variables[layout.volume[i]] = { kind: 'volume', code, name, unit: 'hm3', monthOffset: 0 };
+  });
+  system.thermals.forEach(({ code, name, committedMw = [] }, i) => {
+    for (let item = 0; item < committedMw.length * blocks; item++) {
+      const when = { monthOffset: Math.floor(item / blocks) + 1, block: (item % blocks) + 1 };
+      variables[layout.commitment[i] + item] = { kind: 'commitment', code, name, unit: 'MW', ...when };
+    }
+  });
+  system.storageFloors.forEach(({ name }, i) => {
+    if (layout.shortfall[i] < 0) return;
+    variables[layout.shortfall[i]] = { kind: 'shortfall', code: i + 1, name, unit: 'MWmonth', monthOffset: 0 };
+  });
+  for (let lag = 0; lag < inflowModel.order; lag++) {
+    inflowModel.basins.forEach(({ name }, i) =>
+      variables.push({ kind: 'inflow', code: i + 1, name, unit: 'm3/s', monthOffset: 0 - lag }),
+    );
+  }
+  return variables;
+}
+
+function monthCuts(model: ModelRecord, { t, width, cuts: packed }: PolicyRow, mustRunCost: number): MonthCuts {
+  const { system } = model;
+  const { volume } = carriedLayout(system);
+  const cuts = Array.from({ length: packed.length / width }, (_, cut) => {
+    const slopes = packed.subarray(cut * width + 1, (cut + 1) * width);
+    const atDeadVolumes = system.hydros.reduce(
+      (sum, { minVolumeHm3 }, i) => (volume[i] < 0 ? sum : sum + slopes[volume[i]] * minVolumeHm3),
+      0,
+    );
+    return { intercept: packed[cut * width] - atDeadVolumes, slopes };
+  });
+  return { month: formatMonth(system.firstMonth + t), stage: t + 1, mustRunCost, variables: variablesOf(model), cuts };
+}
+
+/** One entry for each stage. */
+export async function trainedCuts(store: Store, model: ModelRecord, { policy }: TrainingOutcome): Promise<MonthCuts[]> {
+  const rows = await store.readRows<PolicyRow>(policy);
+  const monthly = rows.map(({ t }) => mustRunCost(model.system, t));
+  return rows.map((row, i) => monthCuts(model, row, presentValue(model.system.monthlyDiscount, monthly.slice(i + 1))));
+}
+
+/** Those that each month of a roll was dispatched with. */
+export async function rolledCuts(store: Store, months: readonly DecidedMonth[]): Promise<MonthCuts[]> {
+  if (months.length === 0) return [];
+  const model = await store.readJson<ModelRecord>(months[0].plan.model);
+  const { system } = model;
+  const cuts = [];
+  for (const { plan } of months) {
+    const [row] = await store.readRows<PolicyRow>(plan.cuts);
+    const later = plan.training.convergence[0].mustRunCost - mustRunCost(system, row.t);
+    cuts.push(monthCuts(model, row, later / system.monthlyDiscount));
+  }
+  return cuts;
+}

@@ -1,0 +1,43 @@
+/** An export's folder lists its files in export.json, so that the next export replaces those and no others. */
+import { readFile, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { InputError } from '../../model/input-error.js';
+import { errorCode, unlessMissing, writeDurably } from '../store/files.js';
+
+const LIST = 'export.json';
+
+const listSchema = z.object({
+  /** Tells one run's results from another's. */
+  cascataSource: z.string(),
+  files: z.array(z.string().regex(/^(\w+\/)?\w+\.(parquet|csv)$/)),
+});
+
+function parseList(text: string) {
+  try {
+    return listSchema.parse(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Makes way for `files`. Earlier tables stay if they come from the same source, and otherwise go. */
+export async function claimFolder(folder: string, source: string, files: readonly string[]): Promise<void> {
+  const text = await unlessMissing(readFile(join(folder, LIST), 'utf8'));
+  const earlier = text === undefined ? undefined : parseList(text);
+  for (const file of earlier ? files.filter((file) => !earlier.files.includes(file)) : [LIST, ...files]) {
+    if (!(await unlessMissing(stat(join(folder, file))))) continue;
+    throw new InputError(
+      `${join(folder, file)} exists, and no export wrote it. Give --out another folder, or move it.`,
+    );
+  }
+  const kept = earlier?.cascataSource === source ? earlier.files : [];
+  for (const file of earlier?.files ?? []) if (!kept.includes(file)) await rm(join(folder, file), { force: true });
+  const list: z.infer<typeof listSchema> = { cascataSource: source, files: [...new Set([...kept, ...files])] };
+  try {
+    await writeDurably([[join(folder, LIST), `${JSON.stringify(list, null, 2)}\n`]]);
+  } catch (error) {
+    const code = errorCode(error);
+    throw code ? new InputError(`Tables cannot be written to ${folder} (${code}). Give --out another folder.`) : error;
+  }
+}

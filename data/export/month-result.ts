@@ -1,0 +1,139 @@
+/** An operated month as plain records with names, for the library and the tables under results/. */
+import { costsFrom } from '../../model/sddp/costs.js';
+import type { Costs } from '../../model/stage/operation.js';
+import { monthlyMeans, netDemandMw, systemCmoPerMwh, systemMean } from '../../model/stage/totals.js';
+import { at, formatMonth } from '../../model/system/calendar.js';
+import type { System } from '../../model/system/system.js';
+import type { OperatedMonth, StoredOperation } from './operated.js';
+
+/** hydro + thermal + deficit + import − pumping − surplus = net demand. Over the system, imports are minus the losses. */
+export const POWERS = [
+  'netDemandMw',
+  'hydroMw',
+  'thermalMw',
+  'deficitMw',
+  'importMw',
+  'pumpingMw',
+  'surplusMw',
+] as const;
+type Powers = Readonly<Record<(typeof POWERS)[number], number>>;
+
+interface Entity {
+  readonly code: number;
+  readonly name: string;
+}
+
+/** Stored energy is at the end of the month. */
+interface Water {
+  readonly storedEnergyMwMonth: number;
+  readonly inflowEnergyMw: number;
+}
+
+export interface BlockResult extends Powers {
+  /** From 1. */
+  readonly block: number;
+  readonly hours: number;
+  readonly cmoPerMwh: number;
+}
+
+export interface SubmarketResult extends Entity, Water {
+  readonly blocks: readonly BlockResult[];
+}
+
+/** Monthly means. Volumes include the dead volume, and the inflow is incremental. */
+export interface HydroResult extends Entity {
+  readonly submarket: number;
+  readonly generationMw: number;
+  readonly initialVolumeHm3: number;
+  readonly finalVolumeHm3: number;
+  readonly inflowM3s: number;
+  readonly turbinedM3s: number;
+  readonly spilledM3s: number;
+  readonly evaporationM3s: number;
+  readonly withdrawalM3s: number;
+  readonly unmetWithdrawalM3s: number;
+  readonly inflowSlackM3s: number;
+  readonly waterValuePerHm3: number;
+}
+
+export interface ThermalResult extends Entity {
+  readonly submarket: number;
+  readonly generationMw: number;
+  readonly costPerMwh: number;
+}
+
+/** Money is in that month's R$, and powers are the system's monthly means. */
+export interface MonthResult extends Costs, Powers, Water {
+  /** As in "2018-01". */
+  readonly month: string;
+  /** From 1. */
+  readonly stage: number;
+  /** Over submarkets and blocks, weighted by demand. */
+  readonly cmoPerMwh: number;
+  readonly submarkets: readonly SubmarketResult[];
+  /** Both are empty for a simulation that was stored by submarket. */
+  readonly hydros: readonly HydroResult[];
+  readonly thermals: readonly ThermalResult[];
+}
+
+export function monthResult(system: System, { t, operation }: Omit<OperatedMonth, 'scenario'>): MonthResult {
+  const byBlock = { ...operation, netDemandMw: netDemandMw(system, t) };
+  const powers = (read: (mw: ArrayLike<number>) => number) =>
+    Object.fromEntries(POWERS.map((name) => [name, read(byBlock[name])])) as Powers;
+  const shares = at(system.blockShares, t);
+  const submarkets = system.submarkets.map(({ code, name }, i) => ({
+    code,
+    name,
+    storedEnergyMwMonth: operation.storedEnergyMwMonth[i],
+    inflowEnergyMw: operation.inflowEnergyMw[i],
+    blocks: shares.map((share, block) => ({
+      block: block + 1,
+      hours: share * system.hoursPerMonth,
+      cmoPerMwh: operation.cmoPerMwh[i * shares.length + block],
+      ...powers((mw) => mw[i * shares.length + block]),
+    })),
+  }));
+  const total = (key: keyof Water) => submarkets.reduce((sum, submarket) => sum + submarket[key], 0);
+  return {
+    month: formatMonth(system.firstMonth + t),
+    stage: t + 1,
+    ...costsFrom((name) => operation[name]),
+    ...powers((mw) => systemMean(system, t, mw)),
+    cmoPerMwh: systemCmoPerMwh(system, t, operation.cmoPerMwh),
+    storedEnergyMwMonth: total('storedEnergyMwMonth'),
+    inflowEnergyMw: total('inflowEnergyMw'),
+    submarkets,
+    ...(Object.hasOwn(operation, 'hydroPlantMw') ? plantResults(system, t, operation) : { hydros: [], thermals: [] }),
+  };
+}
+
+function plantResults(system: System, t: number, operation: StoredOperation): Pick<MonthResult, 'hydros' | 'thermals'> {
+  const [hydroMw, thermalMw, turbinedM3s, spilledM3s] = (
+    ['hydroPlantMw', 'thermalPlantMw', 'turbinedM3s', 'spilledM3s'] as const
+  ).map((name) => monthlyMeans(system, t, operation[name]));
+  return {
+    hydros: system.hydros.map(({ code, name, submarket, minVolumeHm3 }, i) => ({
+      code,
+      name,
+      submarket,
+      generationMw: hydroMw[i],
+      initialVolumeHm3: minVolumeHm3 + operation.initialHm3[i],
+      finalVolumeHm3: minVolumeHm3 + operation.finalHm3[i],
+      inflowM3s: operation.inflowM3s[i],
+      turbinedM3s: turbinedM3s[i],
+      spilledM3s: spilledM3s[i],
+      evaporationM3s: operation.evaporationM3s[i],
+      withdrawalM3s: operation.withdrawalM3s[i],
+      unmetWithdrawalM3s: operation.unmetWithdrawalM3s[i],
+      inflowSlackM3s: operation.inflowSlackM3s[i],
+      waterValuePerHm3: operation.waterValuePerHm3[i],
+    })),
+    thermals: system.thermals.map(({ code, name, submarket, costPerMwh }, i) => ({
+      code,
+      name,
+      submarket,
+      generationMw: thermalMw[i],
+      costPerMwh: at(costPerMwh, t),
+    })),
+  };
+}

@@ -1,0 +1,60 @@
+/** A run's results for a program to use. */
+import { InputError } from '../../model/input-error.js';
+import { lanesOf, readMonths as readDecided } from '../run/decisions.js';
+import { readDefinition } from '../run/definition.js';
+import type { Lane } from '../run/layout.js';
+import { Store } from '../store/store.js';
+import { finishedResult } from './contents.js';
+import { trainedCuts, type MonthCuts } from './cuts.js';
+import { monthResult, type MonthResult } from './month-result.js';
+import { byScenario, chooseSimulation, plantsModel, simulated } from './operated.js';
+
+export type RolledMonth = Lane & MonthResult;
+
+/** The months that a roll has decided so far: by series, then model, then month. */
+export async function readMonths(folder: string): Promise<RolledMonth[]> {
+  const store = new Store(folder);
+  const run = await readDefinition(store);
+  const results: RolledMonth[] = [];
+  for (const lane of lanesOf(run)) {
+    const months = await readDecided(store, run, lane);
+    if (months.length === 0) continue;
+    const { system } = await plantsModel(store);
+    results.push(...months.map(({ operation }, t) => ({ ...lane, ...monthResult(system, { t, operation }) })));
+  }
+  return results;
+}
+
+export async function finishedTraining(store: Store) {
+  const { command } = await readDefinition(store);
+  const result = command === 'train' ? await finishedResult(store) : undefined;
+  if (result?.command === 'train') return result.training;
+  throw new InputError(`${store.folder} holds a run of "cascata ${command}". Give the folder of a training.`);
+}
+
+export interface Trajectory {
+  /** A historical series is named after its first year, and a synthetic one by its number. */
+  readonly name: string;
+  readonly months: readonly MonthResult[];
+}
+
+/** One scenario at a time, in flat memory. `simulation` is a summary's `folder`; by default, the policy's latest. */
+export async function* readTrajectories(folder: string, simulation?: string): AsyncGenerator<Trajectory> {
+  const store = new Store(folder);
+  const { chosen } = await chooseSimulation(store, (await finishedTraining(store)).policy, simulation);
+  if (chosen === undefined) throw new InputError(`The policy in ${store.folder} has not been simulated. Simulate it.`);
+  const { system, detail, nameOf, parts } = await simulated(store, (await plantsModel(store)).system, chosen);
+  if (detail === 'costs') throw new InputError(`Simulation ${chosen} stored no months. Simulate with more detail.`);
+  for await (const part of parts()) {
+    for (const months of byScenario(part)) {
+      yield { name: nameOf(months[0].scenario), months: months.map((month) => monthResult(system, month)) };
+    }
+  }
+}
+
+/** A training's cuts, for the end of each of its months. */
+export async function readCuts(folder: string): Promise<MonthCuts[]> {
+  const store = new Store(folder);
+  const training = await finishedTraining(store);
+  return trainedCuts(store, await plantsModel(store), training);
+}

@@ -1,0 +1,126 @@
+/** The tables that a finished run publishes under results/. They are hashed, so they hold no times. */
+import type { InflowComparison } from '../../model/inflows/validation.js';
+import { COST_NAMES } from '../../model/sddp/costs.js';
+import { lanesOf, readMonths } from '../run/decisions.js';
+import type { RunDefinition } from '../run/definition.js';
+import { INFLOW_COMPARISON } from '../run/layout.js';
+import type { QualityRow, RunResult } from '../run/results.js';
+import type { Store } from '../store/store.js';
+import { monthResult, POWERS, type MonthResult } from './month-result.js';
+import { plantsModel } from './operated.js';
+import { firstDayOf, recordTable, type Cell, type ColumnType, type Tables } from './table.js';
+
+const typed = <Key extends string>(type: ColumnType, keys: readonly Key[]) =>
+  Object.fromEntries(keys.map((key) => [key, type])) as Record<Key, ColumnType>;
+const doubles = <Key extends string>(...keys: Key[]) => typed('double', keys);
+const ints = <Key extends string>(...keys: Key[]) => typed('int', keys);
+
+export async function resultTables(store: Store, run: RunDefinition, result: RunResult): Promise<Tables> {
+  switch (result.command) {
+    case 'train': {
+      const types = {
+        ...ints('iteration'),
+        ...doubles('lowerBound', 'mustRunCost', 'meanPathCost', 'exactCost'),
+        ...ints('cuts', 'activeCuts', 'lpSolves', 'retries'),
+      };
+      return { convergence: recordTable(types, [result.training.convergence]) };
+    }
+    case 'roll':
+      return rollTables(store, run);
+    case 'quality':
+      return qualityTables(result.rows);
+    case 'inflows':
+      return inflowTables(await store.readJson<InflowComparison>(INFLOW_COMPARISON));
+  }
+}
+
+async function rollTables(store: Store, run: RunDefinition): Promise<Tables> {
+  const { system } = await plantsModel(store);
+  function monthly<Key extends string>(
+    types: Record<Key, ColumnType>,
+    recordsOf: (month: MonthResult) => readonly Record<NoInfer<Key>, Cell>[],
+  ) {
+    async function* parts() {
+      for (const lane of lanesOf(run)) {
+        for (const [t, { operation }] of (await readMonths(store, run, lane)).entries()) {
+          const when = { ...lane, month: firstDayOf(system.firstMonth + t), stage: t + 1 };
+          yield recordsOf(monthResult(system, { t, operation })).map((record) => ({ ...record, ...when }));
+        }
+      }
+    }
+    return recordTable<string>({ series: 'int', model: 'string', month: 'date', stage: 'int', ...types }, parts());
+  }
+  const entity = { code: 'int', name: 'string' } as const;
+  const plant = { ...entity, submarket: 'int', generationMw: 'double' } as const;
+  const power = doubles('cmoPerMwh', ...POWERS, 'storedEnergyMwMonth', 'inflowEnergyMw');
+  const water = doubles(
+    'initialVolumeHm3',
+    'finalVolumeHm3',
+    'inflowM3s',
+    'turbinedM3s',
+    'spilledM3s',
+    'evaporationM3s',
+    'withdrawalM3s',
+    'unmetWithdrawalM3s',
+    'inflowSlackM3s',
+    'waterValuePerHm3',
+  );
+  return {
+    system: monthly({ ...doubles(...COST_NAMES), ...power }, (month) => [month]),
+    submarkets: monthly({ ...entity, block: 'int', hours: 'double', ...power }, ({ submarkets }) =>
+      submarkets.flatMap(({ blocks, ...submarket }) => blocks.map((block) => ({ ...submarket, ...block }))),
+    ),
+    hydros: monthly({ ...plant, ...water }, ({ hydros }) => hydros),
+    thermals: monthly({ ...plant, costPerMwh: 'double' }, ({ thermals }) => thermals),
+  };
+}
+
+function qualityTables(rows: readonly QualityRow[]): Tables {
+  const variants = rows.map(({ variant, proxies, ...row }) => ({
+    ...row,
+    variant: variant + 1,
+    firstProxies: proxies?.from,
+    lastProxies: proxies?.to,
+  }));
+  const trees = variants.map(({ variant, iterations: checkpoint, trees }) =>
+    trees.map((tree, i) => ({ ...tree, variant, checkpoint, tree: i + 1 })),
+  );
+  return {
+    quality: recordTable(
+      {
+        ...ints('variant', 'openings', 'firstProxies', 'lastProxies', 'iterations'),
+        ...doubles('meanBound', 'meanCost', 'lowerLimit', 'upperLimit', 'gap'),
+      },
+      [variants],
+    ),
+    trees: recordTable(
+      { ...ints('variant', 'checkpoint', 'tree', 'iterations'), ...doubles('lowerBound', 'meanCost', 'guideWeight') },
+      trees,
+    ),
+  };
+}
+
+function inflowTables({ rows, summary }: InflowComparison): Tables {
+  const subject = { level: 'string', name: 'string' } as const;
+  const errors = [{ level: 'system', ...summary.system }, ...summary.basins.map((own) => ({ level: 'basin', ...own }))];
+  return {
+    statistics: recordTable(
+      {
+        ...subject,
+        statistic: 'string',
+        ...ints('monthOfYear', 'lag'),
+        other: 'string',
+        ...doubles('historical', 'synthetic'),
+      },
+      [rows],
+    ),
+    errors: recordTable(
+      {
+        ...subject,
+        ...doubles('meanError', 'deviationError', 'lag1Error', 'droughtLengthRatio', 'droughtDepthRatio'),
+        ...doubles('negativeNaturalShare'),
+      },
+      [errors],
+    ),
+  };
+}

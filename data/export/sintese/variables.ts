@@ -1,0 +1,153 @@
+/** The variables of operation, under the names and in the units of sintetizador-newave. */
+import { monthlyMeans, netDemandMw } from '../../../model/stage/totals.js';
+import { cascadeOf } from '../../../model/system/cascade.js';
+import { inflowEnergyMw, maxStoredEnergyMwMonth, storedEnergyMwMonth } from '../../../model/system/energy.js';
+import type { System } from '../../../model/system/system.js';
+import type { StoredOperation } from '../operated.js';
+import type { Basis, Level } from './levels.js';
+
+export const MILLION = 1e6;
+
+type Read = (operation: StoredOperation, system: System, t: number) => ArrayLike<number>;
+
+export interface Source {
+  readonly basis: Basis;
+  readonly levels: readonly Level[];
+  readonly read: Read;
+  /** Makes the value a percentage of this. */
+  readonly whole?: Read;
+}
+
+export interface Variable {
+  readonly name: string;
+  readonly unit: string;
+  /** Energies of blocks add up to the month's; prices and flows average to it. Absent: there is only the month's. */
+  readonly blocks?: 'add' | 'average';
+  readonly sources: readonly Source[];
+}
+
+type ListName = {
+  [Key in keyof StoredOperation]: StoredOperation[Key] extends number ? never : Key;
+}[keyof StoredOperation];
+
+const from =
+  (basis: Basis, ...levels: Level[]) =>
+  (list: ListName | Read, whole?: Read): Source => ({
+    basis,
+    levels,
+    read: typeof list === 'string' ? (operation) => operation[list] : list,
+    whole,
+  });
+const bySubmarket = from('submarkets', 'SBM', 'SIN');
+const byPlant = from('hydros', 'UHE');
+const byRee = from('hydros', 'REE');
+const fromPlantsUp = from('hydros', 'UHE', 'REE', 'SBM', 'SIN');
+
+const energy = (name: string, ...sources: Source[]): Variable => ({ name, unit: 'MWmes', blocks: 'add', sources });
+const flow = (name: string, list: ListName | Read, blocks?: 'average'): Variable => ({
+  name,
+  unit: 'm3/s',
+  blocks,
+  sources: [byPlant(list)],
+});
+const cost = (name: string, key: Exclude<keyof StoredOperation, ListName>): Variable => ({
+  name,
+  unit: '10^6 R$',
+  sources: [from('system', 'SIN')((operation) => [operation[key] / MILLION])],
+});
+
+type Moment = 'initialHm3' | 'finalHm3';
+const volume =
+  (moment: Moment): Read =>
+  (operation, { hydros }) =>
+    hydros.map(({ minVolumeHm3 }, i) => minVolumeHm3 + operation[moment][i]);
+const stored =
+  (moment: Moment): Read =>
+  (operation, system, t) =>
+    storedEnergyMwMonth(system, t, operation[moment]);
+const usefulVolume: Read = (_, { hydros }) => hydros.map((plant) => plant.maxVolumeHm3 - plant.minVolumeHm3);
+const mostStored: Read = (_, system, t) => maxStoredEnergyMwMonth(system, t);
+const mostStoredBySubmarket: Read = (_, system, t) => {
+  const byPlant = maxStoredEnergyMwMonth(system, t);
+  return system.submarkets.map(({ code }) =>
+    system.hydros.reduce((sum, { submarket }, i) => (submarket === code ? sum + byPlant[i] : sum), 0),
+  );
+};
+const outflow: Read = ({ turbinedM3s, spilledM3s }) => Array.from(turbinedM3s, (flow, i) => flow + spilledM3s[i]);
+const arriving: Read = (operation, system, t) => {
+  const outflowM3s = monthlyMeans(system, t, outflow(operation, system, t));
+  return cascadeOf(system.hydros).upstream.map((above, i) =>
+    above.reduce((sum, plant) => sum + outflowM3s[plant], operation.inflowM3s[i]),
+  );
+};
+const diverted: Read = (operation, system, t) => {
+  const flowsM3s = monthlyMeans(system, t, operation.transferM3s);
+  return system.hydros.map(({ code }) =>
+    system.transfers.reduce(
+      (sum, { from, to }, i) => sum + flowsM3s[i] * (Number(from === code) - Number(to === code)),
+      0,
+    ),
+  );
+};
+
+export const VARIABLES: Record<string, Variable> = {
+  CMO: {
+    name: 'Custo marginal de operação',
+    unit: 'R$/MWh',
+    blocks: 'average',
+    sources: [from('submarkets', 'SBM')('cmoPerMwh')],
+  },
+  VAGUA: { name: 'Valor da água', unit: 'R$/hm3', sources: [byPlant('waterValuePerHm3')] },
+  COP: cost('Custo de operação', 'cost'),
+  CTER: cost('Custo da geração térmica', 'thermalCost'),
+  CDEF: cost('Custo do déficit', 'deficitCost'),
+  CFU: cost('Custo futuro', 'futureCost'),
+
+  MERL: energy(
+    'Mercado líquido',
+    bySubmarket((_, system, t) => netDemandMw(system, t)),
+  ),
+  GHID: energy('Geração hidráulica', from('hydros', 'UHE', 'REE')('hydroPlantMw'), bySubmarket('hydroMw')),
+  GTER: energy('Geração térmica', from('thermals', 'UTE')('thermalPlantMw'), bySubmarket('thermalMw')),
+  DEF: energy('Déficit', bySubmarket('deficitMw')),
+  EXC: energy('Excesso de energia', bySubmarket('surplusMw')),
+  INT: energy('Intercâmbio', from('links', 'SBP')('linkSentMw')),
+  IMPL: energy('Importação líquida', from('submarkets', 'SBM')('importMw')),
+  CBOMB: energy('Consumo de bombeamento', bySubmarket('pumpingMw')),
+
+  ENAA: {
+    name: 'Energia natural afluente',
+    unit: 'MWmes',
+    sources: [byRee(({ inflowM3s }, system, t) => inflowEnergyMw(system, t, inflowM3s)), bySubmarket('inflowEnergyMw')],
+  },
+  EARMI: {
+    name: 'Energia armazenada inicial',
+    unit: 'MWmes',
+    sources: [from('hydros', 'REE', 'SBM', 'SIN')(stored('initialHm3'))],
+  },
+  EARMF: {
+    name: 'Energia armazenada final',
+    unit: 'MWmes',
+    sources: [byRee(stored('finalHm3')), bySubmarket('storedEnergyMwMonth')],
+  },
+  EARPF: {
+    name: 'Energia armazenada final',
+    unit: '%',
+    sources: [byRee(stored('finalHm3'), mostStored), bySubmarket('storedEnergyMwMonth', mostStoredBySubmarket)],
+  },
+  VARMI: { name: 'Volume armazenado inicial', unit: 'hm3', sources: [fromPlantsUp(volume('initialHm3'))] },
+  VARMF: { name: 'Volume armazenado final', unit: 'hm3', sources: [fromPlantsUp(volume('finalHm3'))] },
+  VARPF: { name: 'Volume útil final', unit: '%', sources: [byPlant('finalHm3', usefulVolume)] },
+
+  QINC: flow('Vazão incremental', 'inflowM3s'),
+  QAFL: flow('Vazão afluente', arriving),
+  QTUR: flow('Vazão turbinada', 'turbinedM3s', 'average'),
+  QVER: flow('Vazão vertida', 'spilledM3s', 'average'),
+  QDEF: flow('Vazão defluente', outflow, 'average'),
+  QDES: flow('Vazão desviada', diverted),
+  QEVP: flow('Vazão evaporada', 'evaporationM3s'),
+  QRET: flow('Vazão retirada', ({ withdrawalM3s, unmetWithdrawalM3s }) =>
+    Array.from(withdrawalM3s, (asked, i) => asked - unmetWithdrawalM3s[i]),
+  ),
+  QFOL: flow('Folga de afluência', 'inflowSlackM3s'),
+};

@@ -1,0 +1,64 @@
+/** Writes a run's tables, side by side on threads. It only reads the run, so it needs no lock. */
+import { availableParallelism } from 'node:os';
+import { basename, resolve } from 'node:path';
+import { exportedTables } from '../../data/export/contents.js';
+import { claimFolder } from '../../data/export/folder.js';
+import { chooseSimulation } from '../../data/export/operated.js';
+import { exportSchema, fileOf, type ExportSettings } from '../../data/export/options.js';
+import { finishedTraining } from '../../data/export/readers.js';
+import { readDefinition } from '../../data/run/definition.js';
+import { EXPORT, RESULT } from '../../data/run/layout.js';
+import { checkedSettings } from '../../data/settings/shape.js';
+import { Store } from '../../data/store/store.js';
+import { InputError } from '../../model/input-error.js';
+import { wayOut } from '../../model/suggest.js';
+import { createLog } from '../logging.js';
+import { SolverPool } from '../threads/pool.js';
+import type { RunOptions } from './drive.js';
+
+export interface ExportSummary {
+  /** The folder that holds `files`. */
+  readonly path: string;
+  readonly files: readonly string[];
+  /** Of a training: the simulation that was exported, and the others that it has. */
+  readonly simulation?: string;
+  readonly otherSimulations?: readonly string[];
+}
+
+export async function exportRun(
+  folder: string,
+  settings: ExportSettings = {},
+  options: Pick<RunOptions, 'threads' | 'solvers' | 'signal'> = {},
+): Promise<ExportSummary> {
+  const store = new Store(folder);
+  const { format = 'parquet', ...asked } = checkedSettings(exportSchema, settings);
+  const run = await readDefinition(store);
+  const { chosen: simulation, others } =
+    run.command === 'train' || asked.simulation !== undefined
+      ? await chooseSimulation(store, (await finishedTraining(store)).policy, asked.simulation)
+      : {};
+  const names = chosenTables(Object.keys(await exportedTables(store, run, simulation)), asked.tables);
+  const files = names.map((name) => fileOf(name, format));
+  const out = resolve(asked.out ?? store.locate(EXPORT));
+  await claimFolder(out, [run.id, await store.recordedHash(RESULT), simulation].join(' ').trim(), files);
+
+  const { threads = availableParallelism(), signal = new AbortController().signal } = options;
+  let pool: SolverPool | undefined;
+  const solvers = options.solvers ?? (pool = new SolverPool({ threads, log: createLog({ stderrLevel: 'warn' }) }));
+  try {
+    await Promise.all(
+      names.map((name) => solvers.run(store.folder, 'exportTable', { name, out, format, simulation }, signal)),
+    );
+  } finally {
+    await pool?.close();
+  }
+  return { path: out, files, simulation, otherSimulations: others };
+}
+
+function chosenTables(names: readonly string[], asked: readonly string[] | undefined): readonly string[] {
+  if (!asked) return names;
+  const known = [...new Set(names.map((name) => basename(name)))];
+  const unknown = asked.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new InputError(`This run has no table ${unknown}. ${wayOut(unknown, known)}`);
+  return names.filter((name) => asked.includes(basename(name)));
+}
