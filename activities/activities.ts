@@ -52,6 +52,7 @@ export type Steps = { [Name in StepName]: (...input: Inputs<Name>) => ReturnType
 export interface RunAddress {
   readonly folder: string;
   readonly version: string;
+  readonly highs?: string;
 }
 
 export type Activities = Record<StepName, (run: RunAddress, input?: unknown) => Promise<unknown>>;

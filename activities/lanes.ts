@@ -1,6 +1,7 @@
 /** What a lane of a roll still has to do, and what its finished months no longer need. */
 import { rollOf } from '../data/run/definition.js';
 import type { Lane } from '../data/run/layout.js';
+import { damagedUnder } from '../data/run/manifest.js';
 import type { Decision, MonthPlan } from '../data/run/records.js';
 import type { Ref } from '../data/store/store.js';
 import type { Context } from './context.js';
@@ -26,7 +27,12 @@ export async function surveyLane(context: Context, { lane, months }: { lane: Lan
     const files = filesOf(context, { lane, t });
     const plan = await store.findJson<MonthPlan>(files.plan);
     const decision = await store.findJson<Decision>(files.decision);
-    const train: boolean = !plan || !(await holds(plan.cuts)) || (policyNeeded && !(await holds(plan.training.policy)));
+    const train: boolean =
+      !plan ||
+      !(await holds(plan.cuts)) ||
+      (policyNeeded && !(await holds(plan.training.policy))) ||
+      (await damagedUnder(store, files.training)).length > 0 ||
+      (await damagedUnder(store, files.bridge)).length > 0;
     if (train || !decision || !(await holds(decision.operation))) {
       pending.unshift({ t, train, recordedIterations: plan?.training.iterations ?? decision?.iterations });
     }

@@ -1,5 +1,6 @@
 /** The first and last steps of a training. */
 import { trainingFiles } from '../data/run/layout.js';
+import { damagedUnder } from '../data/run/manifest.js';
 import { trainingNotes } from '../data/run/progress.js';
 import type { TrainingOutcome } from '../data/run/records.js';
 import type { Ref } from '../data/store/store.js';
@@ -29,7 +30,9 @@ export async function openTraining(
   const files = trainingFiles(training.folder);
   const finished = await store.find(outcomeFile(training.folder, input.goal.rule));
   const outcome = finished && (await store.readJson<TrainingOutcome>(finished.ref));
-  if (finished && outcome && (await store.find(outcome.policy.path))) return { outcome: finished.ref };
+  const isWhole =
+    outcome && (await store.find(outcome.policy.path)) && (await damagedUnder(store, files.iterations)).length === 0;
+  if (finished && isWhole) return { outcome: finished.ref };
 
   const goal = { ...input.goal, recordedIterations: outcome?.iterations ?? input.goal.recordedIterations };
   const loaded = await reader.problem(store, training.problem);

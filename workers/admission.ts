@@ -1,11 +1,12 @@
 /** Which runs a worker takes: those under its root, driven by a compatible version. */
-import { realpath } from 'node:fs/promises';
+import { readdir, realpath } from 'node:fs/promises';
 import { hostname } from 'node:os';
-import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { RunAddress } from '../activities/activities.js';
 import { unlessMissing } from '../data/store/files.js';
 import { Store } from '../data/store/store.js';
 import { VERSION } from '../data/version.js';
+import { highsVersion } from '../model/stage/highs.js';
 import { RunError } from './failures.js';
 import type { Log } from './logging.js';
 
@@ -17,7 +18,7 @@ export function isUnder(root: string, path: string): boolean {
 }
 
 /** Only a patch release is sure to compute the same bytes. */
-const releaseOf = (version: string) => version.split('.').slice(0, 2).join('.');
+export const releaseOf = (version: string) => version.split('.').slice(0, 2).join('.');
 
 export function storeWithLog(folder: string, log: Log): Store {
   const reported = new Set<string>();
@@ -27,18 +28,47 @@ export function storeWithLog(folder: string, log: Log): Store {
   });
 }
 
+/** A symbolic link under `folder` that leads out of `root`, or nowhere. */
+async function wayOut(root: string, folder: string): Promise<string | undefined> {
+  for (const entry of (await unlessMissing(readdir(folder, { withFileTypes: true }))) ?? []) {
+    const path = join(folder, entry.name);
+    if (entry.isSymbolicLink()) {
+      const target = await realpath(path).catch(() => undefined);
+      if (target === undefined || !isUnder(root, target)) return path;
+    }
+    const deeper = entry.isDirectory() ? await wayOut(root, path) : undefined;
+    if (deeper) return deeper;
+  }
+  return undefined;
+}
+
+/** Looking through a large run folder before every step would slow the steps. */
+const LINKS_TRUSTED_MS = 30_000;
+
 /** `root` has no symbolic links in it. */
 export function admitUnder(root: string, log: Log): (run: RunAddress) => Promise<Store> {
   const worker = `The worker on ${hostname()}`;
-  return async ({ folder, version }) => {
+  const searchedAt = new Map<string, number>();
+  return async ({ folder, version, highs }) => {
     if (releaseOf(version) !== releaseOf(VERSION)) {
       throw new Refusal(`${worker} has Cascata ${VERSION}, and refuses work from ${version}. Use one version on all.`);
     }
+    const ownHighs = await highsVersion();
+    if (highs !== undefined && highs !== ownHighs) {
+      throw new Refusal(`${worker} has HiGHS ${ownHighs}, and refuses work from ${highs}. Use one version on all.`);
+    }
     const path = await unlessMissing(realpath(resolve(root, folder)));
-    if (path !== undefined && isUnder(root, path)) return storeWithLog(path, log);
-    throw new Refusal(
-      `${worker} finds no run folder ${folder} under its root, ${root}. ` +
-        'Put the run there, and give the command --root if the shared folder has another path on its machine.',
-    );
+    if (path === undefined || !isUnder(root, path)) {
+      throw new Refusal(
+        `${worker} finds no run folder ${folder} under its root, ${root}. ` +
+          'Put the run there, and give the command --root if the shared folder has another path on its machine.',
+      );
+    }
+    if (Date.now() - (searchedAt.get(path) ?? 0) > LINKS_TRUSTED_MS) {
+      const link = await wayOut(root, path);
+      if (link) throw new Refusal(`${worker} refuses ${link}, a link that leads out of its root, ${root}. Remove it.`);
+      searchedAt.set(path, Date.now());
+    }
+    return storeWithLog(path, log);
   };
 }

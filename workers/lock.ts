@@ -9,7 +9,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { errorCode, isMissing, unlessMissing } from '../data/store/files.js';
+import { diskFull, errorCode, isMissing, isOutOfSpace, unlessMissing } from '../data/store/files.js';
 import { InputError } from '../model/input-error.js';
 import { identifyProcess, isRunning, pidSpace } from './processes.js';
 
@@ -27,6 +27,8 @@ export interface Holder {
 export interface RunFolderLock {
   /** Aborts if the claim disappears: the folder was moved, or another host took over while this process was frozen. */
   lost: AbortSignal;
+  /** Brings `lost` up to date at once. */
+  confirm(): Promise<void>;
   release(): Promise<void>;
 }
 
@@ -60,6 +62,8 @@ export async function holdRunFolder(folder: string, command: string): Promise<Ru
         won = true;
         return keepFresh(file, folder);
       }
+    } catch (error) {
+      throw isOutOfSpace(error) ? diskFull(path) : error;
     } finally {
       if (!won) await rm(file, { force: true });
     }
@@ -75,6 +79,7 @@ async function createFolder(folder: string): Promise<void> {
   try {
     await mkdir(folder, { recursive: true });
   } catch (error) {
+    if (isOutOfSpace(error)) throw diskFull(folder);
     if (errorCode(error) !== 'EEXIST' && errorCode(error) !== 'ENOTDIR') throw error;
     throw new InputError(
       `${folder} cannot be a run folder: a file stands in its way.\nName a folder, new or existing.`,
@@ -94,15 +99,15 @@ async function newClaim(path: string, command: string): Promise<Claim> {
 
 function keepFresh(file: string, folder: string): RunFolderLock {
   const loss = new AbortController();
-  const timer = setInterval(() => {
-    const now = new Date();
-    utimes(file, now, now).catch((error: unknown) => {
+  const confirm = () =>
+    utimes(file, new Date(), new Date()).catch((error: unknown) => {
       if (!isMissing(error)) return;
       loss.abort(new Error(`${folder} was moved, deleted or taken over by another command while this one ran.`));
     });
-  }, TOUCH_EVERY_MS).unref();
+  const timer = setInterval(() => void confirm(), TOUCH_EVERY_MS).unref();
   return {
     lost: loss.signal,
+    confirm,
     async release() {
       clearInterval(timer);
       await rm(file, { force: true });

@@ -83,7 +83,11 @@ function supervised(step: Activities[keyof Activities], stopping: AbortSignal, l
         `${activityType} did not run to its end`,
       );
       const mayPass = error instanceof Refusal || /^E[A-Z]+$/.test(errorCode(error) ?? '');
-      throw ApplicationFailure.fromError(error, { type: error.name, nonRetryable: !mayPass || attempt >= ATTEMPTS });
+      throw ApplicationFailure.fromError(error, {
+        type: error.name,
+        nonRetryable: !mayPass || attempt >= ATTEMPTS,
+        nextRetryDelay: error instanceof Refusal ? '250 ms' : undefined,
+      });
     } finally {
       clearInterval(heart);
     }

@@ -13,12 +13,13 @@ export function progressText({ unit, done, total, month, iteration, lowerBound, 
 }
 
 export function statusText(status: RunStatus): string {
-  const { command, state, holder, uiUrl, error } = status;
+  const { command, state, holder, uiUrl, error, leftWith } = status;
   const lines = [
     `cascata ${command}: ${state}`,
     command !== 'inflows' && progressText(status),
     holder && `Held by process ${holder.pid} on ${holder.host} since ${holder.since}.`,
     uiUrl && `Temporal's web UI: ${uiUrl}`,
+    leftWith && `Its command has died. Workers at ${leftWith} may be going on with it; "cascata pause" stops them.`,
     error,
     ['interrupted', 'paused', 'failed'].includes(state) && '"cascata resume" goes on with it.',
   ];

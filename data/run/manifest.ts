@@ -31,11 +31,21 @@ export async function writeManifest(store: Store, run: RunDefinition): Promise<v
   await writeDurably([[store.locate(MANIFEST), definitionFile(run, await recordedHashes(store))]]);
 }
 
+/** The files under a folder of the run that have a hash beside them, and do not match it. */
+export async function damagedUnder(store: Store, folder = ''): Promise<string[]> {
+  const paths = new Set(await filesUnder(store, folder && `${folder}/`));
+  const damaged: string[] = [];
+  for (const path of paths) if (paths.has(path + HASH_SUFFIX) && !(await store.find(path))) damaged.push(path);
+  return damaged;
+}
+
 /** Removes what a crash left half written or half deleted. Only while nothing writes to the folder. */
 export async function sweep(store: Store): Promise<void> {
   const paths = new Set(await filesUnder(store));
   for (const path of paths) {
     const isOrphan = path.endsWith(HASH_SUFFIX) && !paths.has(path.slice(0, -HASH_SUFFIX.length));
     if (isOrphan || isTemporary(path)) await rm(store.locate(path), { force: true });
+    const iteration = /^(.*\/iterations\/\d+)-parts\//.exec(path)?.[1];
+    if (iteration && paths.has(`${iteration}.arrow`)) await store.remove(`${iteration}-parts`);
   }
 }

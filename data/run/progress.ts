@@ -84,7 +84,7 @@ function secondsToStop(rule: StopRule, pace: number, reached?: ProgressNote): nu
 
 const modifiedAt = async (store: Store, path: string) => (await unlessMissing(stat(store.locate(path))))?.mtimeMs;
 
-/** The median time between the last few of some moments, in seconds. It passes over an outage. */
+/** The usual time between the last few of some moments, in seconds. It passes over an outage. */
 function usualInterval(moments: readonly number[]): number | undefined {
   const last = moments.toSorted((a, b) => a - b).slice(-8);
   const intervals = last.slice(1).map((moment, i) => (moment - last[i]) / 1000);
@@ -106,7 +106,7 @@ export async function readProgress(store: Store, run: RunDefinition): Promise<Pr
   const interval = usualInterval(ends.filter((end) => end !== undefined));
   const seconds = pending.map(({ rule, kind }, i) => {
     if (pace === undefined) return NaN;
-    const usual = kind === last?.kind ? Math.max(interval ?? 0, interval ? 0 : (earlier.at(-1)?.seconds ?? 0)) : 0;
+    const usual = kind === last?.kind ? (interval ?? earlier.at(-1)?.seconds ?? 0) : 0;
     if (usual > 0) return Math.max(0, usual - (i === 0 ? (reached?.seconds ?? 0) : 0));
     return secondsToStop(rule, pace, i === 0 ? reached : undefined);
   });

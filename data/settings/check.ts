@@ -4,10 +4,22 @@ import { InputError } from '../../model/input-error.js';
 import type { Case } from '../../model/system/case.js';
 import type { Command, Settings } from './resolve.js';
 
+/** Each adds about nine events to the study's one history, which Temporal limits. */
+const MOST_TRAININGS_IN_A_STUDY = 2000;
+
 /** Refuses now what would otherwise stop the run hours in. */
 export function checkSettings(command: Command, settings: Settings, study: Case): void {
   const { inflows, roll, hasTerminalValue, stages, postStudy } = settings;
   if (command !== 'inflows' && !study.inflows.stated) assertTrainable({ kind: inflows.model });
+  const trainings = (settings.quality?.trees ?? 1) * settings.variants.length;
+  if (trainings > MOST_TRAININGS_IN_A_STUDY) {
+    throw new InputError(
+      `This study has ${trainings} trainings, and the limit is ${MOST_TRAININGS_IN_A_STUDY}. Lower --trees, or split it.`,
+    );
+  }
+  if (settings.stop.gap !== undefined && study.system.risk?.some(({ alpha, lambda }) => lambda > 0 && alpha < 1)) {
+    throw new InputError('--stop-gap: under CVaR a simulated mean is no upper bound. Use --stall, or --cvar off.');
+  }
   if (!roll) return;
   if (hasTerminalValue && roll.models.includes('ree')) {
     throw new InputError('--terminal-run gives cuts on plants, which the ree model cannot use. Leave out one of them.');

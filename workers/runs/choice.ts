@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { Control } from '../../data/run/control.js';
 import { connectionSettings } from '../connection.js';
 import type { Log } from '../logging.js';
@@ -24,7 +25,8 @@ export async function chooseEngine(options: EngineOptions, earlier: Control | un
   const connection = connectionSettings(options);
   if (connection) {
     const { address, namespace } = connection;
-    const { taskQueue, root, workers } = options;
+    const { taskQueue, workers } = options;
+    const root = options.root === undefined ? undefined : resolve(options.root);
     return serviceEngine(connection, { address, namespace, taskQueue, root, workers }, earlier?.service?.workflowId);
   }
   const binary = await findTemporalBinary((message) => log.warn(message));

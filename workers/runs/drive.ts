@@ -2,15 +2,16 @@
 import { availableParallelism } from 'node:os';
 import type { Solvers } from '../../activities/context.js';
 import { clearStopRequest, readControl, requestedStop, writeControl, type Control } from '../../data/run/control.js';
-import { findDefinition, writeDefinition } from '../../data/run/definition.js';
+import { findDefinition, writeDefinition, type RunDefinition } from '../../data/run/definition.js';
 import { LOG, RESULT, SERVER } from '../../data/run/layout.js';
-import { sweep, writeManifest } from '../../data/run/manifest.js';
+import { damagedUnder, sweep, writeManifest } from '../../data/run/manifest.js';
 import type { SimulationRequest } from '../../data/run/records.js';
+import { diskFull, isOutOfSpace } from '../../data/store/files.js';
 import { LostFileError, type Store } from '../../data/store/store.js';
 import { InputError } from '../../model/input-error.js';
 import { storeWithLog } from '../admission.js';
 import { asError, RunError } from '../failures.js';
-import { holdRunFolder } from '../lock.js';
+import { holdRunFolder, type RunFolderLock } from '../lock.js';
 import { createLog, withoutSecrets, type Log, type LogOptions } from '../logging.js';
 import { endOrphans } from '../server/embedded.js';
 import { SolverPool } from '../threads/pool.js';
@@ -69,7 +70,7 @@ export async function drive(
     const engine = await chooseEngine(options, earlier, log);
     const simulation = await simulationFor?.(store);
     const control: Control = { state: 'running', direct: !options.temporal, simulation, service: earlier?.service };
-    const output = await underControl({ store, run, simulation, log }, control, engine, options, lock.lost);
+    const output = await underControl({ store, run, simulation, log }, control, engine, options, lock);
     return { engine: engine.name, output };
   } finally {
     await lock.release();
@@ -84,7 +85,7 @@ async function underControl(
   begun: Control,
   engine: Engine,
   options: RunOptions,
-  folderLost: AbortSignal,
+  lock: RunFolderLock,
 ): Promise<unknown> {
   const { store, run, log } = job;
   let control = begun;
@@ -101,22 +102,25 @@ async function underControl(
   const watch = setInterval(() => {
     void requestedStop(store).then((stop) => stop && asked.abort(new RunStopped(stop, store.folder)));
   }, LOOK_FOR_STOP_MS);
-  const signal = AbortSignal.any([asked.signal, folderLost, ...(options.signal ? [options.signal] : [])]);
+  const signal = AbortSignal.any([asked.signal, lock.lost, ...(options.signal ? [options.signal] : [])]);
   const threads = options.threads ?? availableParallelism();
   let pool: SolverPool | undefined;
   const solvers = () => options.solvers ?? (pool ??= new SolverPool({ threads, log }));
   const since = performance.now();
   try {
-    const output = await untilWhole(() => engine.run({ ...job, threads, solvers, signal, announce }), signal, log);
+    const attempt = () => engine.run({ ...job, threads, solvers, signal, announce }).finally(() => lock.confirm());
+    const output = await untilWhole(attempt, signal, log);
     log.info({ seconds: (performance.now() - since) / 1000, threads, busySeconds: pool?.busySeconds }, 'Finished');
     await sweep(store);
+    await discardDamaged(store, run, log);
     await writeManifest(store, run);
     await update({ state: 'finished', uiUrl: undefined });
     return output;
   } catch (thrown) {
-    if (folderLost.aborted) throw new RunError(asError(folderLost.reason).message);
+    if (lock.lost.aborted) throw new RunError(asError(lock.lost.reason).message);
+    const failure = isOutOfSpace(thrown) ? diskFull(store.folder) : asError(thrown);
     const stopped = asked.signal.aborted ? (asked.signal.reason as RunStopped) : undefined;
-    const error = stopped ?? (signal.aborted ? new RunStopped('interrupted', store.folder) : asError(thrown));
+    const error = stopped ?? (signal.aborted ? new RunStopped('interrupted', store.folder) : failure);
     log.info({ err: error }, 'Stopped');
     const ending: Partial<Control> =
       error instanceof RunStopped ? { state: error.state } : { state: 'failed', error: withoutSecrets(error.message) };
@@ -125,6 +129,17 @@ async function underControl(
   } finally {
     clearInterval(watch);
     await pool?.close();
+  }
+}
+
+/** What is still damaged when a run ends belongs to an earlier command, such as another simulation, or to the inputs. */
+async function discardDamaged(store: Store, run: RunDefinition, log: Log): Promise<void> {
+  for (const path of await damagedUnder(store)) {
+    if (path in run.inputs) log.warn(`${path} stays damaged. Put the original back in ${run.source}, and resume`);
+    else {
+      log.warn(`${path} is removed. The command that made it would compute it again`);
+      await store.remove(path);
+    }
   }
 }
 

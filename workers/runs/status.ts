@@ -17,6 +17,8 @@ import { endWorkflow } from './workflow.js';
 export interface RunStatus extends Progress, Pick<Control, 'state' | 'error' | 'uiUrl'> {
   readonly command: Command | 'simulate';
   readonly holder?: Holder;
+  /** The Temporal service whose workers may be going on with the run, though its command has died. */
+  readonly leftWith?: string;
 }
 
 export async function status(folder: string): Promise<RunStatus> {
@@ -30,6 +32,7 @@ export async function status(folder: string): Promise<RunStatus> {
     command: control?.simulation ? 'simulate' : run.command,
     state,
     ...(simulated ?? (await readProgress(store, run))),
+    ...(!holder && left === 'running' && control?.service && { leftWith: control.service.address }),
     ...(state === 'finished' && { secondsLeft: 0 }),
     ...(holder ? { holder, uiUrl: control?.uiUrl } : { error: control?.error }),
   };

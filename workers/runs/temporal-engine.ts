@@ -4,11 +4,12 @@ import { relative, sep } from 'node:path';
 import type { Client } from '@temporalio/client';
 import type { Control } from '../../data/run/control.js';
 import { SERVER } from '../../data/run/layout.js';
-import { sha256 } from '../../data/store/files.js';
+import { DiskFullError, sha256 } from '../../data/store/files.js';
 import { InputError } from '../../model/input-error.js';
 import { isUnder } from '../admission.js';
 import { connectClient, type ConnectionSettings } from '../connection.js';
-import { countWorkers, DEFAULT_TASK_QUEUE } from '../fleet.js';
+import { asError } from '../failures.js';
+import { countWorkers, DEFAULT_TASK_QUEUE, warnWhileDeserted } from '../fleet.js';
 import { startEmbeddedServer } from '../server/embedded.js';
 import type { Assignment, Engine } from './engine.js';
 import { jobOf, spreadOverThreads, spreadOverWorkers } from './job.js';
@@ -29,7 +30,9 @@ export function embeddedEngine(binary: string): Engine {
         assignment.solvers(),
       ]);
       const lost = new AbortController();
-      server.failed.catch((error: unknown) => lost.abort(new ServerLost((error as Error).message)));
+      server.failed.catch((error: unknown) =>
+        lost.abort(error instanceof DiskFullError ? error : new ServerLost(asError(error).message)),
+      );
       const signal = AbortSignal.any([assignment.signal, lost.signal]);
       try {
         await announce({ uiUrl: server.uiUrl });
@@ -61,7 +64,8 @@ export function serviceEngine(connection: ConnectionSettings, service: Service, 
     }
     log.info(`The workers on "${taskQueue}" take the run: ${workers}`);
     const job = jobOf(run, simulation, spreadOverWorkers(run.settings, workers));
-    return executeWorkflow(client, { job, folder, workflowId, taskQueue, ifRunning: 'USE_EXISTING', signal });
+    const execution = { job, folder, workflowId, taskQueue, ifRunning: 'USE_EXISTING', signal } as const;
+    return executeWorkflow(client, execution).finally(warnWhileDeserted(client, taskQueue, log));
   };
   return { name: 'temporal', run: (assignment) => withClient(connection, (client) => run(client, assignment)) };
 }

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
 import type { RunAddress } from '../../activities/activities.js';
 import { VERSION } from '../../data/version.js';
+import { highsVersion } from '../../model/stage/highs.js';
 import { asError, revived, RunError } from '../failures.js';
 import type { Job } from './job.js';
 
@@ -32,7 +33,7 @@ export async function executeWorkflow(client: Client, { job, folder, ifRunning, 
       }
     }
   };
-  const address: RunAddress = { folder, version: VERSION };
+  const address: RunAddress = { folder, version: VERSION, highs: await highsVersion() };
   try {
     const handle = await patiently(() =>
       client.workflow.start(job.recipe, { ...names, args: [address, job.input], workflowIdConflictPolicy: ifRunning }),

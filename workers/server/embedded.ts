@@ -3,12 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../logging.js';
 import { endProcess, isRunning, signalProcess } from '../processes.js';
 import { temporalVersion } from './binary.js';
-import { databaseLooksSound, discardDatabase, isInPlace, openServerFolder, readRecord, writeRecord } from './folder.js';
-import type { ServerFolder } from './folder.js';
+import { checkRoom, databaseLooksSound, discardDatabase, isInPlace, openServerFolder } from './folder.js';
+import { readRecord, writeRecord, type ServerFolder } from './folder.js';
 import { endServers, isHealthy, launch, LaunchError, ownServers, serversOf, type ServerProcess } from './launch.js';
 import { freePorts, LOOPBACK } from './ports.js';
 
 const WATCH_EVERY_MS = 250;
+const WATCHES_PER_ROOM_CHECK = 8;
 const STOP_GRACE_MS = 2_000;
 /** Launches in a row that may fail. */
 const ATTEMPTS = 5;
@@ -61,11 +62,12 @@ export async function startEmbeddedServer(
   const stopping = new AbortController();
   async function keepAlive(watched: ServerProcess): Promise<void> {
     let deaths: number[] = [];
-    while (await pause(WATCH_EVERY_MS, stopping.signal)) {
+    for (let watch = 1; await pause(WATCH_EVERY_MS, stopping.signal); watch++) {
       if (!(await isInPlace(home))) throw new Error(`${home.path} was moved or deleted while its server ran.`);
       if (!(await databaseLooksSound(home))) {
         throw new Error(`Temporal's database, ${home.database}, was deleted or damaged. Resume the run to replace it.`);
       }
+      if (watch % WATCHES_PER_ROOM_CHECK === 0) await checkRoom(home);
       if (isRunning(watched)) continue;
       deaths = [...deaths.filter((at) => performance.now() - at < 60_000), performance.now()];
       if (deaths.length > DEATHS_PER_MINUTE) throw new Error(`The Temporal server keeps dying. See ${home.log}.`);
@@ -134,6 +136,8 @@ async function startAnew(binary: string, home: ServerFolder, fresh: boolean, log
     try {
       return await launch(binary, home, await freePorts());
     } catch (error) {
+      // An old database may be what fills the disk, and it is given up first.
+      if (!keep) await checkRoom(home);
       if (!(error instanceof LaunchError) || attempt === ATTEMPTS) throw error;
       log.info({ err: error }, 'Trying again to start the Temporal server');
       keep &&= error.portTaken;

@@ -2,6 +2,7 @@
 import { mkdir, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { diskFull, isOutOfSpace } from '../../data/store/files.js';
 
 export interface ServerFolder {
   path: string;
@@ -71,6 +72,14 @@ export async function databaseLooksSound(folder: ServerFolder): Promise<boolean>
   const MAGIC = 'SQLite format 3';
   if ((await readPart(folder.database, 'first', MAGIC.length)) !== MAGIC) return false;
   return !/disk image is malformed|file is not a database|no such table/.test(await logTail(folder));
+}
+
+/** A server that cannot write lives on and serves nothing. Its log may have no room to say so, hence the trial write. */
+export async function checkRoom(folder: ServerFolder): Promise<void> {
+  const trial = join(folder.path, 'room.tmp');
+  const isFull = await writeFile(trial, Buffer.alloc(16_384)).then(() => false, isOutOfSpace);
+  await rm(trial, { force: true });
+  if (isFull || /disk is full|disk I\/O error/.test(await logTail(folder))) throw diskFull(folder.database);
 }
 
 export function logTail(folder: ServerFolder): Promise<string> {

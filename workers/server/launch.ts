@@ -7,6 +7,7 @@ import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { RunError } from '../failures.js';
 import { endProcess, findProcesses, identifyProcess, isRunning, type ProcessId } from '../processes.js';
 import { outputOf } from './binary.js';
 import { databaseLooksSound, logTail, type ServerFolder } from './folder.js';
@@ -19,7 +20,7 @@ export interface ServerProcess extends ProcessId {
   ports: Ports;
 }
 
-export class LaunchError extends Error {
+export class LaunchError extends RunError {
   readonly portTaken: boolean;
 
   constructor(folder: ServerFolder, output: string) {
@@ -56,7 +57,7 @@ export async function launch(
   const deadline = performance.now() + START_TIMEOUT_MS;
   while (id && isRunning(id) && !signal?.aborted && performance.now() < deadline) {
     if (await answers(ports)) return { ...id, ports };
-    if (/disk image is malformed/.test(await logTail(folder))) break;
+    if (/disk image is malformed|disk is full|disk I\/O error/.test(await logTail(folder))) break;
     await sleep(50);
   }
   await endServers(folder, id, 0);
