@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest';
+import { randomStream } from '../../model/random.js';
+import { roll } from '../../workers/runs/commands.js';
+import { inline, scratch } from '../runs.js';
+import { describeWithTemporal } from '../temporal.js';
+import { endure, VICTIMS } from './crashes.js';
+import { hashesOf } from './hashes.js';
+import { embeddedServers } from './processes.js';
+import { asFlags, CASE, ROLL } from './small-runs.js';
+
+const place = scratch();
+
+describeWithTemporal('kill -9', (binary) => {
+  test('of the command, its server or both leaves the hashes of an undisturbed run, and no server', async () => {
+    const settings = { ...ROLL, months: 8 };
+    const [undisturbed, run] = [place(), place()];
+    await roll(CASE, undisturbed, settings, inline);
+
+    const kills = await endure({
+      binary,
+      setup: 'embedded',
+      command: ['roll', CASE, ...asFlags(settings)],
+      threads: 1,
+      run,
+      kills: 4,
+      withinSeconds: 0.3,
+      random: randomStream([1, 'kills']),
+    });
+
+    expect(kills.map(({ victims }) => victims)).toEqual(expect.arrayContaining(VICTIMS.embedded));
+    expect(hashesOf(run)).toEqual(hashesOf(undisturbed));
+    expect(await embeddedServers(run)).toEqual([]);
+  });
+});

@@ -1,0 +1,34 @@
+import { fileURLToPath } from 'node:url';
+import { expect, onTestFinished, test } from 'vitest';
+import { SolverPool } from '../../../workers/threads/pool.js';
+
+const entry = fileURLToPath(new URL('faulty-thread.js', import.meta.url));
+
+/** A pool of one thread, which counts as hung after about a second of silence. */
+function faultyPool() {
+  const pool = new SolverPool({ threads: 1, entry, tickMs: 40 });
+  onTestFinished(() => pool.close());
+  return async (fault, times) => {
+    const attempts = new Int32Array(new SharedArrayBuffer(4));
+    const output = await pool.run('', 'backward', { fault, times, attempts }, new AbortController().signal);
+    return { output, attempts: attempts[0] };
+  };
+}
+
+test.each(['exit', 'throw', 'trap', 'hang'])('a thread lost by %s is replaced, and no task is lost', async (fault) => {
+  const run = faultyPool();
+  expect(await Promise.all([run(fault, 1), run(fault, 0)])).toEqual([
+    { output: 'solved', attempts: 2 },
+    { output: 'solved', attempts: 1 },
+  ]);
+});
+
+test('a long task that keeps solving is left alone', async () => {
+  expect(await faultyPool()('toil', 1)).toEqual({ output: 'solved', attempts: 1 });
+});
+
+test('a task that ends every thread fails by name, and the pool goes on', async () => {
+  const run = faultyPool();
+  await expect(run('exit', 99)).rejects.toThrow('3 solver threads in a row were lost on "backward"');
+  expect((await run('exit', 0)).output).toBe('solved');
+});
