@@ -1,5 +1,6 @@
 import { at, type Monthly } from '../system/calendar.js';
 import { cascadeOf, indexByCode, sumDownstream } from '../system/cascade.js';
+import { exactGenerationMw } from '../system/production.js';
 import type { HydroPlant, PlantPenalties, System } from '../system/system.js';
 
 const highest = (values: readonly number[]) => values.reduce((a, b) => Math.max(a, b), 0);
@@ -17,6 +18,14 @@ export function highestPricePerMwh({ submarkets, thermals }: System): number {
     ...submarkets.flatMap(({ deficitTiers }) => deficitTiers.map((tier) => tier.costPerMwh)),
     ...thermals.flatMap((plant) => [plant, ...(plant.costSteps ?? [])].map((step) => highest(step.costPerMwh))),
   ]);
+}
+
+/** MW for one more m³/s, at best. Fitted planes are steepest for the first flow out of a full lake. */
+function highestProductivity({ headDependent }: System, plant: HydroPlant): number {
+  const { productivity, planes = [], hydraulics, maxVolumeHm3 } = plant;
+  const trickle = { volumeHm3: maxVolumeHm3, turbinedM3s: 1, spilledM3s: 0 };
+  const atFullHead = headDependent && hydraulics ? exactGenerationMw(hydraulics, 0, trickle) : 0;
+  return highest([...productivity, ...planes.map((plane) => plane.perTurbinedM3s), atFullHead]);
 }
 
 /** Stored water can avoid a storage penalty month after month. Slack is priced above this many of them. */
@@ -38,7 +47,7 @@ export function inflowSlackPrices(system: System): readonly number[] {
   const worst = (plant: HydroPlant, limit: unknown, kind: keyof PlantPenalties) =>
     limit ? highest(penalties(system, plant, kind)) : 0;
   const passing = hydros.map((plant) => {
-    const productivity = highest([...plant.productivity, ...(plant.planes ?? []).map((plane) => plane.perTurbinedM3s)]);
+    const productivity = highestProductivity(system, plant);
     return (
       productivity * (perMwh + worst(plant, plant.minGenerationMw, 'minGenerationPerMwh')) +
       worst(plant, plant.minOutflowM3s, 'minOutflowPerM3sHour') +

@@ -1,6 +1,6 @@
 import { at } from '../../system/calendar.js';
 import { planesOf } from '../../system/planes.js';
-import type { HydroPlant, Plane } from '../../system/system.js';
+import type { HydroPlant, Plane, System } from '../../system/system.js';
 import { nameOf, type Draft } from '../draft.js';
 import { constant, minus, plus, times, type Expr } from '../expression.js';
 import type { PlantWater } from './water.js';
@@ -46,14 +46,24 @@ function underPlanes(
   others.forEach((plane, i) => lp.row(name(`plane${i + 2}`), minus(plane, generationMw), 0, Infinity, 'lazy'));
   lp.row(name('max_generation'), generationMw, -Infinity, at(plant.maxGenerationMw, t), 'lazy');
 
-  // The gap must not be a cheaper way to be rid of power than the surplus is.
+  // The gap must be neither a cheaper way to be rid of power than the surplus, nor a way around a power limit.
   const { surplusPerMwh } = system.penalties;
-  if (draft.surplusIsFree && surplusPerMwh > 0) {
+  const limitsPerMwh = powerLimitPenalty(system, plant);
+  if (draft.surplusIsFree && surplusPerMwh > 0 && limitsPerMwh === 0) {
     draft.charge('other', 2 * surplusPerMwh * draft.hours(block), gap);
   } else {
     const negative = lp.column(name('negative_generation'));
     lp.row(name('generation_sign'), plus(generationMw, negative), 0, Infinity, 'lazy');
-    draft.charge('other', (2 * surplusPerMwh + 0.001) * draft.hours(block), negative);
+    draft.charge('other', (2 * surplusPerMwh + 0.001 + limitsPerMwh) * draft.hours(block), negative);
   }
   return generationMw;
+}
+
+/** The most that 1 MWh less from a plant can save in the penalties of power limits. */
+function powerLimitPenalty({ powerLimits }: System, { code }: HydroPlant): number {
+  return powerLimits
+    .flatMap(({ hydros, penaltyPerMwh }) =>
+      hydros.map(({ plant, weight }) => (plant === code ? Math.abs(weight) * penaltyPerMwh : 0)),
+    )
+    .reduce((total, penalty) => total + penalty, 0);
 }

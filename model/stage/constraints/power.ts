@@ -2,6 +2,7 @@ import { at } from '../../system/calendar.js';
 import type { Submarket } from '../../system/system.js';
 import { nameOf, type Draft } from '../draft.js';
 import { minus, plus, sum, ZERO, type Expr } from '../expression.js';
+import { highestPricePerMwh } from '../prices.js';
 import type { LinkFlow } from './links.js';
 import type { Transfers } from './transfers.js';
 
@@ -52,13 +53,22 @@ export function addPowerBalances(draft: Draft, supply: Supply): PowerBalance[][]
   );
 }
 
+/** Times the dearest MWh, so that shedding more than a submarket's load is no way to serve another's. */
+const BEYOND_DEMAND_FACTOR = 10;
+
 function addDeficit(draft: Draft, { code, deficitTiers }: Submarket, block: number, demandMw: number): Expr {
+  let leftMw = demandMw;
+  const tiers = deficitTiers.map(({ depth, costPerMwh }, tier) => {
+    const widthMw = tier === deficitTiers.length - 1 ? leftMw : Math.min(leftMw, depth * demandMw);
+    leftMw -= widthMw;
+    return { widthMw, costPerMwh };
+  });
   // Under production planes generation can be negative, and then more than the demand may go unmet.
-  let leftMw = draft.system.headDependent ? Infinity : demandMw;
+  if (draft.system.headDependent && tiers.length > 0) {
+    tiers.push({ widthMw: Infinity, costPerMwh: BEYOND_DEMAND_FACTOR * highestPricePerMwh(draft.system) });
+  }
   return sum(
-    deficitTiers.map(({ depth, costPerMwh }, tier) => {
-      const widthMw = tier === deficitTiers.length - 1 ? leftMw : Math.min(leftMw, depth * demandMw);
-      leftMw -= widthMw;
+    tiers.map(({ widthMw, costPerMwh }, tier) => {
       const column = draft.lp.column(nameOf('deficit', `${code}_s${tier + 1}`, block), 0, widthMw);
       draft.charge('deficit', costPerMwh * draft.hours(block), column);
       return column;

@@ -25,8 +25,10 @@ export function turbineCapacityM3s(draft: Draft, plant: HydroPlant): number {
 }
 
 /** Whether turbining water that must leave anyway is never worse than spilling it. */
-export function alwaysTurbines({ system, surplusIsFree }: Draft, plant: HydroPlant): boolean {
-  return surplusIsFree && !system.powerLimits.some(({ hydros }) => hydros.some((each) => each.plant === plant.code));
+export function alwaysTurbines(draft: Draft, plant: HydroPlant): boolean {
+  const limited = draft.system.powerLimits.some(({ hydros }) => hydros.some((each) => each.plant === plant.code));
+  const losesByTurbining = planesInUse(draft, plant)?.some((plane) => plane.perTurbinedM3s < plane.perSpilledM3s);
+  return draft.surplusIsFree && !limited && !losesByTurbining;
 }
 
 export function minOutflowM3s({ t }: Draft, plant: HydroPlant): number {
