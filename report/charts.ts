@@ -1,0 +1,183 @@
+/** Charts as static SVG. Names go in captions and legends, outside the drawing, where they can wrap. */
+import * as Plot from '@observablehq/plot';
+import { parseHTML } from 'linkedom';
+import { html, type Content, type Html } from './html.js';
+import type { Language } from './language.js';
+
+type Point = readonly [x: number, y: number];
+
+export interface Series {
+  readonly name: string;
+  readonly colour: string;
+  readonly points: readonly Point[];
+  /** A line by default. Bars are stacked in the order given. */
+  readonly as?: 'dashed' | 'bars' | 'dots';
+}
+
+export interface Band {
+  readonly name: string;
+  readonly colour: string;
+  readonly opacity: number;
+  readonly points: readonly (readonly [x: number, low: number, high: number])[];
+}
+
+export interface Chart {
+  readonly title: string;
+  readonly note?: string;
+  /** Calendar months, months of the year from 0, or a label with its unit. */
+  readonly x: 'months' | 'seasons' | { readonly label: string; readonly whole?: boolean };
+  /** The unit. */
+  readonly y: string;
+  /** Whether the axis of values fits the data, instead of starting at zero. */
+  readonly fitted?: boolean;
+  readonly series: readonly Series[];
+  readonly bands?: readonly Band[];
+  readonly marks?: readonly Plot.Markish[];
+}
+
+const { document } = parseHTML('<html></html>');
+const SIZE = { width: 480, height: 270, marginTop: 28, marginRight: 30, marginBottom: 42, marginLeft: 56 };
+const MOST_TICKS = 5;
+const MOST_DOTS = 12;
+
+function figure(title: string, keys: readonly Html[], plot: Plot.PlotOptions, note?: string): Html {
+  const drawing = Plot.plot({ document, className: 'plot', ariaLabel: title, ...SIZE, ...plot });
+  drawing.setAttribute('role', 'img');
+  drawing.querySelector('style')?.remove();
+  const svg = { markup: drawing.outerHTML.replace(/(?<=[ ,"ML(]-?\d+\.\d\d)\d{4,}/g, '') };
+  return html`<figure>
+    <figcaption>${title}</figcaption>
+    ${
+      keys.length > 1 &&
+      html`<ul class="legend">
+        ${keys}
+      </ul>`
+    }${svg}${note && html`<p class="note">${note}</p>`}
+  </figure>`;
+}
+
+const key = (name: string, colour: string, shape = 'line', opacity = 1) =>
+  html`<li><i class="${shape}" style="color:${colour};opacity:${opacity}"></i>${name}</li>`;
+
+function horizontalAxis(language: Language, x: Chart['x'], values: readonly number[]): Plot.ScaleOptions {
+  const common = { type: 'linear', labelAnchor: 'right', labelArrow: 'none' } as const;
+  if (typeof x === 'object') {
+    const tickFormat = (value: number) => (x.whole && !Number.isInteger(value) ? '' : language.plain(value));
+    return { ...common, label: x.label, ticks: MOST_TICKS, tickFormat, nice: true };
+  }
+  const [first, last] = [Math.min(...values), Math.max(...values)];
+  const step =
+    x === 'seasons' ? 1 : ([1, 2, 3, 6, 12, 24, 60, 120].find((months) => (last - first) / months < MOST_TICKS) ?? 240);
+  return {
+    ...common,
+    label: language.say('month', 'mês'),
+    domain: [first - 0.5, last + 0.5],
+    ticks: [...new Set(values)].filter((month) => month % step === 0),
+    tickFormat: (month: number) => (x === 'seasons' ? language.seasons[month] : language.month(month)),
+  };
+}
+
+export function chart(
+  language: Language,
+  { title, note, x, y, fitted, series, bands = [], marks = [] }: Chart,
+): Content {
+  const xs = [...series, ...bands].flatMap(({ points }) => points.map(([at]) => at));
+  if (xs.length === 0) return undefined;
+  const bars = series
+    .filter(({ as }) => as === 'bars')
+    .flatMap(({ points, colour }) =>
+      points.map(([at, value]) => ({ x1: at - 0.42, x2: at + 0.42, at, value, colour })),
+    );
+  const lines = series.flatMap(({ points, colour, as }): Plot.Markish[] => {
+    if (as === 'bars') return [];
+    const data = points as [number, number][];
+    const dots = Plot.dot(data, { fill: colour, r: as === 'dots' ? 5.5 : 2.5 });
+    const line = Plot.line(data, {
+      stroke: colour,
+      strokeWidth: 2,
+      strokeDasharray: as === 'dashed' ? '5 4' : undefined,
+    });
+    if (as === 'dots') return [dots];
+    return points.length <= (as === 'dashed' ? 1 : MOST_DOTS) ? [line, dots] : [line];
+  });
+  const named = [...new Map(series.map((each) => [each.name, each])).values()];
+  const keys = [
+    ...named.map(({ name, colour, as }) => key(name, colour, as)),
+    ...bands.map(({ name, colour, opacity }) => key(name, colour, 'bars', 1.5 * opacity)),
+  ];
+  const plot: Plot.PlotOptions = {
+    x: horizontalAxis(language, x, xs),
+    y: {
+      label: y,
+      labelArrow: 'none',
+      grid: true,
+      nice: true,
+      ticks: MOST_TICKS,
+      tickSize: 0,
+      tickFormat: language.plain,
+    },
+    color: { type: 'identity' },
+    marks: [
+      ...bands.map(({ points, colour, opacity }) =>
+        Plot.areaY(points, { x: '0', y1: '1', y2: '2', fill: colour, fillOpacity: opacity }),
+      ),
+      bars.length > 0 ? Plot.rectY(bars, { x: 'at', x1: 'x1', x2: 'x2', y: 'value', fill: 'colour' }) : null,
+      fitted ? null : Plot.ruleY([0], { strokeOpacity: 0.5 }),
+      ...lines,
+      ...marks,
+    ],
+  };
+  return figure(title, keys, plot, note);
+}
+
+export interface Totals {
+  readonly title: string;
+  readonly note?: string;
+  readonly unit: string;
+  readonly rows: readonly string[];
+  /** Each has a value for each row. */
+  readonly parts: readonly { readonly name: string; readonly colour: string; readonly values: readonly number[] }[];
+}
+
+/** A stacked bar for each row, with its total. */
+export function totalsChart(language: Language, { title, note, unit, rows, parts }: Totals): Html {
+  const pieces = parts.flatMap(({ colour, values }) => values.map((value, row) => ({ row: rows[row], value, colour })));
+  const totals = rows.map((row, i) => ({ row, total: parts.reduce((sum, { values }) => sum + values[i], 0) }));
+  const plot: Plot.PlotOptions = {
+    height: 50 + rows.length * (rows.length > 4 ? 28 : 48),
+    marginTop: 8,
+    marginLeft: 92,
+    marginRight: 60,
+    x: {
+      label: unit,
+      labelArrow: 'none',
+      labelAnchor: 'right',
+      grid: true,
+      ticks: MOST_TICKS,
+      tickFormat: language.plain,
+    },
+    y: { type: 'band', domain: rows, label: null, tickSize: 0, padding: 0.3 },
+    color: { type: 'identity' },
+    marks: [
+      Plot.barX(pieces, { y: 'row', x: 'value', fill: 'colour' }),
+      Plot.text(totals, {
+        y: 'row',
+        x: 'total',
+        text: totals.map(({ total }) => language.number(total, 2)),
+        textAnchor: 'start',
+        dx: 5,
+      }),
+    ],
+  };
+  return figure(
+    title,
+    parts.map(({ name, colour }) => key(name, colour, 'bars')),
+    plot,
+    note,
+  );
+}
+
+/** Text above some points. */
+export function labels(points: readonly Point[], texts: readonly string[]): Plot.Markish {
+  return Plot.text(points as [number, number][], { text: texts, dy: -13 });
+}

@@ -1,0 +1,54 @@
+/** Each sentence of the report stands in both languages where it is used, so that neither falls behind. */
+import { seasonOf, yearOf, type Month } from '../model/system/calendar.js';
+import type { ModelName } from '../data/settings/schema.js';
+
+export const LANGUAGES = ['en', 'pt'] as const;
+export type LanguageName = (typeof LANGUAGES)[number];
+export type Language = ReturnType<typeof languageOf>;
+
+export function languageOf(name: LanguageName) {
+  const locale = name === 'pt' ? 'pt-BR' : 'en-US';
+  const say = (english: string, portuguese: string) => (name === 'pt' ? portuguese : english);
+  const formats = [0, 1, 2, 3].map((digits) => {
+    const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: 'negative' } as const;
+    return new Intl.NumberFormat(locale, options);
+  });
+  const number = (value: number, decimals = 0) => formats[decimals].format(value);
+  const seasons = say(
+    'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec',
+    'jan fev mar abr mai jun jul ago set out nov dez',
+  ).split(' ');
+  const scales = [
+    { size: 1e9, word: say(' billion', ' bi') },
+    { size: 1e6, word: say(' million', ' mi') },
+    { size: 1, word: '' },
+  ];
+  /** One unit for amounts that stand side by side. */
+  const moneyScale = (amounts: readonly number[]) => {
+    const { size, word } = scales.find((scale) => amounts.some((each) => Math.abs(each) >= scale.size)) ?? scales[2];
+    return { size, word, unit: `R$${word}`, shown: (amount: number) => number(amount / size, 2) };
+  };
+  return {
+    locale,
+    say,
+    number,
+    /** With as many decimals as it needs. */
+    plain: (value: number) => value.toLocaleString(locale, { maximumSignificantDigits: 6 }),
+    /** Blank at zero, so that the eye finds the rest. */
+    unlessZero: (value: number, decimals = 0) =>
+      Math.abs(value) < 0.5 * 10 ** -decimals ? '' : number(value, decimals),
+    percent: (fraction: number, decimals = 1) => `${number(100 * fraction, decimals)}%`,
+    moneyScale,
+    money: (amount: number) => {
+      const { shown, word } = moneyScale([amount]);
+      return `R$ ${shown(amount)}${word}`.replaceAll(' ', '\u00a0');
+    },
+    seasons,
+    month: (month: Month) => `${seasons[seasonOf(month)]}${say(' ', '/')}${yearOf(month)}`,
+    model: (model: ModelName) => (model === 'ree' ? 'REE' : say('plants', 'usinas')),
+    mwMonth: say('MW-month', 'MWmês'),
+    meanMw: say('mean MW', 'MWmed'),
+  };
+}
+
+export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

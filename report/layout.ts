@@ -1,0 +1,75 @@
+/** The pieces that pages are made of. style.ts gives them their looks. */
+import { html, type Content, type Html } from './html.js';
+
+export interface Section {
+  readonly id: string;
+  readonly title: string;
+  readonly content: Content;
+}
+
+/** What a kind of run has to say: its answer in a sentence or two, the figures behind it, and the rest. */
+export interface Story {
+  readonly answer: string;
+  readonly summary?: Content;
+  readonly sections: readonly Section[];
+}
+
+export type Tile = readonly [label: string, value: string, remark?: string];
+
+export function tiles(all: readonly Tile[]): Html {
+  const tile = ([label, value, remark]: Tile) =>
+    html`<div>
+      <dt>${label}</dt>
+      <dd>${value}${remark && html`<small>${remark}</small>`}</dd>
+    </div>`;
+  return html`<dl class="tiles">${all.map(tile)}</dl>`;
+}
+
+export const note = (text: Content): Html => html`<p class="note">${text}</p>`;
+
+export const grid = (...figures: Content[]): Html => html`<div class="grid">${figures}</div>`;
+
+export const folded = (title: string, content: Content, open = false): Html =>
+  html`<details ${open && 'open'}>
+    <summary>${title}</summary>
+    ${content}
+  </details>`;
+
+/**
+ * Columns hold numbers, but for those listed in `text`. One with nothing in it is left out, and so is a table without
+ * rows. A wide table scrolls by itself, never the page.
+ */
+export function table(heading: readonly string[], rows: readonly (readonly Content[])[], text = [0]): Content {
+  if (rows.length === 0) return undefined;
+  const columns = [...heading.keys()].filter((column) => rows.some((row) => row[column]));
+  const line = (cells: readonly Content[], tag: 'th' | 'td') =>
+    html`<tr>
+      ${columns.map((i) => html`<${tag}${text.includes(i) && html` class="t"`}>${cells[i]}</${tag}>`)}
+    </tr>`;
+  return html`<div class="table" tabindex="0">
+    <table>
+      <thead>
+        ${line(heading, 'th')}
+      </thead>
+      <tbody>
+        ${rows.map((row) => line(row, 'td'))}
+      </tbody>
+    </table>
+  </div>`;
+}
+
+export function facts(rows: readonly (readonly [label: string, value: string] | false | null)[]): Html {
+  return html`<dl class="facts">
+    ${rows.map(
+      (row) =>
+        row &&
+        html`<dt>${row[0]}</dt>
+          <dd>${row[1]}</dd>`,
+    )}
+  </dl>`;
+}
+
+/** A bar of the given share of a cell. */
+export function meter(share: number): Html {
+  return html`<span class="meter"><i style="width:${Math.round(100 * Math.min(1, Math.max(0, share)))}%"></i></span>`;
+}

@@ -1,0 +1,250 @@
+/** One month's audit. */
+import type { MonthAudit } from '../activities/audit/month.js';
+import type { LimitAudit } from '../model/audit/limits.js';
+import { parseMonth } from '../model/system/calendar.js';
+import { html, type Content, type Html } from './html.js';
+import { laneName } from './lane.js';
+import type { Language } from './language.js';
+import { facts, folded, meter, note, table, tiles } from './layout.js';
+import { sum } from './operation.js';
+import { rivers } from './rivers.js';
+import { BOUND_TERMS, LIMIT_TERMS, partsOf, setterTerm, STATUS_TERMS } from './terms.js';
+
+export function monthPage(language: Language, audit: MonthAudit): Html {
+  const { say } = language;
+  const part = (title: string, content: Content) =>
+    html`<h4>${title}</h4>
+      ${content}`;
+  return html`<h3>${language.month(parseMonth(audit.month) ?? 0)} <span>${laneName(language, audit)}</span></h3>
+    ${[
+      !audit.reproduced &&
+        html`<p class="warning">
+          ${say('Solving this month again gave another optimum.', 'Resolver este mês de novo deu outro ótimo.')}
+        </p>`,
+      headline(language, audit),
+      part(say('What set the price', 'O que formou o preço'), prices(language, audit)),
+      part(say('Submarkets', 'Submercados'), submarkets(language, audit)),
+      audit.hydros.length > 0 && part(say('Rivers', 'Cascatas'), rivers(language, audit.hydros)),
+      folded(say('Thermal plants in merit order', 'Térmicas em ordem de mérito'), thermals(language, audit)),
+      folded(
+        say('Binding limits and slack bought', 'Restrições ativas e folgas'),
+        limits(language, audit),
+        audit.slack.length > 0,
+      ),
+      folded(say('Interchanges, canals and pumps', 'Intercâmbios, canais e bombas'), network(language, audit)),
+      folded(say('Policy, inflows and checks', 'Política, afluências e verificações'), policy(language, audit)),
+    ]}`;
+}
+
+function headline(
+  { say, money, percent, number, meanMw }: Language,
+  { costs, submarkets, slack }: MonthAudit,
+): Content {
+  const total = (key: Exclude<keyof (typeof submarkets)[number], 'name'>) => sum(submarkets.map((each) => each[key]));
+  const stored = (key: 'initialStoredMwMonth' | 'finalStoredMwMonth') =>
+    percent(total(key) / (total('maxStoredMwMonth') || 1));
+  return tiles([
+    [
+      say('Cost of the month', 'Custo do mês'),
+      money(costs.cost),
+      `${money(sum(slack.map(({ cost }) => cost)))} ${say('of slack', 'de folgas')}`,
+    ],
+    [say('Future cost', 'Custo futuro'), money(costs.futureCost), say('above must-run', 'além da inflexibilidade')],
+    [
+      say('Stored at the end', 'Armazenamento final'),
+      stored('finalStoredMwMonth'),
+      `${say('from', 'de')} ${stored('initialStoredMwMonth')}`,
+    ],
+    [say('Inflow energy', 'Energia afluente'), number(total('inflowEnergyMw')), meanMw],
+  ]);
+}
+
+const blocksText = (blocks: readonly number[]) => blocks.map((block) => block + 1).join(', ');
+
+/** Blocks that tell the same story share a row. */
+function prices({ say, number, unlessZero }: Language, audit: MonthAudit): Content {
+  const rows = new Map<string, { blocks: number[]; cells: string[] }>();
+  for (const price of audit.prices) {
+    const parts = partsOf(price).map(([name, amount]) => `${say(...name)} ${number(amount, 2)}`);
+    const setter = say(...setterTerm(price)) + (parts.length > 1 ? ` (${parts.join('; ')})` : '');
+    const cells = [price.submarket, number(price.cmoPerMwh, 2), setter, unlessZero(price.guideAddedPerMwh, 2)];
+    const key = JSON.stringify(cells);
+    rows.set(key, { cells, blocks: [...(rows.get(key)?.blocks ?? []), price.block] });
+  }
+  return table(
+    [
+      '',
+      say('Blocks', 'Patamares'),
+      'CMO, R$/MWh',
+      say('Set by', 'Formado por'),
+      say('Guide added, R$/MWh', 'Efeito do guia, R$/MWh'),
+    ],
+    [...rows.values()].map(({ blocks, cells: [name, cmo, setter, guide] }) => [
+      name,
+      blocksText(blocks),
+      html`<b>${cmo}</b>`,
+      html`<p>${setter}</p>`,
+      guide,
+    ]),
+    [0, 1, 3],
+  );
+}
+
+function submarkets({ say, number, percent, unlessZero, meanMw }: Language, audit: MonthAudit): Content {
+  const power = say(
+    'Net demand,Hydro,Thermal,Import,Deficit,Surplus,Pumping,Inflow energy',
+    'Demanda líquida,Hidráulica,Térmica,Importação,Déficit,Excesso,Bombeamento,Energia afluente',
+  ).split(',');
+  const rows = audit.submarkets.map((each) => {
+    const share = each.finalStoredMwMonth / each.maxStoredMwMonth;
+    return [
+      each.name,
+      ...[each.demandMw, each.hydroMw, each.thermalMw].map((mw) => number(mw)),
+      ...[each.importMw, each.deficitMw, each.surplusMw, each.pumpingMw, each.inflowEnergyMw].map((mw) =>
+        unlessZero(mw),
+      ),
+      each.maxStoredMwMonth > 0 && [
+        percent(each.initialStoredMwMonth / each.maxStoredMwMonth),
+        ' → ',
+        percent(share),
+        meter(share),
+      ],
+    ];
+  });
+  return table([meanMw, ...power, say('Stored', 'Armazenamento')], rows);
+}
+
+function thermals({ say, number }: Language, audit: MonthAudit): Content {
+  const heading = ['R$/MWh', 'MW', say('of MW', 'de MW'), ''];
+  const tables = audit.submarkets.map(({ name }) => {
+    const own = audit.thermals.filter(({ submarket, status }) => submarket === name && status !== 'unavailable');
+    if (own.length === 0) return undefined;
+    const { cmoPerMwh } = own[0];
+    const rows: Content[][] = own.map((plant) => {
+      const steps = plant.costSteps.map((step) => `; ${number(step.costPerMwh, 2)} > ${number(step.aboveMw)} MW`);
+      const ahead = plant.committedAheadMw.map((mw) => ` → ${number(mw)} MW`);
+      return [
+        plant.name,
+        number(plant.costPerMwh, 2),
+        number(plant.generationMw),
+        number(plant.maxMw),
+        [say(...STATUS_TERMS[plant.status]), steps, ahead],
+      ];
+    });
+    const price = [say('mean CMO', 'CMO médio'), number(cmoPerMwh, 2)].map((text) => html`<mark>${text}</mark>`);
+    const inMerit = own.filter(({ costPerMwh }) => costPerMwh <= cmoPerMwh + 1e-6).length;
+    return table([name, ...heading], rows.toSpliced(inMerit, 0, price), [0, 4]);
+  });
+  return html`<div class="grid wide">${tables}</div>`;
+}
+
+function limits({ say, number, money, mwMonth }: Language, audit: MonthAudit): Content {
+  const about = ({ subject, kind, blocks }: LimitAudit) => [subject, say(...LIMIT_TERMS[kind]), blocksText(blocks)];
+  const unitOf = ({ unit }: LimitAudit) => (unit === 'MW-month' ? mwMonth : unit);
+  const blocks = say('Blocks', 'Patamares');
+  const atBounds = Object.entries(BOUND_TERMS).map(([bound, term]) => {
+    const names = audit.hydros.filter(({ bounds }) => bounds.some((each) => each === bound)).map(({ name }) => name);
+    return names.length > 0 && ([say(...term), names.join(', ')] as const);
+  });
+  return [
+    table(
+      [say('Slack bought', 'Folga usada'), '', blocks, say('Missed by', 'Violação'), say('Cost', 'Custo')],
+      audit.slack.map((each) => [...about(each), `${number(each.shortfall, 2)} ${unitOf(each)}`, money(each.cost)]),
+      [0, 1, 2],
+    ) ?? note(say('No slack was bought.', 'Nenhuma folga foi usada.')),
+    table(
+      [say('Binding limit', 'Restrição ativa'), '', blocks, say('Easing it would save', 'Valor de relaxá-la')],
+      audit.limits.map((each) => [...about(each), `${money(each.shadowPrice)} ${say('per', 'por')} ${unitOf(each)}`]),
+      [0, 1, 2],
+    ),
+    facts(atBounds),
+  ];
+}
+
+function network({ say, number, unlessZero, meanMw }: Language, { links, transfers }: MonthAudit): Content {
+  const atLimit = say('At its limit in blocks', 'No limite nos patamares');
+  return [
+    table(
+      [
+        meanMw,
+        say('Sent', 'Enviado'),
+        say('Limit', 'Limite'),
+        say('Lost', 'Perdas'),
+        say('Price gap, R$/MWh', 'Diferença de CMO, R$/MWh'),
+        atLimit,
+      ],
+      links
+        .filter(({ sentMw }) => unlessZero(sentMw, 1))
+        .map((link) => [
+          `${link.from} → ${link.to}`,
+          number(link.sentMw),
+          link.limitMw !== null && number(link.limitMw),
+          unlessZero(link.lostMw, 1),
+          unlessZero(link.priceGapPerMwh, 2),
+          blocksText(link.blocksAtLimit),
+        ]),
+    ) ?? note(say('No power was exchanged.', 'Não houve intercâmbio.')),
+    table(
+      ['', 'm³/s', say('Pumping, MW', 'Bombeamento, MW'), atLimit],
+      transfers.map((each) => [
+        `${each.name}: ${each.from} → ${each.to}`,
+        number(each.flowM3s, 1),
+        unlessZero(each.pumpingMw, 1),
+        blocksText(each.blocksAtLimit),
+      ]),
+    ),
+  ];
+}
+
+function policy({ say, number, money, percent, plain, mwMonth }: Language, audit: MonthAudit): Content {
+  const { policy, bindingCuts, guide, residuals, state } = audit;
+  const { cvar, convergence } = policy;
+  const binding = bindingCuts.map(({ cut, share }) => `${cut} (${percent(share, 0)})`).join(', ');
+  const [cost, stored] = [money(guide.addedCost), `${number(guide.addedStoredMwMonth)} ${mwMonth}`];
+  const effect = say(
+    `it added ${cost} to the cost and ${stored} to storage`,
+    `somou ${cost} ao custo e ${stored} ao armazenamento`,
+  );
+  return [
+    facts([
+      [say('Iterations', 'Iterações'), number(policy.iterations)],
+      [
+        say('Lower bound, first and last', 'Limite inferior, inicial e final'),
+        `${money(convergence[0].lowerBound)} → ${money(policy.lowerBound)}`,
+      ],
+      [
+        say('Risk', 'Risco'),
+        cvar ? `CVaR, α ${plain(cvar.alpha)}, λ ${plain(cvar.lambda)}` : say('expected cost', 'custo esperado'),
+      ],
+      [
+        say('Hydro generation', 'Geração hidráulica'),
+        audit.headDependent ? say('planes', 'hiperplanos') : say('constant productivity', 'produtibilidade constante'),
+      ],
+      [
+        say('Binding cuts', 'Cortes ativos'),
+        `${bindingCuts.length} ${say('of', 'de')} ${number(policy.cuts)}${binding && `: ${binding}`}`,
+      ],
+      [
+        say('Storage guide', 'Guia de armazenamento'),
+        guide.weight > 0 ? `R$ ${plain(guide.weight)}/MWh; ${effect}` : say('off', 'desligado'),
+      ],
+      [
+        say('Largest balance residuals', 'Maiores resíduos de balanço'),
+        `${residuals.waterHm3.toExponential(0)} hm³; ${residuals.powerMw.toExponential(0)} MW`,
+      ],
+      [say("The record's hash", 'Hash do registro'), audit.record.file.sha256.slice(0, 16)],
+    ]),
+    table(
+      [
+        say('Inflow, m³/s', 'Afluência, m³/s'),
+        say('This month', 'Neste mês'),
+        say('The month before', 'No mês anterior'),
+      ],
+      state.basins.map(({ name, inflowM3s, lagsM3s }) => [
+        name,
+        number(inflowM3s),
+        lagsM3s.length > 0 && number(lagsM3s[0]),
+      ]),
+    ),
+  ];
+}

@@ -1,0 +1,113 @@
+/** Cascades drawn as rivers that run down the page, a plant to a row, with tributaries joining from the right. */
+import type { HydroAudit } from '../model/audit/hydros.js';
+import { riversOf, type Reach } from '../model/audit/rivers.js';
+import { priceColour } from './colours.js';
+import { html, type Html } from './html.js';
+import type { Language } from './language.js';
+import { note } from './layout.js';
+
+const [WIDTH, ROW, TOP, BRANCH] = [360, 26, 34, 19];
+/** The right edges of the columns of numbers. */
+const [STORED, TURBINED, SPILLED, VALUE] = [222, 266, 308, 356];
+const LETTER = 7;
+const RADIUS = 9;
+
+type River = readonly Reach<HydroAudit>[];
+
+const outflowM3s = (plant: HydroAudit) => plant.turbinedM3s + plant.spilledM3s;
+const stores = (plant: HydroAudit) => plant.capacityHm3 > 0 && plant.operates;
+const tenths = (value: number) => Math.round(10 * value) / 10;
+
+export function rivers(language: Language, hydros: readonly HydroAudit[]): Html {
+  const { say } = language;
+  const all = riversOf(hydros);
+  const values = hydros
+    .filter(stores)
+    .map((plant) => plant.waterValuePerMwh ?? 0)
+    .sort((a, b) => a - b);
+  // One reservoir under a penalty must not wash out the colours of the rest.
+  const scale = {
+    dearest: 1.5 * (values.at(Math.floor(0.8 * values.length)) ?? 0),
+    widestM3s: Math.max(1, ...hydros.map(outflowM3s)),
+  };
+  const lone = all.filter((river) => river.length === 1).flat();
+  const drawings = [...all.filter((river) => river.length > 1), ...(lone.length > 0 ? [lone] : [])];
+  const key = say(
+    'Triangles are reservoirs, filled to their storage at the end of the month; circles are run-of-river plants. A river widens with its flow, and turns orange where water is spilled.',
+    'Triângulos são reservatórios, preenchidos até o armazenamento ao fim do mês; círculos são usinas a fio d’água. O rio se alarga com a vazão e fica laranja onde há vertimento.',
+  );
+  return html`${note(key)}
+    <div class="rivers">${drawings.map((river) => drawing(language, river, scale))}</div>`;
+}
+
+function drawing(language: Language, river: River, scale: { dearest: number; widestM3s: number }): Html {
+  const { say, number, unlessZero } = language;
+  const deepest = Math.max(...river.map(({ branch }) => branch));
+  const x = (branch: number) => 13 + branch * Math.min(BRANCH, Math.floor(80 / deepest));
+  const y = (row: number) => TOP + ROW * row + ROW / 2;
+  const nameX = x(deepest) + 15;
+  const width = (m3s: number) => tenths(1 + 10 * Math.sqrt(Math.max(0, m3s) / scale.widestM3s));
+
+  const reaches = river.map(({ plant, branch }, row) => {
+    const below = river.findIndex((reach) => reach.plant.code === plant.downstream);
+    const [toX, toY] = [x(river[below]?.branch ?? branch), y(below)];
+    const turn = toX === x(branch) ? `V${toY}` : `V${toY - 20}q0 20 ${toX - x(branch)} 20`;
+    const course = `M${x(branch)} ${y(row)}${below < 0 ? 'v12' : turn}`;
+    const spill =
+      unlessZero(plant.spilledM3s) &&
+      html`<path
+        class="spill"
+        d="${course}"
+        stroke-width="${tenths(Math.max(1, (width(outflowM3s(plant)) * plant.spilledM3s) / outflowM3s(plant)))}"
+      />`;
+    return html`<path class="flow" d="${course}" stroke-width="${width(outflowM3s(plant))}" />${spill}`;
+  });
+  const rows = river.map(({ plant, branch }, row) => {
+    const letters = Math.floor((STORED - 30 - nameX) / LETTER);
+    const name = plant.name.length > letters ? `${plant.name.slice(0, letters - 1)}…` : plant.name;
+    const cell = (right: number, text: string, kind = 'n') =>
+      text && html`<text class="${kind}" x="${right}">${text}</text>`;
+    const value = stores(plant) ? plant.waterValuePerMwh : null;
+    const share = Math.min(1, Math.max(0, plant.finalHm3 / plant.capacityHm3));
+    const cells = [
+      stores(plant) && cell(STORED, number(100 * share)),
+      cell(TURBINED, number(plant.turbinedM3s)),
+      cell(SPILLED, unlessZero(plant.spilledM3s), 'n s'),
+      value !== null &&
+        html`<rect
+            x="${SPILLED + 8}"
+            y="-9"
+            width="${VALUE - SPILLED - 4}"
+            height="18"
+            rx="4"
+            fill="${priceColour(value, scale.dearest)}"
+          />${cell(VALUE, number(value))}`,
+    ];
+    return html`<g transform="translate(0 ${y(row)})" ${!plant.operates && html` class="idle"`}
+      ><title>${plant.name}</title
+      >${stores(plant) ? reservoir(x(branch), share) : html`<circle cx="${x(branch)}" r="4.5" />`}<text x="${nameX}"
+        >${name}</text
+      >${cells}</g
+    >`;
+  });
+  const headings: [number, string, string][] = [
+    [STORED, say('stored', 'armaz.'), '%'],
+    [TURBINED, say('turb.', 'turb.'), 'm³/s'],
+    [SPILLED, say('spill', 'vert.'), 'm³/s'],
+    [VALUE, say('water', 'água'), 'R$/MWh'],
+  ];
+  const heading = headings.map(
+    ([right, name, unit]) =>
+      html`<text class="n h" x="${right}" y="10">${name}</text><text class="n h" x="${right}" y="23">${unit}</text>`,
+  );
+  return html`<svg class="river" viewBox="0 0 ${WIDTH} ${y(river.length) - 8}">${heading}${reaches}${rows}</svg>`;
+}
+
+/** A triangle on its point, whose area fills with the share stored. */
+function reservoir(x: number, share: number): Html {
+  const triangle = (size: number) => `M${x} ${RADIUS}l${tenths(-size)} ${tenths(-2 * size)}h${tenths(2 * size)}z`;
+  return html`<path class="lake" d="${triangle(RADIUS)}" /><path
+      class="level"
+      d="${triangle(RADIUS * Math.sqrt(share))}"
+    />`;
+}

@@ -1,0 +1,145 @@
+/** Fans of simulated quantiles. */
+import { SIMULATIONS, simulationFiles } from '../data/run/layout.js';
+import type { SimulationRecord, SimulationSummary, TrajectoryRow } from '../data/run/records.js';
+import type { Ref, Store } from '../data/store/store.js';
+import { ACCOUNTS } from '../model/stage/draft.js';
+import { mean } from '../model/statistics/moments.js';
+import { chart } from './charts.js';
+import { BLUE, INK } from './colours.js';
+import type { Content } from './html.js';
+import { capitalized } from './language.js';
+import { facts, grid, note, type Section } from './layout.js';
+import { supplyChart, systemMonth, type StoredMonth, type SystemMonth } from './operation.js';
+import type { Subject } from './subject.js';
+import { ACCOUNT_TERMS } from './terms.js';
+
+interface Simulation {
+  readonly folder: string;
+  readonly request: SimulationRecord;
+  /** Absent until it is finished. */
+  readonly summary?: SimulationSummary;
+}
+
+/** Those of one policy, the largest first. */
+export async function readSimulations(store: Store, policy: Ref): Promise<Simulation[]> {
+  const simulations: Simulation[] = [];
+  for (const name of await store.list(SIMULATIONS)) {
+    const folder = `${SIMULATIONS}/${name}`;
+    const files = simulationFiles(folder);
+    const request = await store.findJson<SimulationRecord>(files.request);
+    if (request?.policy.sha256 !== policy.sha256) continue;
+    simulations.push({ folder, request, summary: await store.findJson<SimulationSummary>(files.summary) });
+  }
+  return simulations.sort((a, b) => b.request.scenarios - a.request.scenarios);
+}
+
+/** Enough for a 5% quantile, and it keeps the report's time and memory flat. */
+const MOST_SCENARIOS = 2000;
+
+/** By month, then scenario. */
+async function readSample({ store, system }: Subject, { folder, request }: Simulation): Promise<SystemMonth[][]> {
+  const months: SystemMonth[][] = [];
+  for (let batch = 0; request.detail !== 'costs' && batch * request.batchSize < MOST_SCENARIOS; batch++) {
+    const path = simulationFiles(folder).batch(batch);
+    if (!(await store.list(folder)).some((name) => path.endsWith(name))) break;
+    for (const row of await store.readRows<Required<TrajectoryRow>>(path)) {
+      if (row.scenario < MOST_SCENARIOS)
+        (months[row.stage] ??= []).push(systemMonth(system, row.stage, row satisfies StoredMonth));
+    }
+  }
+  return months;
+}
+
+function quantile(sorted: Float64Array, share: number): number {
+  const place = share * (sorted.length - 1);
+  const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+  return below + (place % 1) * (above - below);
+}
+
+export async function simulationSection(subject: Subject, simulation: Simulation, index: number): Promise<Section> {
+  const { say, number, money, plain } = subject.language;
+  const { request, summary } = simulation;
+  const kind = {
+    synthetic: say('synthetic series', 'séries sintéticas'),
+    historical: say('historical series', 'séries históricas'),
+    given: say('given series', 'séries fornecidas'),
+  }[request.source.kind];
+  const months = await readSample(subject, simulation);
+  const drawn = months.at(0)?.length ?? 0;
+  const costs = ACCOUNTS.map((account) => {
+    const cost = summary?.means[`${account}Cost`] ?? 0;
+    return cost >= 0.005 && ([capitalized(say(...ACCOUNT_TERMS[account])), money(cost)] as const);
+  });
+  return {
+    id: `simulation-${index + 1}`,
+    title: `${number(request.scenarios)} ${kind}`,
+    content: [
+      summary
+        ? facts([
+            [
+              say('Mean cost, discounted', 'Custo médio, descontado'),
+              `${money(summary.meanCost)} ± ${money(summary.halfWidth95)} (95%)`,
+            ],
+            ...costs,
+            summary.means.futureCost > 0 && [say('Terminal value', 'Valor terminal'), money(summary.means.futureCost)],
+            [say('Storage guide', 'Guia de armazenamento'), `R$ ${plain(request.guideWeight)}/MWh`],
+          ])
+        : note(say('This simulation is not finished.', 'Esta simulação não terminou.')),
+      drawn > 0 && fans(subject, months),
+      drawn > 0 &&
+        drawn < request.scenarios &&
+        note(
+          say(
+            `The charts show the first ${number(drawn)} series.`,
+            `Os gráficos mostram as primeiras ${number(drawn)} séries.`,
+          ),
+        ),
+      request.detail === 'costs' &&
+        note(say('It stored costs alone, so it has no fans.', 'Ela guardou apenas custos, e por isso não tem leques.')),
+    ],
+  };
+}
+
+function fans({ system, language }: Subject, months: readonly SystemMonth[][]): Content {
+  const { say, meanMw } = language;
+  const fan = (title: string, unit: string, quantity: keyof SystemMonth, size = 1) => {
+    const sorted = months.map((sample) => Float64Array.from(sample, (month) => month[quantity] / size).sort());
+    const line = (of: (values: Float64Array) => number) =>
+      sorted.map((values, t) => [system.firstMonth + t, of(values)] as const);
+    const band = (low: number, opacity: number) => ({
+      name: `${low}–${100 - low}%`,
+      colour: BLUE,
+      opacity,
+      points: sorted.map(
+        (values, t) => [system.firstMonth + t, quantile(values, low / 100), quantile(values, 1 - low / 100)] as const,
+      ),
+    });
+    return chart(language, {
+      title,
+      x: 'months',
+      y: unit,
+      bands: [band(25, 0.25), band(5, 0.14)],
+      series: [
+        { name: say('median', 'mediana'), colour: BLUE, points: line((values) => quantile(values, 0.5)) },
+        { name: say('mean', 'média'), colour: INK, as: 'dashed', points: line(mean) },
+      ],
+    });
+  };
+  const means = months.map((sample) => {
+    const of = (quantity: keyof SystemMonth) => mean(sample.map((month) => month[quantity]));
+    return { cost: of('cost'), hydroMw: of('hydroMw'), thermalMw: of('thermalMw'), deficitMw: of('deficitMw') };
+  });
+  const money = language.moneyScale(means.map(({ cost }) => cost));
+  return grid(
+    fan(say('Cost by month', 'Custo por mês'), money.unit, 'cost', money.size),
+    supplyChart(language, say('Demand met by source, on average', 'Atendimento médio por fonte'), system, means),
+    fan(say('CMO, weighted by demand', 'CMO, ponderado pela demanda'), 'R$/MWh', 'cmoPerMwh'),
+    fan(
+      say('Stored energy at the end of the month', 'Energia armazenada ao fim do mês'),
+      language.mwMonth,
+      'storedMwMonth',
+    ),
+    fan(say('Thermal generation', 'Geração térmica'), meanMw, 'thermalMw'),
+    fan(say('Inflow energy', 'Energia natural afluente'), meanMw, 'inflowMw'),
+  );
+}

@@ -1,0 +1,94 @@
+import { BLUE, INK, RED } from './colours.js';
+
+export const STYLE = `
+:root { --ink: ${INK}; --soft: #566672; --line: #dde4e9; --tint: #f3f7fa; --blue: ${BLUE}; --spill: ${RED}; }
+* { box-sizing: border-box; }
+[hidden] { display: none !important; }
+body { margin: 0 auto; padding: 28px clamp(14px, 4vw, 40px) 48px; max-width: 1240px; background: #fff; color: var(--ink);
+  font: 15px/1.5 system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif;
+  font-variant-numeric: tabular-nums; overflow-wrap: anywhere; -webkit-print-color-adjust: exact; print-color-adjust: exact; }
+h1 { margin: 0; font-size: 14px; font-weight: 600; color: var(--blue); }
+h1 span, h3 span { font-weight: 400; color: var(--soft); }
+h2 { margin: 40px 0 14px; padding-top: 12px; border-top: 2px solid var(--ink); font-size: 19px; }
+h3 { margin: 24px 0 0; font-size: 22px; }
+h4 { margin: 24px 0 6px; font-size: 15px; }
+.answer { margin: 10px 0 18px; max-width: 58ch; font: 400 clamp(21px, 3vw, 30px)/1.28 Charter, Georgia, "Times New Roman", serif; }
+.warning { margin: 14px 0; padding: 8px 12px; border-left: 4px solid var(--spill); background: #fdf1e8; }
+.note { margin: 6px 0 10px; max-width: 110ch; font-size: 13px; color: var(--soft); }
+nav { display: flex; flex-wrap: wrap; gap: 4px 20px; margin-top: 16px; font-size: 14px; }
+a { color: var(--blue); text-underline-offset: 3px; }
+
+.tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(155px, 1fr)); gap: 10px; margin: 12px 0; }
+.tiles div { padding: 11px 13px; border-radius: 8px; background: var(--tint); }
+.tiles dt, .tiles small { display: block; font-size: 12.5px; font-weight: 400; color: var(--soft); }
+.tiles dd { margin: 0; font-size: clamp(15px, 1.8vw, 21px); font-weight: 600; }
+.facts { display: grid; grid-template-columns: fit-content(42%) 1fr; gap: 3px 20px; margin: 10px 0 18px; font-size: 13.5px; }
+.facts dt { color: var(--soft); overflow-wrap: break-word; }
+.facts dd { margin: 0; }
+
+.grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 350px), 1fr)); gap: 22px 28px; }
+.grid.wide { grid-template-columns: repeat(auto-fill, minmax(min(100%, 480px), 1fr)); }
+figure { display: flex; flex-direction: column; margin: 0; min-width: 0; }
+figcaption { font-size: 14.5px; font-weight: 600; }
+.legend { display: flex; flex-wrap: wrap; gap: 0 12px; margin: 0; padding: 0; list-style: none; font-size: 12px; color: var(--soft); }
+figcaption + .plot { margin-top: 18px; }
+.legend i { display: inline-block; margin-right: 5px; width: 15px; border-top: 2.5px solid; vertical-align: middle; }
+.legend .dashed { border-top: 2px dashed; }
+.legend .bars, .legend .dots { width: 10px; border-top-width: 10px; }
+.legend .dots { border: 5px solid; border-radius: 50%; }
+.plot { display: block; width: 100%; height: auto; overflow: visible; font: inherit; font-size: 14px; color: var(--soft); }
+
+.table { margin: 6px 0 12px; min-width: 0; overflow-x: auto; }
+table { width: 100%; border-collapse: collapse; font-size: 13.5px; overflow-wrap: normal; }
+th, td { padding: 5px 9px; border-bottom: 1px solid var(--line); text-align: right; }
+th { vertical-align: bottom; font-size: 12px; font-weight: 500; color: var(--soft); border-bottom-color: var(--soft); }
+td { white-space: nowrap; }
+td p { margin: 0; min-width: 11em; white-space: normal; }
+.t { text-align: left; }
+th:first-child, td:first-child { padding-left: 0; }
+tr:has(mark) { background: #fff3d1; }
+mark { background: none; color: inherit; font-weight: 600; }
+.meter { display: inline-block; margin-left: 8px; width: 64px; height: 8px; border-radius: 4px; overflow: hidden; background: var(--line); }
+.meter i { display: block; height: 100%; background: var(--blue); }
+details { border-bottom: 1px solid var(--line); }
+details[open] { padding-bottom: 16px; }
+summary { padding: 10px 0; font-weight: 600; cursor: pointer; }
+
+.lane { display: block; margin: 10px 0; }
+select { padding: 5px 8px; font: inherit; }
+.calendar { display: grid; grid-template-columns: auto repeat(12, minmax(0, 1fr)); gap: 2px; align-items: center; max-width: 860px;
+  text-align: center; font-size: clamp(9.5px, 1.7vw, 13px); overflow-wrap: normal; }
+.calendar b { padding-right: 2px; font-weight: 500; color: var(--soft); }
+.calendar button { padding: 0; height: 36px; border: 0; border-radius: 4px; font: inherit; color: inherit; cursor: pointer; overflow: hidden; }
+.calendar button:hover { box-shadow: inset 0 0 0 1px var(--ink); }
+.calendar button:disabled { opacity: 0.35; box-shadow: none; cursor: default; }
+.calendar [aria-pressed=true] { box-shadow: inset 0 0 0 2.5px var(--ink); font-weight: 700; }
+
+.rivers { columns: 330px; column-gap: 24px; margin-bottom: 8px; }
+.river { display: block; margin-bottom: 12px; padding: 6px; width: 100%; max-width: 460px; border-radius: 8px; background: var(--tint);
+  break-inside: avoid; font-size: 11px; }
+.river text { fill: var(--ink); dominant-baseline: central; }
+.river .n { text-anchor: end; }
+.river .h { fill: var(--soft); font-size: 9.5px; }
+.river .s { fill: #b34700; font-weight: 600; }
+.river .flow, .river .spill { fill: none; stroke: #8cc5e8; stroke-linecap: round; }
+.river .spill { stroke: #f08c3a; }
+.river circle, .river .lake { fill: #fff; stroke: var(--ink); stroke-width: 1.2; stroke-linejoin: round; }
+.river .level { fill: var(--blue); }
+.river .idle { opacity: 0.45; }
+
+@page { margin: 14mm; }
+@media print {
+  body { padding: 0; }
+  nav, .lane { display: none; }
+  .grid { grid-template-columns: 1fr 1fr; }
+  .grid.wide { display: block; }
+  .table { overflow: visible; }
+  table { font-size: 10.5px; }
+  th, td { padding: 3px 5px; }
+  figure, .tiles, .calendar, tr { break-inside: avoid; }
+  h2, h3, h4, summary { break-after: avoid; }
+  #audit { break-before: page; }
+  .rivers { columns: 2; }
+  .river { max-height: 255mm; }
+}`;

@@ -1,0 +1,104 @@
+/** The report of a training, with its simulations. */
+import { TRAINING } from '../data/run/layout.js';
+import { trainingNotes } from '../data/run/progress.js';
+import { chart } from './charts.js';
+import { BLUE, GREY } from './colours.js';
+import { convergenceChart, timeAxis } from './convergence.js';
+import { grid, tiles, type Story, type Tile } from './layout.js';
+import { readSimulations, simulationSection } from './simulations.js';
+import type { Subject } from './subject.js';
+
+export async function trainStory(subject: Subject): Promise<Story> {
+  const { store, language, result } = subject;
+  const { say, money, number, percent } = language;
+  const training = result?.command === 'train' ? result.training : undefined;
+  const timed = await trainingNotes(store, TRAINING);
+  const notes = timed.filter(({ iteration }) => iteration <= (training?.iterations ?? Infinity));
+  const last = training?.convergence.at(-1) ?? notes.at(-1);
+  if (!last) return { answer: say('No iteration has ended yet.', 'Nenhuma iteração terminou ainda.'), sections: [] };
+
+  const simulations = training ? await readSimulations(store, training.policy) : [];
+  const summaries = simulations.flatMap(({ summary }) => summary ?? []);
+  const outOfSample = simulations.find(
+    ({ request: { source }, summary }) => summary && source.kind === 'synthetic' && !source.model,
+  )?.summary;
+  const simulated = outOfSample ?? summaries.at(0);
+  const riskAverse = training?.riskAverse ?? subject.system.risk !== undefined;
+  const [bound, { iteration }] = [money(last.lowerBound), last];
+  const measure = riskAverse ? say('risk-adjusted', 'ajustado ao risco') : say('expected', 'esperado');
+  const sentences = [
+    say(
+      `By iteration ${iteration}, the ${measure} cost is at least ${bound}.`,
+      `Na iteração ${iteration}, o custo ${measure} é de pelo menos ${bound}.`,
+    ),
+  ];
+  const figures: Tile[] = [
+    [
+      say('Lower bound', 'Limite inferior'),
+      bound,
+      `${money(last.mustRunCost)} ${say('is must-run', 'de inflexibilidade')}`,
+    ],
+    [
+      say('Iterations', 'Iterações'),
+      number(iteration),
+      `${number(last.activeCuts)} ${say('cuts in use', 'cortes em uso')}`,
+    ],
+  ];
+  if (simulated) {
+    const { meanCost, halfWidth95, scenarios } = simulated;
+    sentences.push(
+      say(
+        `Over ${number(scenarios)} simulated series the policy costs ${money(meanCost)} on average.`,
+        `Em ${number(scenarios)} séries simuladas, a política custa em média ${money(meanCost)}.`,
+      ),
+    );
+    figures.push([say('Simulated cost', 'Custo simulado'), money(meanCost), `± ${money(halfWidth95)} (95%)`]);
+    if (riskAverse)
+      sentences.push(
+        say(
+          'Under a risk measure, a mean cost gives no gap.',
+          'Sob aversão ao risco, o custo médio não fornece um gap.',
+        ),
+      );
+    else if (outOfSample) {
+      figures.push([
+        'Gap',
+        percent(1 - last.lowerBound / (meanCost || 1)),
+        say('from the bound to that mean', 'do limite até essa média'),
+      ]);
+    }
+  }
+  if (result?.command === 'train')
+    figures.push([say('Storage guide', 'Guia de armazenamento'), `R$ ${language.plain(result.guide.weight)}/MWh`]);
+
+  const time = timeAxis(
+    language,
+    notes.map(({ seconds }) => seconds),
+  );
+  const cuts = (name: string, colour: string, count: 'cuts' | 'activeCuts') => ({
+    name,
+    colour,
+    points: notes.map((note) => [note.seconds / time.size, note[count]] as const),
+  });
+  const convergence = grid(
+    convergenceChart(language, say('Lower bound against time', 'Limite inferior ao longo do tempo'), [
+      { name: '', colour: BLUE, notes },
+    ]),
+    chart(language, {
+      title: say('Cuts, over all months', 'Cortes, em todos os meses'),
+      x: time,
+      y: say('cuts', 'cortes'),
+      series: [cuts(say('made', 'gerados'), GREY, 'cuts'), cuts(say('in use', 'em uso'), BLUE, 'activeCuts')],
+    }),
+  );
+  const sections = [];
+  for (const [i, simulation] of simulations.entries()) sections.push(await simulationSection(subject, simulation, i));
+  return {
+    answer: sentences.join(' '),
+    summary: tiles(figures),
+    sections: [
+      ...sections,
+      { id: 'convergence', title: say('Convergence', 'Convergência'), content: notes.length > 0 && convergence },
+    ],
+  };
+}
