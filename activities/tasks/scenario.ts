@@ -44,7 +44,7 @@ async function scenarioOf(
   const { stages, initial } = loaded.problem;
   const asSeen = (plantM3s: ArrayLike<number>) => observedInflow(stages[0].dynamics, plantM3s);
   if (source.kind !== 'synthetic') {
-    const { name, lags, plantM3s } = (await reader.json<StoredScenario[]>(store, source.file))[index];
+    const { name, lags = initial.lags, plantM3s } = (await reader.json<StoredScenario[]>(store, source.file))[index];
     return { name, lags: Float64Array.from(lags), inflows: plantM3s.map(asSeen) };
   }
   const other = source.model && (await reader.json<ModelRecord>(store, source.model));
@@ -74,6 +74,11 @@ export async function simulateScenario(
       detail === 'costs' ? costsOf(solution) : stored(operationOf(solution), detail),
     ),
   }));
-  const rows = detail === 'costs' ? [discountedCosts(loaded.system.monthlyDiscount, months)] : months;
+  const endsEarly = months.length < loaded.problem.stages.length;
+  const totals = () => ({
+    ...discountedCosts(loaded.system.monthlyDiscount, months),
+    ...(endsEarly && { futureCost: 0 }),
+  });
+  const rows = detail === 'costs' ? [totals()] : months;
   return rows.map((row, stage) => ({ scenario, stage, ...row, ...(stage ? { lpSolves: 0, retries: 0 } : counts) }));
 }

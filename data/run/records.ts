@@ -79,7 +79,8 @@ export type ScenarioSource =
 /** An entry of scenarios.json. */
 export interface StoredScenario {
   readonly name: string;
-  readonly lags: readonly number[];
+  /** Absent: the case's own past inflows. */
+  readonly lags?: readonly number[];
   /** `[stage][plant]` */
   readonly plantM3s: readonly (readonly number[])[];
 }
