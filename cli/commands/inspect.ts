@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { Overview } from '../../model/system/overview.js';
+import type { PlaneFitError } from '../../model/system/planes.js';
 import { print, type OutputFlags } from '../output.js';
-import { counted, facts, number, paragraphs } from '../text/format.js';
+import { counted, facts, number, paragraphs, percent } from '../text/format.js';
 
 export const CASE_HELP = 'a NEWAVE folder or zip, a case file, or "example"';
 
@@ -13,18 +14,32 @@ export function addInspect(program: Command): void {
     .option('--out <folder>', 'write it as a native case, with its tables as CSV')
     .option('--json', 'print one JSON object')
     .action(async (source: string, flags: OutputFlags & { out?: string }) => {
-      const [{ loadCase }, { writeCase }, { overviewOf }] = await Promise.all([
-        import('../../data/load.js'),
-        import('../../data/case/write.js'),
-        import('../../model/system/overview.js'),
-      ]);
+      const [{ loadCase }, { writeCase }, { overviewOf }, { firstPlaneFitErrors }, { planeFitFiles }] =
+        await Promise.all([
+          import('../../data/load.js'),
+          import('../../data/case/write.js'),
+          import('../../model/system/overview.js'),
+          import('../../model/system/planes.js'),
+          import('../../data/export/plane-fit.js'),
+        ]);
       const { study } = loadCase(source);
-      const caseFile = flags.out === undefined ? undefined : writeCase(study, flags.out);
-      return print(flags, { ...overviewOf(study), caseFile }, overviewText);
+      const planeFit = firstPlaneFitErrors(study.system);
+      const caseFile = flags.out === undefined ? undefined : writeCase(study, flags.out, await planeFitFiles(planeFit));
+      return print(flags, { ...overviewOf(study), planeFit, caseFile }, overviewText);
     });
 }
 
-function overviewText(overview: Overview & { caseFile?: string }): string {
+function planeFitText(errors: readonly PlaneFitError[]): string {
+  const mean = (share: 'rmsShare' | 'constantRmsShare') =>
+    percent(errors.reduce((total, error) => total + error[share], 0) / errors.length);
+  const worst = errors.reduce((a, b) => (b.rmsShare > a.rmsShare ? b : a));
+  return (
+    `Planes miss the exact generation by ${mean('rmsShare')} of capacity (RMS, mean of ${counted(errors.length, 'plant')}), ` +
+    `most at ${worst.name}, by ${percent(worst.rmsShare)}.\nConstant productivity misses it by ${mean('constantRmsShare')}.`
+  );
+}
+
+function overviewText(overview: Overview & { planeFit: readonly PlaneFitError[]; caseFile?: string }): string {
   const { history, cvar, constraints, caseFile } = overview;
   const listed = (heading: string, items: readonly string[]) => items.length > 0 && [heading, ...items].join('\n  - ');
   const { firstMonthThermalMinMw: minMw, firstMonthThermalMaxMw: maxMw } = overview;
@@ -48,6 +63,7 @@ function overviewText(overview: Overview & { caseFile?: string }): string {
       ['Thermal available', `${number(maxMw)} MW, of which ${number(minMw)} must run`],
       ['Stored energy', `${number(stored)} of ${number(room)} MW-month`],
     ]),
+    overview.planeFit.length > 0 && planeFitText(overview.planeFit),
     listed('Left out of the model', overview.ignored),
     listed('Warnings', overview.warnings),
     caseFile && `Written to ${caseFile}`,

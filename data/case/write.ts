@@ -13,8 +13,8 @@ const FIRST_LINE = '# Written by Cascata. Remove this line to keep the case from
 /** Entries with up to this many plain values go on one line. */
 const MAX_INLINE_KEYS = 4;
 
-/** Writes case.yaml, its CSV files and a JSON Schema for editors. Returns the path of case.yaml. */
-export function writeCase(study: Case, folder: string): string {
+/** Writes case.yaml, its CSV files and a JSON Schema for editors, with any `extras` by name. Returns its path. */
+export function writeCase(study: Case, folder: string, extras: Record<string, string> = {}): string {
   const path = join(folder, CASE_FILE);
   const sheets = createSheets(study.system.firstMonth);
   const yaml = yamlText(caseDocument(study, sheets));
@@ -22,6 +22,7 @@ export function writeCase(study: Case, folder: string): string {
     .texts()
     .set(SCHEMA_FILE, `${JSON.stringify(caseJsonSchema(), null, 2)}\n`)
     .set(CASE_FILE, `${FIRST_LINE}\n# yaml-language-server: $schema=${SCHEMA_FILE}\n${yaml}`);
+  for (const [name, text] of Object.entries(extras)) files.set(name, text);
   try {
     const isOurs = existsSync(path) && readFileSync(path, 'utf8').startsWith(FIRST_LINE);
     const taken = isOurs ? undefined : [...files.keys()].find((name) => existsSync(join(folder, name)));

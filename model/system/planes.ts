@@ -80,6 +80,15 @@ export function planeFitErrors(system: System, t: number): PlaneFitError[] {
   });
 }
 
+/** Each plant once, in the first month of the study in which it has planes. */
+export function firstPlaneFitErrors(system: System): PlaneFitError[] {
+  const months = Array.from({ length: system.studyMonths }, (_, t) => t);
+  return system.hydros.flatMap((plant) => {
+    const first = months.find((t) => planesOf(plant, t));
+    return first === undefined ? [] : planeFitErrors({ ...system, hydros: [plant] }, first);
+  });
+}
+
 /** The turbines' limit or, without one, the flow that fills the generators. Zero when nothing bounds the flow. */
 function fullFlowM3s(plant: HydroPlant, t: number): number {
   const [turbinedM3s, generationMw] = [at(plant.maxTurbinedM3s, t), at(plant.maxGenerationMw, t)];
