@@ -36,7 +36,7 @@ function conversionMatrix({ aggregation, equivalentModel, system, model }: Bridg
 
   for (let k = 0; k < equivalentModel.order; k++) {
     const { basinOf, share, offset } = dynamicsOf(model, system.firstMonth + t - k);
-    inflowMap(aggregation, system, t).forEach((rates, part) => {
+    inflowMap(aggregation).forEach((rates, part) => {
       const place = firstEquivalentLag + k * equivalentBasins + equivalentModel.basinOf[part];
       rates.forEach((rate, plant) => {
         matrix[0][place] += rate * offset[plant];

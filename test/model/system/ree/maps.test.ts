@@ -3,7 +3,7 @@ import { exampleCase } from '../../../../data/example/example.js';
 import { at } from '../../../../model/system/calendar.js';
 import { inflowEnergyMw, storedEnergyMwMonth } from '../../../../model/system/energy.js';
 import { aggregate } from '../../../../model/system/ree/aggregate.js';
-import { inflowMap, storageMap, toEnergyInflows } from '../../../../model/system/ree/maps.js';
+import { inflowMap, storageMap } from '../../../../model/system/ree/maps.js';
 import { dot, sum } from '../../../../model/system/ree/series.js';
 import { losslessCase } from './lossless.js';
 
@@ -12,6 +12,7 @@ const study = exampleCase();
 const { system } = study;
 const aggregation = aggregate(study, 'submarket');
 const equivalent = aggregation.study.system;
+const asEnergy = (flows) => inflowMap(aggregation).map((rates) => dot(rates, flows));
 
 test('the maps hold accumulated productivities', () => {
   const small = losslessCase();
@@ -19,15 +20,13 @@ test('the maps hold accumulated productivities', () => {
   expect(storageMap(aggregate(small, 'ree'), small.system, 3)).toEqual(
     near([[2 / 2.5, 0, 0, 0, 0], none, [0, 0, 0, 0, 1.6 / 2.5], none]),
   );
-  expect(inflowMap(aggregate(small, 'ree'), small.system, 3)).toEqual(
+  expect(inflowMap(aggregate(small, 'ree'))).toEqual(
     near([[2, 0, 0, 0, 0], [0, 0.8, 0.3, 0, 0], [0, 0, 0, 1.6, 1.6], none]),
   );
 });
 
 test('the equivalent history is the real one mapped', () => {
-  const mapped = study.inflows.history!.flowsM3s.map((flows, month) => [
-    ...toEnergyInflows(aggregation, system, month, flows as number[]),
-  ]);
+  const mapped = study.inflows.history!.flowsM3s.map(asEnergy);
   expect(aggregation.study.inflows.history!.flowsM3s).toEqual(mapped);
 });
 
@@ -49,8 +48,6 @@ test("before a plant enters, the month's mean inflow energy is still the real pl
   const { firstMonth, flowsM3s } = study.inflows.history!;
   const marches = flowsM3s.filter((_, month) => (firstMonth + month) % 12 === 2) as number[][];
   const real = marches.map((flows) => sum(inflowEnergyMw(system, 2, flows)));
-  const mapped = marches.map((flows) =>
-    sum(inflowEnergyMw(equivalent, 2, toEnergyInflows(aggregation, system, 2, flows))),
-  );
+  const mapped = marches.map((flows) => sum(inflowEnergyMw(equivalent, 2, asEnergy(flows))));
   expect(sum(mapped) / sum(real)).toBeCloseTo(1, 12);
 });
