@@ -45,7 +45,7 @@ function optionsFor(key: string, setting: z.ZodOptional, placeholder?: string): 
     return [new Option(flag, meaning), new Option(flag.replace('--', '--no-')).hideHelp()];
   }
   const item = schema instanceof z.ZodArray ? schema.element : schema;
-  const choices = item instanceof z.ZodEnum ? `: ${item.options.join(', ')}` : '';
+  const choices = item instanceof z.ZodEnum ? ` (${item.options.join(', ')})` : '';
   const usual = schema instanceof z.ZodArray ? 'list' : choices ? 'name' : 'n';
   const option = new Option(`${flag} <${placeholder ?? usual}>`, meaning + choices);
   return [option.argParser((text) => flagValue(flag, text, schema))];

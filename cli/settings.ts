@@ -39,7 +39,7 @@ export function addSettingsFlags(command: Command, name: CommandName): void {
   command.option('--config <file>', 'settings in a YAML or JSON file; a flag overrides it');
   addFlags(command, 'Options:', settingsSchema.shape, ['preset', 'seed']);
   for (const [heading, keys] of Object.entries(GROUPS[name])) addFlags(command, heading, settingsSchema.shape, keys);
-  const basins = new Option('--basins <file>', 'your own basins: a YAML or JSON list of { name, plants }');
+  const basins = new Option('--basins <file>', 'your own basins: a YAML or JSON list, each with its name and plants');
   command.addOption(basins.helpGroup('Inflows:'));
   if (name !== 'inflows') addFlags(command, 'What if:', whatIfSchema.shape, whatIfSchema.keyof().options);
 }

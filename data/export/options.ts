@@ -3,7 +3,7 @@ import { z } from 'zod';
 export const exportSchema = z
   .strictObject({
     out: z.string().min(1).describe('where to write the tables; "export" in the run folder by default'),
-    format: z.enum(['parquet', 'csv', 'excel']).describe('"excel" is CSV as a Brazilian Excel reads it'),
+    format: z.enum(['parquet', 'csv', 'excel']).describe('Parquet by default; "excel" is CSV for a Brazilian Excel'),
     tables: z.array(z.string().min(1)).min(1).describe('only these tables, such as CMO_SBM,EARMF_SIN'),
     simulation: z.string().min(1).describe("which of a training's simulations; the latest by default"),
   })

@@ -47,15 +47,13 @@ export const settingsSchema = z
       .union([z.literal('off'), z.strictObject({ alpha: fraction.positive(), lambda: fraction })])
       .describe('weigh the worst share alpha of outcomes by lambda, or "off"'),
     cvarFirstMonth: z.boolean().describe("apply CVaR to the first month's inflow too"),
-    production: z
-      .enum(['constant', 'planes', 'dispatch-planes'])
-      .describe("hydro generation: constant productivity, planes, or planes in a roll's dispatch only"),
+    production: z.enum(['constant', 'planes', 'dispatch-planes']).describe('how hydro generation follows from water'),
     without: z.array(z.enum(FEATURES)).describe('constraints to leave out'),
     whatIf: whatIfSchema.describe('changes to the case'),
 
     inflowModel: z.enum(INFLOW_MODELS).describe('the inflow model'),
     shares: z.enum(SHARE_RULES).describe("how a basin's inflow is shared among its plants"),
-    grouping: z.enum(GROUPINGS).describe('model inflows by basin or by plant'),
+    grouping: z.enum(GROUPINGS).describe('what the inflow model has a series for'),
     basins: basinsSchema.describe("your own basins, each with its plants' names or codes"),
     maxOrder: count(MAX_ORDER, 0).describe('the longest inflow lag, in months'),
     annualTerm: z.boolean().describe('add the annual term of PAR(p)-A'),
@@ -79,19 +77,19 @@ export const settingsSchema = z
 
     series: z.array(count(9999, 0)).min(1).max(200).describe('the years in which the historical series start'),
     months: count(MAX_MONTHS).describe('months to roll'),
-    model: z.array(z.enum(MODEL_NAMES)).min(1).describe('what plans the roll: plants, ree or both'),
+    model: z.array(z.enum(MODEL_NAMES)).min(1).describe('the models that plan the roll'),
     monthlyIterations: iterations.describe('iterations in each month after the first'),
     focusStages: count(MAX_MONTHS, 0).describe('with reused cuts, stages that later iterations revisit; 0 is all'),
     freshTrees: z.boolean().describe('draw a new tree each month and reuse no cuts, as the thesis did'),
     foresight: z.boolean().describe('also solve each rolled series with perfect foresight'),
-    reeBy: z.enum(['submarket', 'ree']).describe("one equivalent reservoir for each submarket, or the case's own"),
+    reeBy: z.enum(['submarket', 'ree']).describe('what each equivalent reservoir stands for'),
     reeStages: count(MAX_MONTHS).describe("months that the equivalent reservoirs' policy covers"),
     reeShrinks: z.boolean().describe('shorten that horizon by a month with each month rolled'),
     reeOpenings: count(MAX_OPENINGS).describe("openings of the equivalent reservoirs' tree"),
     reeIterations: iterations.describe("iterations of the equivalent reservoirs' first month"),
     bridgeOpenings: count(MAX_OPENINGS).describe('openings of the two-month bridge'),
     bridgeIterations: iterations.describe('iterations of the two-month bridge'),
-    bridgeGrouping: z.enum(GROUPINGS).describe("model the bridge's inflows by basin or by plant"),
+    bridgeGrouping: z.enum(GROUPINGS).describe("what the bridge's inflow model has a series for"),
 
     trees: count(200, 2).describe('independent trees of a quality study'),
     scenarios: count(1_000_000, 2).describe('synthetic series to simulate or to compare with the history'),

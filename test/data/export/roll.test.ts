@@ -97,6 +97,15 @@ test("levels agree with each other, and costs and storage with the run's summary
   });
 });
 
+test('the cuts have a slope for each reservoir, and for each month and block of a plant dispatched ahead', async () => {
+  const cut = matching(await readTable(out, 'CORTES'), { cenario: 1, estagio: 1, indice_corte: 1 });
+  const labels = (kind) => matching(cut, { tipo_coeficiente: kind }).map((r) => [r.codigo, r.mes_relativo, r.patamar]);
+  const reservoirs = hydros.filter((plant) => plant.maxVolumeHm3 > plant.minVolumeHm3);
+  expect(labels('VARM')).toEqual(reservoirs.map(({ code }) => [code, 0, 0]));
+  const { code, committedMw } = deck.system.thermals.find((plant) => plant.committedMw);
+  expect(labels('GTER')).toEqual(committedMw.flatMap((blocks, m) => blocks.map((_, b) => [code, m + 1, b + 1])));
+});
+
 test('names stay as they are in Parquet, and none is a formula in CSV', async () => {
   expect((await readTable(out, 'UHE')).slice(0, 2).map(({ usina }) => usina)).toEqual(HOSTILE);
   for (const [format, delimiter] of [

@@ -1,0 +1,57 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { loadCase } from '../../../data/load.js';
+import { checkSettings } from '../../../data/settings/check.js';
+import { conflicts, continued } from '../../../data/settings/continuation.js';
+import { resolveSettings } from '../../../data/settings/resolve.js';
+import { secondsOf, settingsSchema, simulationSchema } from '../../../data/settings/schema.js';
+import { whatIfSchema } from '../../../model/system/what-if.js';
+
+const { study } = loadCase('examples/cases/two-valleys');
+const runOf = (command, request) => ({ command, request, settings: resolveSettings(command, request, study) });
+
+test('the manual has a row for every setting, with all its choices, and for no other', () => {
+  const rows = [...readFileSync('docs/settings.md', 'utf8').matchAll(/^\| `(\w+)` +\|(.*)$/gm)];
+  const settings = [settingsSchema, whatIfSchema, simulationSchema].flatMap(({ shape }) => Object.entries(shape));
+  expect(rows.map(([, key]) => key).sort()).toEqual(settings.map(([key]) => key).sort());
+  for (const [key, optional] of settings) {
+    const schema = optional.unwrap();
+    const text = rows.filter((row) => row[1] === key).join();
+    for (const choice of Object.keys((schema.element ?? schema).enum ?? {})) expect(text).toContain(`\`${choice}\``);
+  }
+});
+
+test('basins take plants by name or code, and must hold each plant once', () => {
+  const [lake, river] = study.system.hydros.map(({ code }) => code);
+  const basins = (...plants) => runOf('train', { basins: [{ name: 'All', plants }] }).settings.basins;
+  expect(basins('high lake', river)).toEqual([{ name: 'All', plants: [lake, river] }]);
+  expect(() => basins(lake)).toThrow(/Ribeirão.* no basin/);
+  expect(() => basins('Hihg Lake', river)).toThrow('Did you mean "High Lake"?');
+});
+
+test('a time limit alone ends a training, and a roll shares it among its months', () => {
+  expect(secondsOf('1h30m')).toBe(5400);
+  expect(runOf('train', { timeLimit: '10m' }).settings.stop).toEqual({ seconds: 600 });
+  const { stop, roll } = runOf('roll', { timeLimit: 100, months: 4, iterations: 4, monthlyIterations: 2 }).settings;
+  expect([stop.seconds, roll.monthlyStop.seconds]).toEqual([40, 20]);
+});
+
+test('lists of openings are for quality studies only', () => {
+  expect(runOf('quality', { openings: [5, 9], proxies: [2, 'all'] }).settings.variants).toHaveLength(4);
+  expect(() => runOf('train', { openings: [5, 9] })).toThrow('cascata quality');
+});
+
+test('a series outside the history is refused before any work', () => {
+  const { settings } = runOf('roll', { series: [1500] });
+  expect(() => checkSettings('roll', settings, study)).toThrow(/--series 1500.*Start from/);
+});
+
+test('a run may go further, but neither back nor another way', () => {
+  const run = runOf('train', { iterations: 5, paths: 2 });
+  const resolve = (request) => resolveSettings('train', request, study);
+  expect(continued(run, { iterations: 8 }).settings.stop.iterations).toBe(8);
+  expect(() => continued(run, { iterations: 4 })).toThrow('only go further');
+  expect(() => continued(run, { months: 4 })).toThrow('--months cannot change');
+  expect(conflicts(run, { iterations: 8, paths: 2, seed: run.settings.seed }, resolve)).toEqual([]);
+  expect(conflicts(run, { iterations: 5, paths: 3 }, resolve)).toEqual(['--paths was 2 and is now 3']);
+});
