@@ -68,7 +68,8 @@ export async function countWorkers(client: Client, taskQueue: string): Promise<n
 /** A run waits for workers for any length of time, and should say so. Returns the function that ends the watch. */
 export function warnWhileDeserted(client: Client, taskQueue: string, log: Log): () => void {
   const look = async () => {
-    if ((await countWorkers(client, taskQueue)) === 0) log.warn(`No worker stands by on "${taskQueue}". Waiting for one`);
+    if ((await countWorkers(client, taskQueue)) === 0)
+      log.warn(`No worker stands by on "${taskQueue}". Waiting for one`);
   };
   const warnOfOutage = () => log.warn('The Temporal service does not answer. Waiting for it');
   const timer = setInterval(() => void look().catch(warnOfOutage), SEEN_WITHIN_SECONDS * 1000);

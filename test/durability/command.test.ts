@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { resume, roll, train } from '../../workers/runs/commands.js';
@@ -12,7 +12,7 @@ import { asFlags, CASE, ROLL, TRAIN } from './small-runs.js';
 import { atTask, interruptedAt } from './stopping.js';
 
 const place = scratch();
-const SETTINGS = { ...ROLL, months: 5 };
+const SETTINGS = { ...ROLL, months: 4 };
 let expected;
 
 beforeAll(async () => {
@@ -100,7 +100,8 @@ describeWithTemporal('on the embedded server', () => {
       'is interrupted',
     );
     spoil(database);
-    await expectToResume(run, { ...onTemporal, ...atTask('dispatch', 2, () => spoil(database)) });
+    await expectToResume(run, { ...onTemporal, ...atTask('forward', 1, () => spoil(database)) });
+    expect(readFileSync(join(run, 'log/cascata.log'), 'utf8')).toContain('Starting over');
   });
 
   const canMount = spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'tmpfs', place('')]).status === 0;

@@ -31,6 +31,8 @@ export async function chooseEngine(options: EngineOptions, earlier: Control | un
   }
   const binary = await findTemporalBinary((message) => log.warn(message));
   if (binary) return embeddedEngine(binary);
-  log.warn(`Running without Temporal, whose server was not found. The results are the same. ${HOW_TO_INSTALL_TEMPORAL}`);
+  log.warn(
+    `Running without Temporal, whose server was not found. The results are the same. ${HOW_TO_INSTALL_TEMPORAL}`,
+  );
   return directEngine;
 }

@@ -18,7 +18,15 @@ import { highsVersion } from '../../model/stage/highs.js';
 import { warningsAbout } from '../../model/system/plausibility.js';
 import { releaseOf } from '../admission.js';
 import { isLockFile } from '../lock.js';
-import { inputFiles, isCaseOf, keptCase, loadIfPossible, loadWithFiles, sourceName, type CaseSource } from './inputs.js';
+import {
+  inputFiles,
+  isCaseOf,
+  keptCase,
+  loadIfPossible,
+  loadWithFiles,
+  sourceName,
+  type CaseSource,
+} from './inputs.js';
 
 export interface Opening {
   /** What the folder held when it was checked, and what it is to hold. */
@@ -35,7 +43,9 @@ export async function openForCommand(store: Store, command: Command, source: Cas
   const foreign = (await store.list('.')).filter((name) => !isLockFile(name) && name !== dirname(LOG));
   if (foreign.includes(RUN)) await readDefinition(store);
   if (foreign.length > 0) {
-    throw new InputError(`${store.folder} is not a run folder, and holds ${foreign[0]}. Give --out a new or empty one.`);
+    throw new InputError(
+      `${store.folder} is not a run folder, and holds ${foreign[0]}. Give --out a new or empty one.`,
+    );
   }
   return begin(command, source, request);
 }
@@ -74,14 +84,23 @@ export async function begin(command: Command, source: CaseSource, asked: Setting
     settings,
   };
   const { length } = study.ignored;
-  const ignored = length > 0 ? [`The model leaves out ${length} things in the input. "cascata inspect" lists them.`] : [];
+  const ignored =
+    length > 0 ? [`The model leaves out ${length} things in the input. "cascata inspect" lists them.`] : [];
   return { run, originals: () => Promise.resolve(files), warnings: [...warningsAbout(study), ...ignored] };
 }
 
 /** An unfinished run goes on from its own copy, whatever has become of its source. */
-async function repeat(store: Store, found: RunDefinition, command: Command, source: CaseSource, asked: SettingsRequest) {
+async function repeat(
+  store: Store,
+  found: RunDefinition,
+  command: Command,
+  source: CaseSource,
+  asked: SettingsRequest,
+) {
   const refuse = (cause: string) =>
-    new InputError(`${store.folder} ${cause}.\nUse another --out, or "cascata resume" to go on with the run as it was.`);
+    new InputError(
+      `${store.folder} ${cause}.\nUse another --out, or "cascata resume" to go on with the run as it was.`,
+    );
   if (found.command !== command) throw refuse(`holds a run of "cascata ${found.command}"`);
   const isSamePath = typeof source === 'string' && sourceName(source) === found.source;
   const loaded = isSamePath ? loadIfPossible(source) : loadWithFiles(source);
@@ -105,7 +124,9 @@ function goOn(store: Store, found: RunDefinition, further: Further, load: () => 
   }
   const originals = async () => {
     const loaded = load();
-    return loaded ? filesOf(loaded, run.request, run.settings).catch(() => inputFiles(loaded)) : new Map<string, never>();
+    return loaded
+      ? filesOf(loaded, run.request, run.settings).catch(() => inputFiles(loaded))
+      : new Map<string, never>();
   };
   const begunBy = found.versions.cascata;
   const upgraded = `Cascata ${begunBy} began this run. What ${VERSION} adds to it may differ from what that would have.`;

@@ -28,7 +28,9 @@ export async function simulationRequest(
   }
   if (scenarioFile === undefined) {
     const { scenarios: count = run.settings.scenarios, seed = run.settings.seed, inflowModel: model } = settings;
-    const scenarios = historical ? ({ kind: 'historical' } as const) : ({ kind: 'synthetic', count, seed, model } as const);
+    const scenarios = historical
+      ? ({ kind: 'historical' } as const)
+      : ({ kind: 'synthetic', count, seed, model } as const);
     return () => Promise.resolve({ scenarios, guideWeight, detail });
   }
   const { system } = applySettings(keptCase(folder, run), run.settings);

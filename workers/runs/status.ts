@@ -57,7 +57,8 @@ async function stop(folder: string, how: Stop): Promise<RunStatus> {
     const connection = state === 'interrupted' && control?.service && connectionSettings(control.service);
     const workflowId = control?.service?.workflowId;
     if (connection && workflowId) await withClient(connection, (client) => endWorkflow(client, workflowId));
-    if (state !== 'finished' && state !== 'cancelled') await writeControl(store, { direct: false, ...control, state: how });
+    if (state !== 'finished' && state !== 'cancelled')
+      await writeControl(store, { direct: false, ...control, state: how });
   } finally {
     await lock.release();
   }

@@ -47,7 +47,9 @@ export async function summarizeRun(store: Store, engine: EngineName): Promise<Ru
   const result = await store.readJson<RunResult>(RESULT);
   const finished = { engine, run: store.folder };
   if (result.command === 'quality') {
-    const rows = await Promise.all(result.rows.map(async (row) => ({ ...row, seconds: await meanTrainingSeconds(store, row) })));
+    const rows = await Promise.all(
+      result.rows.map(async (row) => ({ ...row, seconds: await meanTrainingSeconds(store, row) })),
+    );
     const { lowerLimit = null, upperLimit = null, gap = null } = rows.findLast(({ variant }) => variant === 0) ?? {};
     return { command: 'quality', ...finished, lowerLimit, upperLimit, gap, rows };
   }

@@ -64,6 +64,7 @@ export async function endWorkflow(client: Client, workflowId: string): Promise<v
 function causeOf(failure: Error): Error {
   let cause = failure;
   while (cause.cause !== undefined && !('type' in cause)) cause = asError(cause.cause);
-  if (!('type' in cause)) return new RunError(`The workflow was ended from outside (${cause.message}). Resume the run.`);
+  if (!('type' in cause))
+    return new RunError(`The workflow was ended from outside (${cause.message}). Resume the run.`);
   return revived(String(cause.type), cause.message) ?? cause;
 }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../logging.js';
-import { endProcess, isRunning, signalProcess } from '../processes.js';
+import { endProcess, isRunning, signalProcess, type ProcessId } from '../processes.js';
 import { temporalVersion } from './binary.js';
 import { checkRoom, databaseLooksSound, discardDatabase, isInPlace, openServerFolder } from './folder.js';
 import { readRecord, writeRecord, type ServerFolder } from './folder.js';
@@ -104,23 +104,28 @@ export async function startEmbeddedServer(
 
 /** Ends any server that a killed command left in `folder`. The caller must hold the run folder's lock. */
 export async function endOrphans(folder: string): Promise<void> {
-  if (existsSync(folder)) await endServers(await openServerFolder(folder), undefined, 0);
+  if (existsSync(folder)) await Promise.all((await orphansOf(await openServerFolder(folder))).map(kill));
+}
+
+const kill = (server: ProcessId) => endProcess(server, 0);
+
+async function orphansOf(home: ServerFolder): Promise<ProcessId[]> {
+  // A move to another disk looks like a copy, except that the original is gone.
+  const record = await readRecord(home);
+  const stranded = record && !existsSync(record.folder) && isRunning(record) ? [record] : [];
+  return [...serversOf(home), ...stranded];
 }
 
 /** Returns the server that a killed command left behind if it can go on serving, and otherwise ends it. */
 async function settleOrphans(home: ServerFolder, fresh: boolean, log: Log): Promise<ServerProcess | undefined> {
-  const orphans = serversOf(home);
-  for (const orphan of fresh ? [] : orphans) {
+  for (const orphan of fresh ? [] : serversOf(home)) {
     if (!(await isHealthy(orphan, home))) continue;
     log.info({ serverPid: orphan.pid }, 'Adopted the Temporal server of an earlier command');
     return orphan;
   }
-  // A move to another disk looks like a copy, except that the original is gone.
-  const record = await readRecord(home);
-  const stranded = record && !existsSync(record.folder) && isRunning(record) ? [record] : [];
-  for (const orphan of [...orphans, ...stranded]) {
+  for (const orphan of await orphansOf(home)) {
     log.info({ serverPid: orphan.pid }, 'Ending the Temporal server of an earlier command');
-    await endProcess(orphan, 0);
+    await kill(orphan);
   }
   return undefined;
 }

@@ -74,12 +74,16 @@ export async function databaseLooksSound(folder: ServerFolder): Promise<boolean>
   return !/disk image is malformed|file is not a database|no such table/.test(await logTail(folder));
 }
 
+export async function hasMetFullDisk(folder: ServerFolder): Promise<boolean> {
+  return /disk is full|disk I\/O error/.test(await logTail(folder));
+}
+
 /** A server that cannot write lives on and serves nothing. Its log may have no room to say so, hence the trial write. */
 export async function checkRoom(folder: ServerFolder): Promise<void> {
   const trial = join(folder.path, 'room.tmp');
   const isFull = await writeFile(trial, Buffer.alloc(16_384)).then(() => false, isOutOfSpace);
   await rm(trial, { force: true });
-  if (isFull || /disk is full|disk I\/O error/.test(await logTail(folder))) throw diskFull(folder.database);
+  if (isFull || (await hasMetFullDisk(folder))) throw diskFull(folder.database);
 }
 
 export function logTail(folder: ServerFolder): Promise<string> {

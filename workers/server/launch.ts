@@ -10,7 +10,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { RunError } from '../failures.js';
 import { endProcess, findProcesses, identifyProcess, isRunning, type ProcessId } from '../processes.js';
 import { outputOf } from './binary.js';
-import { databaseLooksSound, logTail, type ServerFolder } from './folder.js';
+import { databaseLooksSound, hasMetFullDisk, logTail, type ServerFolder } from './folder.js';
 import { LOOPBACK, type Ports } from './ports.js';
 
 const START_TIMEOUT_MS = 60_000;
@@ -57,7 +57,7 @@ export async function launch(
   const deadline = performance.now() + START_TIMEOUT_MS;
   while (id && isRunning(id) && !signal?.aborted && performance.now() < deadline) {
     if (await answers(ports)) return { ...id, ports };
-    if (/disk image is malformed|disk is full|disk I\/O error/.test(await logTail(folder))) break;
+    if (/disk image is malformed/.test(await logTail(folder)) || (await hasMetFullDisk(folder))) break;
     await sleep(50);
   }
   await endServers(folder, id, 0);
@@ -70,7 +70,8 @@ export interface FoundServer extends ServerProcess {
 }
 
 export async function isHealthy(server: FoundServer, folder: ServerFolder): Promise<boolean> {
-  return server.own && (await databaseLooksSound(folder)) && (await answers(server.ports));
+  if (!server.own || (await hasMetFullDisk(folder))) return false;
+  return (await databaseLooksSound(folder)) && (await answers(server.ports));
 }
 
 /** Servers started in this folder, under any earlier name, or in a folder that used to be at this path. */
