@@ -31,6 +31,7 @@ export { exportRun, type ExportSummary } from './workers/runs/export.js';
 export type { ExportSettings } from './data/export/options.js';
 
 export { audit, type Audit, type AuditOptions } from './workers/runs/audit.js';
+export { report, type ReportOptions } from './report/report.js';
 export { verify, type Verification, type VerifyOptions } from './workers/runs/verify.js';
 
 export { InputError } from './model/input-error.js';

@@ -79,4 +79,16 @@ export async function runAndPrint(
     endProgress?.(),
   );
   await print(flags, summary, summaryText);
+  await writeReport(folder, quiet);
+}
+
+/** The run's results stand whether or not its report can be written. */
+async function writeReport(folder: string, quiet?: boolean): Promise<void> {
+  const tell = (message: string) => process.stderr.write(`${printable(message)}\n`);
+  try {
+    const { path } = await (await import('../report/report.js')).report(folder);
+    if (!quiet) tell(`The report is in ${path}`);
+  } catch (error) {
+    tell(`warn: The report was not written, and "cascata report" tries again. ${(error as Error).message}`);
+  }
 }

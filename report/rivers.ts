@@ -8,14 +8,15 @@ import { note } from './layout.js';
 
 const [WIDTH, ROW, TOP, BRANCH] = [360, 26, 34, 19];
 /** The right edges of the columns of numbers. */
-const [STORED, TURBINED, SPILLED, VALUE] = [222, 266, 308, 356];
-const LETTER = 7;
+const [STORED, TURBINED, SPILLED, VALUE] = [212, 256, 304, 356];
+const LETTER = 6.8;
 const RADIUS = 9;
 
 type River = readonly Reach<HydroAudit>[];
 
 const outflowM3s = (plant: HydroAudit) => plant.turbinedM3s + plant.spilledM3s;
 const stores = (plant: HydroAudit) => plant.capacityHm3 > 0 && plant.operates;
+const shortened = (name: string, letters: number) => (name.length > letters ? `${name.slice(0, letters - 1)}…` : name);
 const tenths = (value: number) => Math.round(10 * value) / 10;
 
 export function rivers(language: Language, hydros: readonly HydroAudit[]): Html {
@@ -46,25 +47,22 @@ function drawing(language: Language, river: River, scale: { dearest: number; wid
   const x = (branch: number) => 13 + branch * Math.min(BRANCH, Math.floor(80 / deepest));
   const y = (row: number) => TOP + ROW * row + ROW / 2;
   const nameX = x(deepest) + 15;
-  const width = (m3s: number) => tenths(1 + 10 * Math.sqrt(Math.max(0, m3s) / scale.widestM3s));
+  const width = (m3s: number) => tenths(1 + 11 * (Math.max(0, m3s) / scale.widestM3s) ** 0.4);
 
   const reaches = river.map(({ plant, branch }, row) => {
     const below = river.findIndex((reach) => reach.plant.code === plant.downstream);
-    const [toX, toY] = [x(river[below]?.branch ?? branch), y(below)];
-    const turn = toX === x(branch) ? `V${toY}` : `V${toY - 20}q0 20 ${toX - x(branch)} 20`;
-    const course = `M${x(branch)} ${y(row)}${below < 0 ? 'v12' : turn}`;
-    const spill =
-      unlessZero(plant.spilledM3s) &&
-      html`<path
-        class="spill"
-        d="${course}"
-        stroke-width="${tenths(Math.max(1, (width(outflowM3s(plant)) * plant.spilledM3s) / outflowM3s(plant)))}"
-      />`;
-    return html`<path class="flow" d="${course}" stroke-width="${width(outflowM3s(plant))}" />${spill}`;
+    const shift = below < 0 ? 0 : x(river[below].branch) - x(branch);
+    // A tributary turns into its stem at once, which leaves its place free for the next.
+    const outlet = `M${x(branch)} ${y(row)}${shift === 0 ? `v${below < 0 ? 9 : 17}` : `c0 16 ${shift} 8 ${shift} 24`}`;
+    const [flowWidth, spilled] = [width(outflowM3s(plant)), unlessZero(plant.spilledM3s)];
+    const spillWidth = tenths(Math.max(1.5, (flowWidth * plant.spilledM3s) / outflowM3s(plant)));
+    return {
+      flow: html`<path class="flow" d="${outlet}${below >= 0 && `V${y(below)}`}" stroke-width="${flowWidth}" />`,
+      spill: spilled && html`<path class="spill" d="${outlet}" stroke-width="${spillWidth}" />`,
+    };
   });
   const rows = river.map(({ plant, branch }, row) => {
-    const letters = Math.floor((STORED - 30 - nameX) / LETTER);
-    const name = plant.name.length > letters ? `${plant.name.slice(0, letters - 1)}…` : plant.name;
+    const name = shortened(plant.name, Math.floor((STORED - 26 - nameX) / LETTER));
     const cell = (right: number, text: string, kind = 'n') =>
       text && html`<text class="${kind}" x="${right}">${text}</text>`;
     const value = stores(plant) ? plant.waterValuePerMwh : null;
@@ -90,6 +88,11 @@ function drawing(language: Language, river: River, scale: { dearest: number; wid
       >${cells}</g
     >`;
   });
+  const isOneRiver = river.length === 1 || river[0].plant.downstream !== undefined;
+  const caption = isOneRiver
+    ? `→ ${shortened(river[river.length - 1].plant.name, 20)}`
+    : say('Lone plants', 'Usinas isoladas');
+  const title = html`<text class="c" x="4" y="12">${caption}</text>`;
   const headings: [number, string, string][] = [
     [STORED, say('stored', 'armaz.'), '%'],
     [TURBINED, say('turb.', 'turb.'), 'm³/s'],
@@ -100,7 +103,9 @@ function drawing(language: Language, river: River, scale: { dearest: number; wid
     ([right, name, unit]) =>
       html`<text class="n h" x="${right}" y="10">${name}</text><text class="n h" x="${right}" y="23">${unit}</text>`,
   );
-  return html`<svg class="river" viewBox="0 0 ${WIDTH} ${y(river.length) - 8}">${heading}${reaches}${rows}</svg>`;
+  return html`<svg class="river" viewBox="0 0 ${WIDTH} ${y(river.length) - 8}">
+    ${title}${heading}${reaches.map(({ flow }) => flow)}${reaches.map(({ spill }) => spill)}${rows}
+  </svg>`;
 }
 
 /** A triangle on its point, whose area fills with the share stored. */

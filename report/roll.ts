@@ -59,12 +59,13 @@ export async function rollStory(subject: Subject): Promise<Story> {
     );
     return years.length > 1 ? folded(`${say('Series', 'Série')} ${year}`, charts, i < SERIES_UNFOLDED) : charts;
   });
+  const months = { id: 'months', title: say('Month by month', 'Mês a mês'), content: bySeries };
+  const totals = { id: 'totals', title: say('Totals', 'Totais'), content: totalsCharts(subject, lanes) };
   return {
     answer: answerOf(subject, lanes),
     summary: lanes.length === 1 ? laneTiles(subject, lanes[0]) : resultsTable(subject, lanes),
     sections: [
-      { id: 'months', title: say('Month by month', 'Mês a mês'), content: bySeries },
-      { id: 'totals', title: say('Totals', 'Totais'), content: totalsCharts(subject, lanes) },
+      ...(lanes.length > 1 ? [totals, months] : [months, totals]),
       {
         id: 'models',
         title: say('Plants against REE', 'Usinas contra REE'),

@@ -26,9 +26,9 @@ a { color: var(--blue); text-underline-offset: 3px; }
 .facts dt { color: var(--soft); overflow-wrap: break-word; }
 .facts dd { margin: 0; }
 
-.grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 350px), 1fr)); gap: 22px 28px; }
+.grid { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 350px), 1fr)); gap: 22px 28px; }
 .grid.wide { grid-template-columns: repeat(auto-fill, minmax(min(100%, 480px), 1fr)); }
-figure { display: flex; flex-direction: column; margin: 0; min-width: 0; }
+figure { display: flex; flex-direction: column; margin: 0; min-width: 0; max-width: 500px; }
 figcaption { font-size: 14.5px; font-weight: 600; }
 .legend { display: flex; flex-wrap: wrap; gap: 0 12px; margin: 0; padding: 0; list-style: none; font-size: 12px; color: var(--soft); }
 figcaption + .plot { margin-top: 18px; }
@@ -70,6 +70,7 @@ select { padding: 5px 8px; font: inherit; }
 .river text { fill: var(--ink); dominant-baseline: central; }
 .river .n { text-anchor: end; }
 .river .h { fill: var(--soft); font-size: 9.5px; }
+.river .c { font-weight: 600; fill: var(--soft); }
 .river .s { fill: #b34700; font-weight: 600; }
 .river .flow, .river .spill { fill: none; stroke: #8cc5e8; stroke-linecap: round; }
 .river .spill { stroke: #f08c3a; }

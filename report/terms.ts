@@ -52,7 +52,7 @@ export const PART_TERMS: Record<keyof PriceSetter['parts'], Term> = {
   thermal: ['fuel', 'combustível'],
   deficit: ['deficit', 'déficit'],
   futureCost: ['future cost', 'custo futuro'],
-  guide: ['guide', 'guia'],
+  guide: ["guide's charge", 'cobrança do guia'],
   penalties: ['penalties', 'penalidades'],
   other: ['other', 'outros'],
 };
@@ -84,9 +84,10 @@ export function setterTerm({ source, trade }: PriceSetter): Term {
     : [`export to ${trade.submarket}: ${english}`, `exportação para ${trade.submarket}: ${portuguese}`];
 }
 
-/** The parts of a price that show at two decimals. */
+/** The parts of a price that matter beside the others. */
 export function partsOf({ parts }: PriceSetter): (readonly [Term, number])[] {
+  const least = Math.max(0.005, ...Object.values(parts).map((amount) => Math.abs(amount) / 500));
   return (Object.keys(parts) as (keyof typeof parts)[])
-    .filter((part) => Math.abs(parts[part]) >= 0.005)
+    .filter((part) => Math.abs(parts[part]) >= least)
     .map((part) => [PART_TERMS[part], parts[part]]);
 }

@@ -20,9 +20,8 @@ export type MonthAudit = Awaited<ReturnType<typeof auditMonth>>['audit'];
 
 export async function auditMonth(thread: Thread, { settings }: RunDefinition, month: DecidedMonth) {
   const { decision, plan, operation, ref } = month;
-  const { t, series, model, guideWeight } = decision;
-  const { inflowModel, ...problem } = await dispatchProblem(thread, decision);
-  const dispatch = { ...problem, guideWeight };
+  const { t, series, model } = decision;
+  const { inflowModel, ...dispatch } = await dispatchProblem(thread, decision);
   const { system, layout } = dispatch.stage;
   const { basins } = inflowModel;
   const { iterations, reason, lowerBound, riskAverse, convergence, lpSolves, retries } = plan.training;

@@ -2,7 +2,7 @@ import type { Decision, ModelRecord, PolicyRow } from '../../data/run/records.js
 import { observedInflow } from '../../model/inflows/dynamics.js';
 import { dynamicsOf } from '../../model/inflows/model.js';
 import { operationOf } from '../../model/stage/operation.js';
-import { buildStage } from '../../model/stage/stage.js';
+import { buildStage, stageOf } from '../../model/stage/stage.js';
 import { stagePolicyOf } from '../training/policy.js';
 import type { Thread } from './tasks.js';
 
@@ -12,17 +12,19 @@ export type DispatchInput = Pick<
   'month' | 't' | 'inputs' | 'headDependent' | 'guideWeight' | 'carried' | 'lags' | 'inflowM3s'
 >;
 
-/** The month's LP as it was dispatched. `solve` takes another guide weight to show what the guide changed. */
+/** The month's LP as it was dispatched. */
 export async function dispatchProblem({ store, reader, solver }: Thread, input: DispatchInput) {
   const { system, inflowModel } = await reader.json<ModelRecord>(store, input.inputs.model);
   const [row] = await store.readRows<PolicyRow>(input.inputs.cuts);
   const { cuts } = stagePolicyOf(row);
-  const stage = buildStage({ ...system, headDependent: input.headDependent }, input.t);
+  const { headDependent, guideWeight, t } = input;
+  const stage =
+    headDependent === system.headDependent ? stageOf(system, t) : buildStage({ ...system, headDependent }, t);
   const state = { carried: Float64Array.from(input.carried), lags: Float64Array.from(input.lags) };
-  const inflow = observedInflow(dynamicsOf(inflowModel, system.firstMonth + input.t), input.inflowM3s);
-  const solve = (guideWeight = input.guideWeight) =>
+  const inflow = observedInflow(dynamicsOf(inflowModel, system.firstMonth + t), input.inflowM3s);
+  const solve = () =>
     solver.open(stage, cuts, { guideWeight }).solve(state, inflow, () => `${input.month}, observed inflow`);
-  return { stage, cuts, state, inflow, inflowModel, solve };
+  return { stage, cuts, state, inflow, guideWeight, inflowModel, solve };
 }
 
 export async function dispatch(thread: Thread, input: DispatchInput) {

@@ -1,7 +1,7 @@
 /** The plants of an audit: all of them in tables, or one in detail. */
 import type { HydroAudit } from '../../model/audit/hydros.js';
 import type { ThermalAudit } from '../../model/audit/merit.js';
-import { riversOf } from '../../model/audit/rivers.js';
+import { riversOf, type Reach } from '../../model/audit/rivers.js';
 import { BOUND_TERMS, STATUS_TERMS } from '../../report/terms.js';
 import type { Audit } from '../../workers/runs/audit.js';
 import { counted, facts, number, paragraphs, percent, table } from './format.js';
@@ -25,10 +25,10 @@ const boundsText = (plant: HydroAudit) =>
   plant.operates ? plant.bounds.map((bound) => BOUND_TERMS[bound][0]).join(', ') : 'not operating yet';
 
 export function hydrosText({ hydros }: Audit): string {
-  const row = (plant: HydroAudit, branch: number) => {
+  const row = ({ plant, branch, joins }: Reach<HydroAudit>) => {
     const stored = (text: () => string) => (plant.capacityHm3 > 0 && plant.operates ? text() : '');
     return [
-      `${'| '.repeat(branch)}${plant.name}`,
+      `${'| '.repeat(branch - Number(joins))}${joins ? '|/' : ''}${plant.name}`,
       ...[plant.initialHm3, plant.finalHm3].map((hm3) => stored(() => number((100 * hm3) / plant.capacityHm3, 1))),
       number(plant.inflowM3s),
       unlessZero(plant.evaporationM3s + plant.withdrawalM3s + plant.fillingM3s),
@@ -42,10 +42,10 @@ export function hydrosText({ hydros }: Audit): string {
   };
   const rivers = riversOf(hydros).flatMap((river, i, all) => [
     ...(i > 0 && all[i - 1].length > 1 ? [[]] : []),
-    ...river.map(({ plant, branch }) => row(plant, branch)),
+    ...river.map(row),
   ]);
   return sparseTable(
-    'Hydro plants, down each river ("|" marks a tributary; "Taken" is evaporation, withdrawals and filling)',
+    'Hydro plants, down each river ("|" is a tributary and "|/" its last plant; "Taken" is evaporation and withdrawals)',
     [
       ['', 'Start', 'End', 'Inflow', 'Taken', 'Turbined', 'Spilled', 'Power', 'Water', 'Guide', 'At'],
       ['', '%', '%', 'm³/s', 'm³/s', 'm³/s', 'm³/s', 'MW', 'R$/MWh', 'added', ''],
