@@ -20,10 +20,7 @@ async function solved(study, settings = {}) {
   return { ...training, ...summary, optimum };
 }
 
-const differ = (a, b) => Math.abs(a / b - 1) > 1e-5;
-
 describe('the bound equals the extensive form', () => {
-  const SEEDS = [1, 2];
   const plain = new Map();
   const plainOptimum = (seed) => plain.get(seed) ?? plain.set(seed, solved(randomCase(seed))).get(seed);
 
@@ -32,11 +29,9 @@ describe('the bound equals the extensive form', () => {
   });
 
   test.each(EVERY_FEATURE)('with %s, which changes the optimum', async (feature) => {
-    const changed = [];
-    for (const seed of SEEDS) {
-      changed.push(differ((await solved(randomCase(seed, [feature]))).optimum, (await plainOptimum(seed)).optimum));
-    }
-    expect(changed).toContain(true);
+    const seed = 1 + (EVERY_FEATURE.indexOf(feature) % 2);
+    const { optimum } = await solved(randomCase(seed, [feature]));
+    expect(Math.abs(optimum / (await plainOptimum(seed)).optimum - 1)).toBeGreaterThan(1e-5);
   });
 
   test.each(['constant CVaR', 'CVaR by month'])('with %s, which costs more with the first month', async (feature) => {
