@@ -26,8 +26,8 @@ test('the maps hold accumulated productivities', () => {
 });
 
 test('the equivalent history is the real one mapped', () => {
-  const mapped = study.inflows.history!.flowsM3s.map(asEnergy);
-  expect(aggregation.study.inflows.history!.flowsM3s).toEqual(mapped);
+  const mapped = study.inflows.history.flowsM3s.map(asEnergy);
+  expect(aggregation.study.inflows.history.flowsM3s).toEqual(mapped);
 });
 
 test('the equivalent initial volumes are the real ones mapped', () => {
@@ -45,7 +45,7 @@ test.each([0, 17, 18, 200])('mapped storage keeps its energy and fits the equiva
 });
 
 test("before a plant enters, the month's mean inflow energy is still the real plants'", () => {
-  const { firstMonth, flowsM3s } = study.inflows.history!;
+  const { firstMonth, flowsM3s } = study.inflows.history;
   const marches = flowsM3s.filter((_, month) => (firstMonth + month) % 12 === 2) as number[][];
   const real = marches.map((flows) => sum(inflowEnergyMw(system, 2, flows)));
   const mapped = marches.map((flows) => sum(inflowEnergyMw(equivalent, 2, asEnergy(flows))));
