@@ -2,6 +2,7 @@
 import type { IterationRow } from '../../data/run/records.js';
 import { boundAboveMustRun, mustRunPresentValue } from '../../model/sddp/bound.js';
 import { presentValue } from '../../model/sddp/costs.js';
+import { guideWeightOn } from '../../model/sddp/method.js';
 import { cutsFrom, everyCut, withLeaders, type CutPool } from '../../model/sddp/pool.js';
 import type { IterationSummary } from '../../model/sddp/stopping.js';
 import { costOverTree } from '../../model/sddp/tree-paths.js';
@@ -29,7 +30,9 @@ export async function conclude(
   const { before, loaded, training, depth } = iteration;
   const { problem, horizon, method } = loaded;
   const paths = iteration.visits.filter((visits) => visits !== undefined);
-  const starts = paths[0].map(startOf);
+  // A guided path's bases serve unguided solves too, and simulation is mostly guided.
+  const guided = paths.find((_, path) => guideWeightOn(method, iteration.number, path) > 0);
+  const starts = (guided ?? paths[0]).map(startOf);
   const grown = pools.map((pool, stage) => ({ pool, firstNew: before.stages[stage].cuts.count }));
   const policy = { cuts: everyCut(pools[0]), start: starts[0] };
   const [firstMonth, selected] = await Promise.all([

@@ -19,7 +19,10 @@ export function noCuts(width: number): CutSet {
 /** Σ a[from + i] · x[i]. Four running sums keep the processor's adders busy. */
 export function dot(a: Float64Array, from: number, x: Float64Array): number {
   const { length } = x;
-  let [s0, s1, s2, s3] = [0, 0, 0, 0];
+  let s0 = 0;
+  let s1 = 0;
+  let s2 = 0;
+  let s3 = 0;
   let i = 0;
   for (; i + 3 < length; i += 4) {
     s0 += a[from + i] * x[i];

@@ -28,6 +28,8 @@ export interface SolveCounts {
   readonly retries: number;
 }
 
+/** The state moves little in a month, so the cuts that are highest where it begins are loaded before the first run. */
+const CUTS_AT_FIRST = 10;
 const CUTS_PER_ROUND = 5;
 /** A cut is violated when it is above the future cost by this share of that cost, plus a hundred times as many units. */
 const CUT_TOLERANCE = 1e-9;
@@ -131,11 +133,13 @@ export class Session {
     });
     for (const row of tight) if (row < 0) rows.push(row);
     this.hold(rows);
+    const carried = parameters.subarray(0, stage.outgoing.length);
+    this.hold(this.scan.highest(carried, -Infinity, CUTS_AT_FIRST, this.heldCuts).map((cut) => ~cut));
     const lp = modelData(stage, columns, guideWeight, {
-      ...rowBounds(stage, this.scan, rows, parameters),
-      matrix: rowMatrix(stage, cuts, rows, columns),
+      ...rowBounds(stage, this.scan, this.rows, parameters),
+      matrix: rowMatrix(stage, cuts, this.rows, columns),
     });
-    this.simplex.load(lp, start && basisOf(start, columns, rows));
+    this.simplex.load(lp, start && basisOf(start, columns, this.rows));
     this.loaded = true;
   }
 
