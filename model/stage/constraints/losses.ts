@@ -34,7 +34,8 @@ export function addLocalWater(draft: Draft, index: number, meanVolumeHm3: Expr):
     const price = penaltyAt(system, plant, 'withdrawalPerM3sHour', t) * draft.hours();
     draft.soften('withdrawal', { kind: 'withdrawal', ...about, price }, { shortfall: unmetM3s });
   }
-  const inflowSlackM3s = lp.column(nameOf('inflow_slack', plant.code));
+  // Readers of LP files take a name that starts with "inf" for infinity.
+  const inflowSlackM3s = lp.column(nameOf('slack_inflow', plant.code));
   const price = inflowSlackPrices(system)[index] * draft.hours();
   draft.soften('inflowSlack', { kind: 'inflowSlack', ...about, price }, { shortfall: inflowSlackM3s });
 
