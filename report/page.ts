@@ -7,7 +7,7 @@ import type { RunResult } from '../data/run/results.js';
 import type { Store } from '../data/store/store.js';
 import type { Case } from '../model/system/case.js';
 import { isReservoir } from '../model/system/system.js';
-import { html, type Content } from './html.js';
+import { html, type Content, type Html } from './html.js';
 import { inflowsStory } from './inflows.js';
 import { languageOf, type Language, type LanguageName } from './language.js';
 import { facts, folded, note, type Section, type Story } from './layout.js';
@@ -24,6 +24,8 @@ const STORIES = { roll: rollStory, train: trainStory, quality: qualityStory, inf
 const SCRIPT = `const __name = (named) => named;\n(${pageScript.toString()})();`;
 const SCRIPT_HASH = createHash('sha256').update(SCRIPT).digest('base64');
 const POLICY = `default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${SCRIPT_HASH}'`;
+
+const verbatim = (tag: string, source: string): Html => ({ markup: `<${tag}>${source}</${tag}>` });
 
 export async function reportPage(store: Store, run: RunDefinition, languageName: LanguageName): Promise<string> {
   const language = languageOf(languageName);
@@ -44,10 +46,7 @@ export async function reportPage(store: Store, run: RunDefinition, languageName:
   const sections = [...story.sections, aboutSection(language, run, study)].filter(({ content }) => content);
   const head = html`<meta charset="utf-8" /><meta name="viewport" content="width=device-width, initial-scale=1" />
     <meta http-equiv="Content-Security-Policy" content="${POLICY}" /><link rel="icon" href="data:," />
-    <title>${name} · ${kind} · Cascata</title
-    ><style>
-      ${{ markup: STYLE }}
-    </style>`;
+    <title>${name} · ${kind} · Cascata</title>${verbatim('style', STYLE)}`;
   const header = html`<h1>${name} <span>· ${kind} · ${language.month(run.firstMonth)}</span></h1>
     <p class="answer">${story.answer}</p>
     ${!result && (await unfinished(language, store, run))}${story.summary}
@@ -67,9 +66,7 @@ export async function reportPage(store: Store, run: RunDefinition, languageName:
       <body>
         <header>${header}</header>
         <main>${main}</main>
-        <script>
-          ${{ markup: SCRIPT }};
-        </script>
+        ${verbatim('script', SCRIPT)}
       </body>
     </html>`.markup;
 }
