@@ -1,0 +1,51 @@
+/** What every measure is given, and how it runs the command. */
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { LOG } from '../data/run/layout.js';
+import { builtFile } from '../workers/built.js';
+
+export interface Bench {
+  /** The decks of January 2018 and January 2025. */
+  readonly deck2018: string;
+  readonly deck2025: string;
+  /** The peer's command, if there is one. */
+  readonly peer?: string;
+  /** A path for a run that is removed afterwards. */
+  readonly scratch: () => string;
+  /** A measure's size: its usual value, unless --size changes it. */
+  readonly size: (name: string, usual: number) => number;
+}
+
+/** Figures by name. Each repeat of a measure gives the same names. */
+export type Figures = Record<string, number>;
+export type Measure = (bench: Bench) => Promise<Figures>;
+
+export const run = promisify(execFile);
+
+export const flags = (values: Record<string, string | number>): string[] =>
+  Object.entries(values).flatMap(([name, value]) => [`--${name}`, String(value)]);
+
+const USAGE = 'process.on("exit",()=>process.stderr.write("\\n"+JSON.stringify(process.resourceUsage())))';
+
+/** Runs the built command. Returns what it prints, with the time and memory of its process. */
+export async function cascata(...args: (string | string[])[]) {
+  const command = ['--import', `data:text/javascript,${USAGE}`, builtFile('cli/main.js'), ...args.flat()];
+  const started = performance.now();
+  const { stdout, stderr } = await run(process.execPath, [...command, '--json', '--quiet']);
+  const usage = JSON.parse(stderr.slice(stderr.lastIndexOf('\n')));
+  return {
+    ...JSON.parse(stdout),
+    wallSeconds: (performance.now() - started) / 1000,
+    cpuSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
+    peakMb: usage.maxRSS / 1024,
+  };
+}
+
+/** Of the last command on a run: the share of its threads' time that went to tasks. */
+export function busyShare(folder: string): number {
+  const lines = readFileSync(join(folder, LOG), 'utf8').trim().split('\n');
+  const { busySeconds, seconds, threads } = lines.map((line) => JSON.parse(line)).findLast((line) => line.busySeconds);
+  return busySeconds / (seconds * threads);
+}

@@ -1,0 +1,84 @@
+/**
+ * Runs the measures of docs/performance.md, one after another, and prints the median of each figure.
+ *
+ *   npm run bench -- --decks FOLDER [--peer COMMAND] [--repeats 3] [--size NAME=VALUE]... [MEASURE]...
+ */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { highsVersion } from '../model/stage/highs.js';
+import type { Bench, Figures, Measure } from './bench.js';
+import { cuts } from './measures/cuts.js';
+import { features } from './measures/features.js';
+import { gap, gapUnderLoad } from './measures/gap.js';
+import { memory } from './measures/memory.js';
+import { peerDeck, peerLong, peerThesis } from './measures/peer.js';
+import { reuse } from './measures/reuse.js';
+import { scenarios, threads } from './measures/scaling.js';
+import { thesis } from './measures/thesis.js';
+
+const MEASURES: Record<string, Measure> = {
+  'peer-thesis': peerThesis,
+  'peer-deck': peerDeck,
+  'peer-long': peerLong,
+  cuts,
+  thesis,
+  reuse,
+  threads,
+  scenarios,
+  memory,
+  features,
+  gap,
+  'gap-load': gapUnderLoad,
+};
+
+const reference = process.env.CASCATA_REFERENCE_DIR;
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    decks: { type: 'string', default: reference && join(reference, 'newave/decks') },
+    peer: { type: 'string', default: process.env.CASCATA_PEER },
+    repeats: { type: 'string', default: '3' },
+    size: { type: 'string', multiple: true, default: [] },
+  },
+});
+const names = positionals.length > 0 ? positionals : Object.keys(MEASURES);
+if (!options.decks || names.some((name) => !(name in MEASURES))) {
+  console.error('Give --decks, a folder that holds pmo-2018-01 and ccee-2025-01, and any of these measures:');
+  console.error(Object.keys(MEASURES).join(', '));
+  process.exit(2);
+}
+
+function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+const machine = `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB`;
+console.log(`${machine}; Node.js ${process.version}; HiGHS ${await highsVersion()}; medians of ${options.repeats}`);
+const sizes = new Map(options.size.map((pair) => pair.split('=') as [string, string]));
+for (const name of names) {
+  if (name.startsWith('peer') && !options.peer) {
+    console.log(`\n${name}: skipped, since neither --peer nor CASCATA_PEER gives the peer's command`);
+    continue;
+  }
+  const used = new Map<string, number>();
+  const repeats: Figures[] = [];
+  while (repeats.length < Number(options.repeats)) {
+    const folder = mkdtempSync(join(tmpdir(), 'cascata-bench-'));
+    let runs = 0;
+    const bench: Bench = {
+      deck2018: resolve(options.decks, 'pmo-2018-01'),
+      deck2025: resolve(options.decks, 'ccee-2025-01'),
+      peer: options.peer,
+      scratch: () => join(folder, String(++runs)),
+      size: (size, usual) => used.set(size, Number(sizes.get(size) ?? usual)).get(size) ?? usual,
+    };
+    repeats.push(await MEASURES[name](bench).finally(() => rmSync(folder, { recursive: true, force: true })));
+  }
+  console.log(`\n${name} (${[...used].map((pair) => pair.join('=')).join(', ')})`);
+  for (const figure of Object.keys(repeats[0])) {
+    console.log(`  ${figure}: ${Number(median(repeats.map((figures) => figures[figure])).toPrecision(4))}`);
+  }
+}

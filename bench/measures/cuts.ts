@@ -1,0 +1,100 @@
+/**
+ * Time per backward LP as a stage's cuts grow, and against an LP that holds every cut, meets its openings as they come
+ * and has HiGHS's default options. That LP is still the compact one, so it is faster than the thesis's literal LP.
+ */
+import { Reader } from '../../activities/reader.js';
+import { stagePolicyOf } from '../../activities/training/policy.js';
+import { RESULT } from '../../data/run/layout.js';
+import type { PolicyRow } from '../../data/run/records.js';
+import type { TrainResult } from '../../data/run/results.js';
+import { Store } from '../../data/store/store.js';
+import { nextLags } from '../../model/inflows/dynamics.js';
+import { backwardCut } from '../../model/sddp/backward.js';
+import { forwardPath, type Visit } from '../../model/sddp/forward.js';
+import { inflowIn, type Stage } from '../../model/sddp/problem.js';
+import { CutScan } from '../../model/stage/cut-scan.js';
+import type { CutSet } from '../../model/stage/cuts.js';
+import { highsLibrary } from '../../model/stage/highs.js';
+import { rowBounds, rowMatrix } from '../../model/stage/rows.js';
+import { modelData, StageSolver } from '../../model/stage/solver.js';
+import { cascata, flags, type Measure } from '../bench.js';
+
+const STAGE = 1;
+const TRIALS = 5;
+const COUNTS = [500, 2000, 5000];
+
+async function wholeLpMs(stage: Stage, cuts: CutSet, trials: readonly Visit[]): Promise<number> {
+  const { lp, openings } = stage;
+  const model = (await highsLibrary()).createModel();
+  model.options.set({ output_flag: false });
+  const own = [...lp.program.loading.keys()].filter((row) => lp.program.loading[row] !== 'guided');
+  const rows = [...own, ...Array.from(cuts.active, (cut) => ~cut)];
+  const scan = new CutScan(cuts, lp.outgoing.length);
+  const boundsAt = (trial: Visit, opening: number) => {
+    const { plantM3s, basinM3s } = inflowIn(stage, opening, trial.lags);
+    scan.setLags(nextLags(trial.lags, basinM3s), basinM3s.length);
+    return rowBounds(lp, scan, rows, Float64Array.of(...trial.carried, ...plantM3s));
+  };
+  const matrix = rowMatrix(lp, cuts, rows, lp.unguidedColumns);
+  model.passModel(modelData(lp, lp.unguidedColumns, 0, { ...boundsAt(trials[0], 0), matrix }));
+  model.run();
+  const started = performance.now();
+  for (const trial of trials) {
+    for (const opening of openings.probability.keys()) {
+      const { lower, upper } = boundsAt(trial, opening);
+      model.changeRowsBounds({ kind: 'range', from: 0, to: rows.length - 1 }, lower, upper);
+      model.run();
+      model.getSolution();
+    }
+  }
+  return (performance.now() - started) / (trials.length * openings.probability.length);
+}
+
+export const cuts: Measure = async ({ deck2018, scratch, size }) => {
+  const out = scratch();
+  const settings = { preset: 'thesis', stages: size('stages', 12), openings: size('openings', 200), guide: 40 };
+  await cascata('train', deck2018, flags({ ...settings, paths: 8, proxies: 4, iterations: 4, out }));
+  const store = new Store(out);
+  const { training } = await store.readJson<TrainResult>(RESULT);
+  const { problem, method } = await new Reader().problem(store, training.problem);
+  const policy = (await store.readRows<PolicyRow>(training.policy)).map(stagePolicyOf);
+  const solver = await StageSolver.create();
+  const shallow = { ...method, focusStages: STAGE + 2 };
+  const pathOf = (path: number) => forwardPath(solver, problem, policy, { method: shallow, iteration: 99, path });
+
+  // Real cuts of the stage, each from a state of its own: the storage of one path with the lags of another.
+  const { width } = policy[STAGE].cuts;
+  const rows = new Float64Array(Math.max(...COUNTS) * width);
+  const later = Array.from({ length: Math.ceil(Math.sqrt(rows.length / width)) }, (_, path) => pathOf(path)[STAGE + 1]);
+  const oneProxy = { ...method, proxies: { rule: 'random', from: 1, to: 1, growth: 1 } } as const;
+  for (let cut = 0; cut < rows.length / width; cut++) {
+    const trial = { ...later[cut % later.length], lags: later[Math.floor(cut / later.length)].lags };
+    const key = { method: oneProxy, iteration: 99, path: cut };
+    rows.set(backwardCut(solver, problem.stages[STAGE + 1], policy[STAGE + 1].cuts, trial, key), cut * width);
+  }
+
+  const firstCuts = (count: number) => ({ width, rows, active: Int32Array.from({ length: count }, (_, cut) => cut) });
+  const trialsWith = (set: CutSet) => {
+    const changed = policy.with(STAGE, { cuts: { ...policy[STAGE].cuts, ...set } });
+    const keys = Array.from({ length: TRIALS }, (_, path) => ({ method: shallow, iteration: 100, path }));
+    return keys.map((key) => forwardPath(solver, problem, changed, key)[STAGE]);
+  };
+  const [few, some, many] = COUNTS.map(firstCuts).map((set) => {
+    const trials = trialsWith(set);
+    const key = { method: { ...method, proxies: undefined }, iteration: 100, path: 0 };
+    const started = performance.now();
+    const { lpSolves } = solver.counting(() => ({
+      made: trials.map((trial) => backwardCut(solver, problem.stages[STAGE], set, trial, key)),
+    }));
+    return { set, trials, ms: (performance.now() - started) / lpSolves };
+  });
+  const whole = await wholeLpMs(problem.stages[STAGE], some.set, some.trials);
+  return {
+    '500 cuts, ms': few.ms,
+    '2,000 cuts, ms': some.ms,
+    '5,000 cuts, ms': many.ms,
+    '5,000 over 500': many.ms / few.ms,
+    '2,000 cuts all loaded, ms': whole,
+    'times faster': whole / some.ms,
+  };
+};

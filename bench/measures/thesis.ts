@@ -1,0 +1,25 @@
+/** The time that the default method takes to the bound of the thesis's first iterations, on the same tree. */
+import { cascata, flags, type Measure } from '../bench.js';
+
+export const thesis: Measure = async ({ deck2018, scratch, size }) => {
+  const problem = flags({ preset: 'thesis', stages: size('stages', 60), threads: 2 });
+  const [slow, fast] = [scratch(), scratch()];
+  const theirs = await cascata('train', deck2018, problem, flags({ iterations: size('iterations', 2), out: slow }));
+  const method = flags({ paths: 8, proxies: 4, 'proxy-rule': 'centroid', guide: 40, out: fast });
+  let ours = { iterations: 0, seconds: 0, lowerBound: 0 };
+  while (ours.lowerBound < theirs.lowerBound && ours.seconds < theirs.seconds) {
+    const iterations = Math.ceil(1.2 * ours.iterations + 1);
+    ours = await cascata('train', deck2018, problem, method, flags({ iterations }));
+  }
+  const cost = async (run: string) =>
+    (await cascata('simulate', run, flags({ scenarios: size('scenarios', 200), detail: 'costs' }))).meanCost / 1e9;
+  return {
+    "thesis's bound, R$ billion": theirs.lowerBound / 1e9,
+    'our bound, R$ billion': ours.lowerBound / 1e9,
+    "thesis's time, s": theirs.seconds,
+    'our time, s': ours.seconds,
+    'times less': theirs.seconds / ours.seconds,
+    "thesis's cost, R$ billion": await cost(slow),
+    'our cost, R$ billion': await cost(fast),
+  };
+};
