@@ -53,13 +53,12 @@ export async function serve({ service, taskQueue = DEFAULT_TASK_QUEUE, log, sign
 
 /** A worker asks for work at least once a minute, and Temporal remembers it for some minutes more. */
 const SEEN_WITHIN_SECONDS = 70;
-const WORKFLOW_TASKS = 1;
 
+/** Counts those that ask for workflow tasks, which a worker does even while it is busy with a step. */
 export async function countWorkers(client: Client, taskQueue: string): Promise<number> {
   const { pollers } = await client.workflowService.describeTaskQueue({
     namespace: client.options.namespace,
     taskQueue: { name: taskQueue },
-    taskQueueType: WORKFLOW_TASKS,
   });
   const since = Date.now() / 1000 - SEEN_WITHIN_SECONDS;
   return pollers.filter(({ lastAccessTime }) => Number(lastAccessTime?.seconds) > since).length;

@@ -44,9 +44,11 @@ const STOP_WITHIN_MS = 60_000;
 async function stop(folder: string, how: Stop): Promise<RunStatus> {
   const store = new Store(folder);
   await readDefinition(store);
-  for (const deadline = Date.now() + STOP_WITHIN_MS; await holderOf(folder); await sleep(200)) {
+  const deadline = Date.now() + STOP_WITHIN_MS;
+  while (await holderOf(folder)) {
     if (Date.now() > deadline) throw new RunError(`The command that holds ${folder} has not stopped in a minute.`);
     await requestStop(store, how);
+    await sleep(200);
   }
   const { state } = await status(folder);
   const lock = await holdRunFolder(folder, `cascata ${how === 'paused' ? 'pause' : 'cancel'}`);

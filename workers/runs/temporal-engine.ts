@@ -24,10 +24,11 @@ export function embeddedEngine(binary: string): Engine {
     name: 'temporal',
     async run(assignment) {
       const { store, log, announce } = assignment;
+      // The threads and the SDK load while the server starts.
+      assignment.solvers();
       const [server] = await Promise.all([
         startEmbeddedServer(binary, store.locate(SERVER), log, { fresh }),
         import('../worker.js'),
-        assignment.solvers(),
       ]);
       const lost = new AbortController();
       server.failed.catch((error: unknown) =>
