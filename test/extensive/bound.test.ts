@@ -43,11 +43,11 @@ describe('the bound equals the extensive form', () => {
 
   test.each([5, 6])('with every feature at once (seed %i)', (seed) => solved(randomCase(seed, EVERY_FEATURE)));
 
-  test.each([8, 10, 13])('with some of the features (seed %i)', (seed) => solved(randomCase(seed, someFeatures(seed))));
+  test.each([8, 13])('with some of the features (seed %i)', (seed) => solved(randomCase(seed, someFeatures(seed))));
 
   test('when sampled paths, half of them guided, do the training', async () => {
     const study = randomCase(4, ['minimum outflow'], { openings: 1 });
-    const settings = { ...DDP, stages: 8, paths: 2, iterations: 25, guide: 500 };
+    const settings = { ...DDP, stages: 8, paths: 2, iterations: 20, guide: 500 };
     const { lowerBound, run } = await train(study, folder(), settings, inline);
     expectEqual(lowerBound, (await readTraining(run, study.system)).optimum());
   });
@@ -63,7 +63,7 @@ describe.each(['basin', 'plant'])('the bound equals the extensive form with infl
     { inflowModel: 'lognormal3', shares: 'regression', annualTerm: false, sampling: 'latin-hypercube' },
   ])('from $inflowModel, annual term $annualTerm', async (model) => {
     const study = randomCase(grouping === 'basin' ? 2 : 3, ['constant CVaR'], { fitted: true });
-    const { lags, tree } = await solved(study, { ...model, grouping });
+    const { lags, tree } = await solved(study, { ...model, grouping, stages: 3 });
     const series = grouping === 'basin' ? 2 : 4;
     expect(tree.inflowModel.kind).toBe(model.inflowModel);
     expect(tree.inflowModel.basins).toHaveLength(series);

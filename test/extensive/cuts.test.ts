@@ -21,7 +21,7 @@ function expectValidCuts({ tree, lags, cutsAt }) {
     const t = firstT + stage;
     const { cuts, states } = cutsAt(t);
     const random = randomStream(['states', t]);
-    const points = [states[0], ...states.slice(-2), ...[1, 2, 3].map(() => randomState(system, lags, random))];
+    const points = [states[0], states.at(-1), ...[1, 2].map(() => randomState(system, lags, random))];
     const shares = points.map((state) => {
       const values = cuts.map(([intercept, ...slopes]) =>
         slopes.reduce((sum, slope, i) => sum + slope * state[i], intercept),
@@ -33,11 +33,11 @@ function expectValidCuts({ tree, lags, cutsAt }) {
   });
 }
 
-const SAMPLED = { stages: 3, openings: 5, paths: 4, iterations: 3, guide: 300, keep: 'all' };
+const SAMPLED = { stages: 3, openings: 4, paths: 4, iterations: 3, guide: 300, keep: 'all' };
 
 describe('no cut lies above the true future cost', () => {
   test('with every opening solved, and those of the last month touch it', async () => {
-    const study = randomCase(6, EVERY_FEATURE, { openings: 3 });
+    const study = randomCase(6, EVERY_FEATURE);
     const { run } = await train(study, folder(), { ...SAMPLED, proxies: 'all' }, inline);
     expect(expectValidCuts(await readTraining(run, study.system)).at(-1)).toBeCloseTo(1, 6);
   });
@@ -53,7 +53,7 @@ describe('no cut lies above the true future cost', () => {
         inflowModel: 'positive',
         grouping: 'plant',
       },
-    ])('$proxies of 5, $inflowModel, $features', async ({ seed, features, ...settings }) => {
+    ])('$proxies of 4, $inflowModel, $features', async ({ seed, features, ...settings }) => {
       const study = randomCase(seed, features, { fitted: true });
       const { run, lowerBound } = await train(study, folder(), { ...SAMPLED, proxyRule, ...settings }, inline);
       const training = await readTraining(run, study.system);

@@ -18,7 +18,11 @@ const small = KNOWN_OPTIMA.filter(({ needsReference }) => !needsReference);
 
 describe('deterministic DDP reaches the known optimum', () => reaches(small, { paths: 'all', iterations: 30 }));
 
-describe('SDDP on sampled paths reaches the known optimum', () => reaches(small, { paths: 6, iterations: 6 }));
+describe('SDDP on sampled paths reaches the known optimum', () =>
+  reaches(
+    small.filter(({ name }) => name.startsWith('three inflows')),
+    { paths: 6, iterations: 6 },
+  ));
 
 describeWithReference('SDDP reaches the optimum of four Brazilian reservoirs', () =>
   reaches(

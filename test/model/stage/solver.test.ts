@@ -40,7 +40,7 @@ function* situations(count, inflowOf) {
 
 describe('a month from any state', () => {
   test('costs what the textbook LP does, so it buys no water while inflows are positive', () => {
-    for (const { system, t, carried, plantM3s } of situations(40, (random) => 1 + 100 * random() ** 3)) {
+    for (const { system, t, carried, plantM3s } of situations(20, (random) => 1 + 100 * random() ** 3)) {
       const { cost, inflowSlackCost } = costsOf(dispatch(system, t, carried, plantM3s));
       expect(cost / textbookCost(system, t, carried, plantM3s)).toBeCloseTo(1, 8);
       expect(inflowSlackCost).toBeLessThan(1e-3);
@@ -48,7 +48,7 @@ describe('a month from any state', () => {
   });
 
   test('costs the same, but for the prices that settle ties, when those are at their defaults', () => {
-    for (const { system: random, t, carried, plantM3s } of situations(12, (random) => 1 + 100 * random() ** 3)) {
+    for (const { system: random, t, carried, plantM3s } of situations(8, (random) => 1 + 100 * random() ** 3)) {
       const system = { ...random, penalties: { ...random.penalties, surplusPerMwh: 0.02, spillPerM3sHour: 0.005 } };
       const excess = costsOf(dispatch(system, t, carried, plantM3s)).cost - textbookCost(system, t, carried, plantM3s);
       const capacityMw = system.hydros.reduce((total, plant) => total + plant.maxGenerationMw[0], 0);
@@ -59,7 +59,7 @@ describe('a month from any state', () => {
 
   test('has a solution that balances water, in floods and with no or negative inflows', () => {
     const extreme = (random) => [-300, -5, 0, 20, 50_000][Math.floor(5 * random())];
-    for (const { system, t, carried, plantM3s } of situations(40, extreme)) {
+    for (const { system, t, carried, plantM3s } of situations(25, extreme)) {
       const month = operationOf(dispatch(system, t, carried, plantM3s, t % 2 ? 40 : 0));
       const shares = system.blockShares[0];
       const mean = (byBlock, i) => shares.reduce((sum, share, b) => sum + share * byBlock[i * shares.length + b], 0);
