@@ -90,7 +90,8 @@ export function chart(
     );
   const lines = series.flatMap(({ points, colour, as }): Plot.Markish[] => {
     if (as === 'bars') return [];
-    const data = points as [number, number][];
+    // A solver's -1e-12 would stretch the axis below zero.
+    const data = points.map(([at, value]) => [at, Math.abs(value) < 1e-6 ? 0 : value]);
     const dots = Plot.dot(data, { fill: colour, r: as === 'dots' ? 5.5 : 2.5 });
     const line = Plot.line(data, {
       stroke: colour,

@@ -41,7 +41,7 @@ export function languageOf(name: LanguageName) {
     moneyScale,
     money: (amount: number) => {
       const { shown, word } = moneyScale([amount]);
-      return `R$ ${shown(amount)}${word}`.replaceAll(' ', '\u00a0');
+      return `R$\u00a0${shown(amount)}${word}`;
     },
     seasons,
     month: (month: Month) => `${seasons[seasonOf(month)]}${say(' ', '/')}${yearOf(month)}`,

@@ -14,7 +14,7 @@ export const fullMwMonth = (system: System, t: number): number => sum(maxStoredE
 
 type Lists = 'cmoPerMwh' | 'storedEnergyMwMonth' | 'inflowEnergyMw' | 'hydroMw' | 'thermalMw' | 'deficitMw';
 export type SystemMonth = ReturnType<typeof systemMonth>;
-export type StoredMonth = Pick<Operation, 'cost'> & Record<Lists, ArrayLike<number>>;
+type StoredMonth = Pick<Operation, 'cost'> & Record<Lists, ArrayLike<number>>;
 
 export function systemMonth(system: System, t: number, operation: StoredMonth) {
   return {

@@ -58,8 +58,8 @@ export async function qualityStory({ store, run, result, language }: Subject): P
           `Com ${name}, as políticas custam em média ${money(best.meanCost)}. Sob aversão ao risco, o custo médio não fornece um gap.`,
         )
       : say(
-          `With ${name} and ${iterations} iterations, the policy is within ${percent(gap)} of optimal: the optimum lies between ${money(lowerLimit)} and ${money(upperLimit)}.`,
-          `Com ${name} e ${iterations} iterações, a política está a até ${percent(gap)} do ótimo, que fica entre ${money(lowerLimit)} e ${money(upperLimit)}.`,
+          `With ${name} and ${iterations} iterations, the policy is within ${percent(gap)} of optimal: with 95% confidence, the optimum lies between ${money(lowerLimit)} and ${money(upperLimit)}.`,
+          `Com ${name} e ${iterations} iterações, a política está a até ${percent(gap)} do ótimo, que, com 95% de confiança, fica entre ${money(lowerLimit)} e ${money(upperLimit)}.`,
         );
   return {
     answer,

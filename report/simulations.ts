@@ -9,7 +9,7 @@ import { BLUE, INK } from './colours.js';
 import type { Content } from './html.js';
 import { capitalized } from './language.js';
 import { facts, grid, note, type Section } from './layout.js';
-import { supplyChart, systemMonth, type StoredMonth, type SystemMonth } from './operation.js';
+import { supplyChart, systemMonth, type SystemMonth } from './operation.js';
 import type { Subject } from './subject.js';
 import { ACCOUNT_TERMS } from './terms.js';
 
@@ -39,12 +39,12 @@ const MOST_SCENARIOS = 2000;
 /** By month, then scenario. */
 async function readSample({ store, system }: Subject, { folder, request }: Simulation): Promise<SystemMonth[][]> {
   const months: SystemMonth[][] = [];
+  const names = await store.list(folder);
   for (let batch = 0; request.detail !== 'costs' && batch * request.batchSize < MOST_SCENARIOS; batch++) {
     const path = simulationFiles(folder).batch(batch);
-    if (!(await store.list(folder)).some((name) => path.endsWith(name))) break;
+    if (!names.some((name) => path.endsWith(name))) break;
     for (const row of await store.readRows<Required<TrajectoryRow>>(path)) {
-      if (row.scenario < MOST_SCENARIOS)
-        (months[row.stage] ??= []).push(systemMonth(system, row.stage, row satisfies StoredMonth));
+      if (row.scenario < MOST_SCENARIOS) (months[row.stage] ??= []).push(systemMonth(system, row.stage, row));
     }
   }
   return months;

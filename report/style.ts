@@ -21,14 +21,14 @@ a { color: var(--blue); text-underline-offset: 3px; }
 .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(155px, 1fr)); gap: 10px; margin: 12px 0; }
 .tiles div { padding: 11px 13px; border-radius: 8px; background: var(--tint); }
 .tiles dt, .tiles small { display: block; font-size: 12.5px; font-weight: 400; color: var(--soft); }
-.tiles dd { margin: 0; font-size: clamp(15px, 1.8vw, 21px); font-weight: 600; }
+.tiles dd { margin: 0; font-size: clamp(15px, 1.6vw, 19px); font-weight: 600; }
 .facts { display: grid; grid-template-columns: fit-content(42%) 1fr; gap: 3px 20px; margin: 10px 0 18px; font-size: 13.5px; }
 .facts dt { color: var(--soft); overflow-wrap: break-word; }
 .facts dd { margin: 0; }
 
 .grid { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 350px), 1fr)); gap: 22px 28px; }
 .grid.wide { grid-template-columns: repeat(auto-fill, minmax(min(100%, 480px), 1fr)); }
-figure { display: flex; flex-direction: column; margin: 0; min-width: 0; max-width: 500px; }
+figure { display: flex; flex-direction: column; margin: 0; min-width: 0; max-width: 450px; }
 figcaption { font-size: 14.5px; font-weight: 600; }
 .legend { display: flex; flex-wrap: wrap; gap: 0 12px; margin: 0; padding: 0; list-style: none; font-size: 12px; color: var(--soft); }
 figcaption + .plot { margin-top: 18px; }
@@ -77,6 +77,15 @@ select { padding: 5px 8px; font: inherit; }
 .river circle, .river .lake { fill: #fff; stroke: var(--ink); stroke-width: 1.2; stroke-linejoin: round; }
 .river .level { fill: var(--blue); }
 .river .idle { opacity: 0.45; }
+
+@media (max-width: 520px) {
+  table { font-size: 12px; }
+  th, td { padding: 5px 4px; }
+  th { font-size: 10.5px; }
+  td p { min-width: 8em; }
+  .facts { display: block; }
+  .facts dd { margin-bottom: 6px; }
+}
 
 @page { margin: 14mm; }
 @media print {

@@ -14,7 +14,7 @@ export interface LaneChoice {
 }
 
 /** How many of a lane's months have a decision, up to the first that has none. */
-export async function countDecided(store: Store, run: RunDefinition, lane: Lane): Promise<number> {
+async function countDecided(store: Store, run: RunDefinition, lane: Lane): Promise<number> {
   let t = 0;
   while (t < rollOf(run).months && (await store.recordedHash(monthFiles(lane, run.firstMonth + t).decision))) t++;
   return t;

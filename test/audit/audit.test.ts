@@ -4,6 +4,7 @@ import loadHighs from 'highs';
 import { beforeAll, expect, test } from 'vitest';
 import { auditText } from '../../cli/text/audit.js';
 import { InputError } from '../../model/input-error.js';
+import { report } from '../../report/report.js';
 import { audit } from '../../workers/runs/audit.js';
 import { roll } from '../../workers/runs/commands.js';
 import { describeWithReference, referencePath } from '../reference.js';
@@ -112,7 +113,7 @@ test('the command audits an unfinished run, and prints one JSON object', async (
 }, 60_000);
 
 describeWithReference('on a real deck', () => {
-  test('the LP file, the parts of each price and the balances agree with the dispatch', async () => {
+  test('the LP file, the parts of each price and the balances agree, and a month packs small', async () => {
     const folder = path();
     const settings = { ...ROLL, series: [1951], months: 1, stages: 5, openings: 2, paths: 1, iterations: 1 };
     await roll(referencePath('newave/decks/pmo-2018-01'), folder, settings, inline);
@@ -120,5 +121,9 @@ describeWithReference('on a real deck', () => {
     expect(found.prices).toHaveLength(4 * 3);
     expectPartsToAddUp(found);
     expect(found.residuals.waterHm3 + found.residuals.powerMw).toBeLessThan(1e-5);
+
+    const page = readFileSync((await report(folder)).path, 'utf8');
+    const [packed] = page.match(/<template.*?<\/template/s);
+    expect(4 * 2 * 36 * packed.length).toBeLessThan(8e6);
   }, 180_000);
 });

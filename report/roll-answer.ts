@@ -1,0 +1,133 @@
+/** What a roll found, in a sentence and in a few figures. */
+import { rollOf } from '../data/run/definition.js';
+import type { LaneResult } from '../data/run/results.js';
+import { html, type Content } from './html.js';
+import { laneName, pairsOf, type RolledLane } from './lane.js';
+import { note, table, tiles } from './layout.js';
+import { fullMwMonth, sum } from './operation.js';
+import type { Subject } from './subject.js';
+
+const finalShare = ({ system }: Subject, result: LaneResult) =>
+  result.finalStoredEnergyMwMonth / (fullMwMonth(system, result.months - 1) || 1);
+
+/** Less than shows at one decimal. */
+const NO_DEFICIT_MW_MONTH = 0.05;
+
+export function answerOf(subject: Subject, lanes: readonly RolledLane[]): string {
+  const { say, money, percent, number, mwMonth } = subject.language;
+  const pairs = pairsOf(subject, lanes);
+  const results = lanes.map(({ result }) => result).sort((a, b) => a.totalCost - b.totalCost);
+  const [cheapest, dearest] = [results[0], results[results.length - 1]];
+  const short = [
+    ...new Set(results.filter((each) => each.deficitMwMonth > NO_DEFICIT_MW_MONTH).map(({ series }) => series)),
+  ];
+  const inSeries = lanes.some(({ series }) => series !== cheapest.series)
+    ? `${say(' in series', ' na série')} ${short.join(', ')}`
+    : '';
+  const deficit =
+    short.length > 0
+      ? say(`Some load was shed${inSeries}.`, `Houve déficit${inSeries}.`)
+      : say('All demand was met.', 'Toda a demanda foi atendida.');
+  if (pairs.length > 0) {
+    const [plants, ree] = [
+      sum(pairs.map((pair) => pair.plants.totalCost)),
+      sum(pairs.map((pair) => pair.ree.totalCost)),
+    ];
+    const stored =
+      sum(pairs.map((pair) => pair.plants.finalStoredEnergyMwMonth - pair.ree.finalStoredEnergyMwMonth)) / pairs.length;
+    const [share, energy] = [percent(Math.abs(plants - ree) / (ree || 1)), `${number(Math.abs(stored))} ${mwMonth}`];
+    const than = (difference: number) => (difference > 0 ? say('more', 'a mais') : say('less', 'a menos'));
+    const over =
+      pairs.length > 1
+        ? say(`On average over ${pairs.length} series`, `Na média de ${pairs.length} séries`)
+        : say(`In series ${pairs[0].plants.series}`, `Na série ${pairs[0].plants.series}`);
+    return say(
+      `${over}, planning plant by plant cost ${share} ${than(plants - ree)} than with equivalent reservoirs, and ended with ${energy} ${than(stored)} in store. ${deficit}`,
+      `${over}, planejar por usina custou ${share} ${than(plants - ree)} que com reservatórios equivalentes, e terminou com ${energy} ${than(stored)} armazenados. ${deficit}`,
+    );
+  }
+  const [least, most] = [money(cheapest.totalCost), money(dearest.totalCost)];
+  if (lanes.length > 1) {
+    return say(
+      `Operation cost from ${least} in series ${cheapest.series} to ${most} in series ${dearest.series}. ${deficit}`,
+      `A operação custou de ${least} na série ${cheapest.series} a ${most} na série ${dearest.series}. ${deficit}`,
+    );
+  }
+  const { months, series } = cheapest;
+  const full = percent(finalShare(subject, cheapest), 0);
+  const span = months === 1 ? say('1 month', '1 mês') : `${months} ${say('months', 'meses')}`;
+  return say(
+    `Operating ${span} on the inflows of ${series} cost ${least}, and left the reservoirs ${full} full. ${deficit}`,
+    `Operar ${span} com as afluências de ${series} custou ${least} e deixou os reservatórios em ${full}. ${deficit}`,
+  );
+}
+
+export function laneTiles(subject: Subject, { result, totals }: RolledLane): Content {
+  const { system, language } = subject;
+  const { say, money, number, percent, mwMonth } = language;
+  const prices = totals.map(({ cmoPerMwh }) => cmoPerMwh);
+  const peak = `${number(Math.max(...prices))} ${say('in', 'em')} ${language.month(system.firstMonth + prices.indexOf(Math.max(...prices)))}`;
+  const started = percent(result.initialStoredEnergyMwMonth / (fullMwMonth(system, 0) || 1), 0);
+  const supplied = result.hydroMwMonth + result.thermalMwMonth + result.deficitMwMonth || 1;
+  const floor = result.foresightCost !== undefined && money(result.foresightCost);
+  return tiles([
+    [
+      say('Total cost', 'Custo total'),
+      money(result.totalCost),
+      floor
+        ? say(`${floor} with perfect foresight`, `${floor} com previsão perfeita`)
+        : say('discounted to the first month', 'descontado ao primeiro mês'),
+    ],
+    [say('Mean CMO', 'CMO médio'), `R$ ${number(result.meanCmoPerMwh)}/MWh`, `${say('peak of', 'pico de')} ${peak}`],
+    [
+      say('Stored at the end', 'Armazenamento final'),
+      percent(finalShare(subject, result), 0),
+      say(`from ${started} at the start`, `de ${started} no início`),
+    ],
+    [
+      say('Thermal share', 'Parcela térmica'),
+      percent(result.thermalMwMonth / supplied),
+      `${number(result.thermalMwMonth / result.months)} ${language.meanMw}`,
+    ],
+    [
+      say('Deficit', 'Déficit'),
+      percent(result.deficitMwMonth / supplied, 2),
+      `${number(result.deficitMwMonth, 1)} ${mwMonth}`,
+    ],
+  ]);
+}
+
+export function resultsTable(subject: Subject, lanes: readonly RolledLane[]): Content {
+  const { language } = subject;
+  const { say, number, percent, meanMw } = language;
+  const { unit, shown } = language.moneyScale(lanes.map(({ result }) => result.totalCost));
+  const isUneven = lanes.some(({ months }) => months.length < rollOf(subject.run).months);
+  const heading = [
+    say('Series', 'Série'),
+    say('Months', 'Meses'),
+    `${say('Total cost', 'Custo total')}, ${unit}`,
+    `${say('With perfect foresight', 'Com previsão perfeita')}, ${unit}`,
+    say('Stored at the end', 'Armazenamento final'),
+    `${say('Mean CMO', 'CMO médio')}, R$/MWh`,
+    `${say('CMO volatility', 'Volatilidade do CMO')}, R$/MWh`,
+    ...[say('Hydro', 'Hidráulica'), say('Thermal', 'Térmica'), say('Deficit', 'Déficit')].map(
+      (name) => `${name}, ${meanMw}`,
+    ),
+  ];
+  const rows = lanes.map(({ result }) => [
+    laneName(language, result),
+    isUneven && result.months,
+    html`<b>${shown(result.totalCost)}</b>`,
+    result.foresightCost !== undefined && shown(result.foresightCost),
+    percent(finalShare(subject, result)),
+    number(result.meanCmoPerMwh, 1),
+    number(result.cmoVolatilityPerMwh, 1),
+    ...[result.hydroMwMonth, result.thermalMwMonth, result.deficitMwMonth].map((energy) =>
+      number(energy / result.months),
+    ),
+  ]);
+  return [
+    table(heading, rows),
+    note(say('Costs are discounted to the first month.', 'Custos descontados ao primeiro mês.')),
+  ];
+}

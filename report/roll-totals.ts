@@ -1,0 +1,100 @@
+/** A roll's series and models side by side. */
+import { ACCOUNTS, type Account } from '../model/stage/draft.js';
+import { chart, labels, totalsChart } from './charts.js';
+import { BLUE, GREEN, GREY, MODEL_COLOURS, ORANGE, PURPLE, RED, SKY } from './colours.js';
+import { html, type Content } from './html.js';
+import { laneName, type Pair, type RolledLane } from './lane.js';
+import { grid, note, table } from './layout.js';
+import type { Subject } from './subject.js';
+import { ACCOUNT_TERMS } from './terms.js';
+
+const ACCOUNT_COLOURS: Record<Account, string> = {
+  thermal: ORANGE,
+  deficit: RED,
+  inflowSlack: SKY,
+  withdrawal: GREEN,
+  minOutflow: BLUE,
+  limits: PURPLE,
+  other: GREY,
+};
+
+export function totalsCharts({ language }: Subject, lanes: readonly RolledLane[]): Content {
+  const { say } = language;
+  const { unit, size } = language.moneyScale(lanes.map(({ result }) => result.totalCost));
+  const parts = ACCOUNTS.map((account) => ({
+    name: say(...ACCOUNT_TERMS[account]),
+    colour: ACCOUNT_COLOURS[account],
+    values: lanes.map(({ result }) => result.costs[`${account}Cost`] / size),
+  }));
+  const points = lanes.map(({ result }) => [result.finalStoredEnergyMwMonth, result.totalCost / size] as const);
+  return grid(
+    totalsChart(language, {
+      title: say('Total cost, discounted', 'Custo total, descontado'),
+      unit,
+      rows: lanes.map((lane) => laneName(language, lane)),
+      parts: parts.filter(({ values }) => values.some((value) => value * size >= 0.005)),
+    }),
+    chart(language, {
+      title: say('Cost against final storage', 'Custo contra armazenamento final'),
+      note: say(
+        'Lower and further right is better: less spent, more left.',
+        'Mais abaixo e à direita é melhor: menor gasto, maior reserva.',
+      ),
+      x: { label: `${say('stored at the end', 'armazenamento final')}, ${language.mwMonth}` },
+      y: unit,
+      series: lanes.map(({ model }, i) => ({
+        name: language.model(model),
+        colour: MODEL_COLOURS[model],
+        as: 'dots',
+        points: [points[i]],
+      })),
+      marks: [
+        labels(
+          points,
+          lanes.map(({ series }) => String(series)),
+        ),
+      ],
+    }),
+  );
+}
+
+export function comparison({ language }: Subject, pairs: readonly Pair[]): Content {
+  if (pairs.length === 0) return undefined;
+  const { say, number, percent, mwMonth } = language;
+  const { unit, shown } = language.moneyScale(pairs.map(({ plants, ree }) => plants.totalCost - ree.totalCost));
+  const signed = (value: number, text: string) => (value > 0 && /[1-9]/.test(text) ? `+${text}` : text);
+  const rows = pairs.map(({ plants, ree }) => {
+    const less = (
+      key: 'totalCost' | `${'finalStoredEnergy' | 'thermal' | 'deficit'}MwMonth` | 'meanCmoPerMwh',
+      show: (value: number) => string,
+    ) => signed(plants[key] - ree[key], show(plants[key] - ree[key]));
+    return [
+      plants.series,
+      plants.months,
+      less('totalCost', shown),
+      html`<b>${less('totalCost', (cost) => percent(cost / (ree.totalCost || 1)))}</b>`,
+      ...(['finalStoredEnergyMwMonth', 'thermalMwMonth', 'deficitMwMonth', 'meanCmoPerMwh'] as const).map((key) =>
+        less(key, number),
+      ),
+    ];
+  });
+  const heading = [
+    say('Series', 'Série'),
+    say('Months', 'Meses'),
+    `${say('Cost', 'Custo')}, ${unit}`,
+    say('Cost', 'Custo'),
+    ...[say('Stored at the end', 'Armazenamento final'), say('Thermal', 'Térmica'), say('Deficit', 'Déficit')].map(
+      (name) => `${name}, ${mwMonth}`,
+    ),
+    `${say('Mean CMO', 'CMO médio')}, R$/MWh`,
+  ];
+  return [
+    note(
+      say(
+        'Plants less equivalent reservoirs, on the same inflows and the same dispatch.',
+        'Usinas menos reservatórios equivalentes, com as mesmas afluências e o mesmo despacho.',
+      ),
+    ),
+    table(heading, rows),
+  ];
+}
