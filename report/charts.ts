@@ -36,7 +36,7 @@ export interface Chart {
 }
 
 const { document } = parseHTML('<html></html>');
-const SIZE = { width: 480, height: 270, marginTop: 28, marginRight: 30, marginBottom: 42, marginLeft: 56 };
+const SIZE = { width: 480, height: 270, marginTop: 28, marginRight: 24, marginBottom: 42, marginLeft: 66 };
 const MOST_TICKS = 5;
 const MOST_DOTS = 12;
 
