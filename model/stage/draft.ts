@@ -47,6 +47,8 @@ export class Draft {
   readonly charges = new Map<Account, Expr[]>(ACCOUNTS.map((account) => [account, []]));
   /** By carried item: the column that holds it at the end of the month, and the item's units in one of the column's. */
   readonly outgoing: { column: number; unit: number }[] = [];
+  /** Columns that cost nothing this month and can only cost later, each with the rows that hold it up. */
+  readonly sinking: { column: number; rows: number[] }[] = [];
   /** `margin` is how far the limit is from binding, where it has such a thing. */
   readonly softLimits: { limit: SoftLimit; shortfall: Expr; margin?: Expr; row?: number }[] = [];
 

@@ -57,12 +57,19 @@ export function rowBounds(
 
 const ROW_TOLERANCE = 1e-7;
 
-export function isViolated(
-  { program }: StageLp,
-  row: number,
-  parameters: Float64Array,
-  columns: Float64Array,
-): boolean {
-  const value = rowDot(program.onColumns, row, columns) + rowDot(program.onParameters, row, parameters);
-  return value < program.rowLower[row] - ROW_TOLERANCE || value > program.rowUpper[row] + ROW_TOLERANCE;
+function activity({ program }: StageLp, row: number, parameters: Float64Array, columns: Float64Array): number {
+  return rowDot(program.onColumns, row, columns) + rowDot(program.onParameters, row, parameters);
+}
+
+export function isViolated(stage: StageLp, row: number, parameters: Float64Array, columns: Float64Array): boolean {
+  const value = activity(stage, row, parameters, columns);
+  return value < stage.program.rowLower[row] - ROW_TOLERANCE || value > stage.program.rowUpper[row] + ROW_TOLERANCE;
+}
+
+/** While no binding cut prices a sinking column, any value of it is optimal. This gives each the least. */
+export function sink(stage: StageLp, parameters: Float64Array, columns: Float64Array): void {
+  for (const { column, rows } of stage.sinking) {
+    const room = rows.map((row) => activity(stage, row, parameters, columns) - stage.program.rowLower[row]);
+    columns[column] -= Math.max(0, Math.min(columns[column], ...room));
+  }
 }

@@ -6,7 +6,7 @@ import { nextLags, type Inflow } from '../inflows/dynamics.js';
 import { CutScan } from './cut-scan.js';
 import type { CutSet } from './cuts.js';
 import { highsLibrary, Simplex, SolveError, type AddedRows, type ModelData } from './highs.js';
-import { isViolated, rowBounds, rowMatrix } from './rows.js';
+import { isViolated, rowBounds, rowMatrix, sink } from './rows.js';
 import { Solution, type RowId } from './solution.js';
 import type { StageLp } from './stage.js';
 import { basisOf, warmStartOf, type WarmStart } from './warm-start.js';
@@ -98,6 +98,7 @@ export class Session {
     this.onSolve();
     for (;;) {
       const raw = this.run(where);
+      sink(stage, parameters, raw.colValue);
       const solution = new Solution(stage, cuts, this.guideWeight, parameters, this.rows, raw);
       const lazy = this.waitingRows.filter((row) => isViolated(stage, row, parameters, raw.colValue));
       const floor = solution.futureCost() * (1 + CUT_TOLERANCE) + 100 * CUT_TOLERANCE * stage.future.unit;

@@ -35,6 +35,7 @@ export interface StageLp {
   /** The future cost, in next month's money and above its must-run part, and the R$ in one unit of it. */
   readonly future: { readonly column: number; readonly unit: number };
   readonly outgoing: Draft['outgoing'];
+  readonly sinking: Draft['sinking'];
   /** By submarket and block. */
   readonly powerRows: Int32Array;
   /** R$ in each of the `ACCOUNTS`, without the must-run cost. */
@@ -83,6 +84,7 @@ export function buildStage(system: System, t: number): StageLp {
     guideCosts: lp.dense(times(1 / costUnit, guide)).onColumns.slice(unguidedColumns),
     future: { column: lp.indexOf(future), unit: futureUnit },
     outgoing: draft.outgoing,
+    sinking: draft.sinking,
     powerRows: Int32Array.from(balances, ({ row }) => row),
     accounts: compress(accounts),
     quantities: compileQuantities(water, supply, balances),

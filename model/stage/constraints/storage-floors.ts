@@ -24,8 +24,9 @@ export function addStorageFloors(draft: Draft, water: readonly PlantWater[]): vo
     const due = seasonOf(system.firstMonth + t) === floor.chargedInSeason;
     const carried = draft.carry(item, name('worst_shortfall'), 0, due ? 0 : Infinity);
     const shortfall = due ? lp.column(name('charged_shortfall')) : carried;
-    lp.row(name('earlier_shortfall'), minus(shortfall, draft.incoming(item)), 0, Infinity, 'lazy');
+    const earlier = lp.row(name('earlier_shortfall'), minus(shortfall, draft.incoming(item)), 0, Infinity, 'lazy');
     const row = lp.row(name('min_stored_energy'), plus(margin, shortfall), 0, Infinity, 'lazy');
+    if (!due) draft.sinking.push({ column: lp.indexOf(carried), rows: [earlier, row] });
     draft.soften('limits', { ...limit, price: due ? price : 0 }, { shortfall, margin, row });
   });
 }

@@ -3,7 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { randomStream } from '../../../model/random.js';
 import { noCuts } from '../../../model/stage/cuts.js';
 import { highsLibrary, Simplex } from '../../../model/stage/highs.js';
-import { costsOf, operationOf } from '../../../model/stage/operation.js';
+import { costsOf, operationOf, softLimitsOf } from '../../../model/stage/operation.js';
 import { StageSolver } from '../../../model/stage/solver.js';
 import { buildStage } from '../../../model/stage/stage.js';
 import { train } from '../../../workers/runs/commands.js';
@@ -39,6 +39,35 @@ function* situations(count, inflowOf) {
 }
 
 describe('a month from any state', () => {
+  test('hands on no more than the worst storage shortfall that has happened, whatever cuts it holds', () => {
+    let seen = 0;
+    for (const { system, t, carried, plantM3s } of situations(40, (random) => 1 + 100 * random())) {
+      const stage = buildStage(system, t);
+      const [item] = stage.layout.shortfall.filter((position) => position >= 0);
+      if (stage.sinking.length === 0) continue;
+      // A cut that rises with the shortfall but stays far below zero, tight in the basis that the solve starts from.
+      const rows = new Float64Array(1 + carried.length);
+      [rows[0], rows[1 + item]] = [-1e9, 1e3];
+      const inflow = { plantM3s: Float64Array.from(plantM3s), basinM3s: NONE };
+      const solve = (start) => {
+        const session = solver.open(stage, { width: rows.length, rows, active: Int32Array.of(0) }, { start });
+        const solution = session.solve({ carried: Float64Array.from(carried), lags: NONE }, inflow, () => 'month');
+        return { solution, start: session.warmStart() };
+      };
+      const { columnStatus, tightRows, tightStatus } = solve(undefined).start;
+      const kept = [...tightRows.keys()].filter((i) => !stage.sinking[0].rows.includes(tightRows[i]));
+      const { solution } = solve({
+        columnStatus: columnStatus.with(stage.sinking[0].column, 1),
+        tightRows: Int32Array.of(...kept.map((i) => tightRows[i]), ~0),
+        tightStatus: Uint8Array.of(...kept.map((i) => tightStatus[i]), 0),
+      });
+      const { margin } = softLimitsOf(solution).find(({ kind, price }) => kind === 'minStoredEnergy' && price === 0);
+      expect(solution.carried()[item]).toBeCloseTo(Math.max(0, carried[item], -margin), 4);
+      seen++;
+    }
+    expect(seen).toBeGreaterThan(5);
+  });
+
   test('costs what the textbook LP does, so it buys no water while inflows are positive', () => {
     for (const { system, t, carried, plantM3s } of situations(20, (random) => 1 + 100 * random() ** 3)) {
       const { cost, inflowSlackCost } = costsOf(dispatch(system, t, carried, plantM3s));
