@@ -63,7 +63,7 @@ export interface Line {
 }
 
 /** Year by year, what a line predicts for a calendar month; NaN where a lag is missing. */
-export function predicted(series: Series, season: number, { intercept, coefficients }: Line): Float64Array {
+function predicted(series: Series, season: number, { intercept, coefficients }: Line): Float64Array {
   const lags = coefficients.map((_, k) => yearly(series, season, k + 1));
   return yearly(series, season).map((_, year) =>
     lags.reduce((sum, lag, k) => sum + coefficients[k] * lag[year], intercept),

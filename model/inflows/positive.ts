@@ -1,20 +1,16 @@
-/**
- * Fits positive PAR(p): inflow = ε · (c + Σ φ_k · lag_k), with c, φ ≥ 0 and ε lognormal of mean 1.
- *
- * As ε is independent of the lags, E[y_a · y_b] = E[ε_a · ε_b] · E[m_a · m_b] for the predictions m. The noises take their
- * variances and correlations from that, so the flows themselves, not only the residuals, vary together as in the history.
- */
+/** Fits positive PAR(p): inflow = ε · (c + Σ φ_k · lag_k), with c, φ ≥ 0 and ε lognormal of mean 1. */
+import { justEnough } from '../statistics/bisection.js';
 import { correlation, deviation, mean } from '../statistics/moments.js';
 import { factorDeviation, type FittedLaws, type Law } from './law.js';
-import { nameSeasons, predicted, residualsOf, SEASONS, yearly, type Line } from './periodic.js';
+import { nameSeasons, residualsOf, SEASONS, yearly, type Line } from './periodic.js';
+import { positiveNoises, type NoiseTarget } from './positive-noise.js';
 import { positiveRegressions, type PositiveBasin, type PositiveRegression } from './positive-regression.js';
 
 /** `[season][basin]`: the inflow energy in each m³/s. */
 type EnergyRates = readonly (readonly number[])[];
 
 /** In residual deviations for each deviation of last month's inflow energy. */
-const MOST_LEAN = 0.5;
-const HALVINGS = 10;
+const MOST_LEAN = 1;
 
 /** Year by year, Σ weight · value over the basins. */
 function combined(byBasin: readonly Float64Array[], weights: readonly number[]): Float64Array {
@@ -44,45 +40,13 @@ function linesOf(
     const errors = basins.map(({ total }, basin) => residualsOf(total, season, lines[basin]));
     return correlation(combined(errors, rates[season]), energyBefore);
   };
-  if (forgotten(leaning(0)) <= 0) return leaning(0);
-  let [low, high] = [0, MOST_LEAN];
-  for (let halving = 0; halving < HALVINGS; halving++) {
-    const middle = (low + high) / 2;
-    if (forgotten(leaning(middle)) > 0) low = middle;
-    else high = middle;
-  }
-  return leaning(low);
+  return leaning(justEnough(MOST_LEAN, (lean) => forgotten(leaning(lean)) > 0));
 }
 
-/** Gives ln(E[x_a · x_b] / (E[x_a] · E[x_b])) for yearly values x with these means. */
-function logMoments(byBasin: readonly Float64Array[], levels: readonly number[]) {
-  const variations = byBasin.map((values, basin) => (levels[basin] > 0 ? deviation(values) / levels[basin] : 0));
-  return (a: number, b: number) =>
-    Math.log(Math.max(Number.EPSILON, 1 + correlation(byBasin[a], byBasin[b]) * variations[a] * variations[b]));
-}
-
-function fitSeason(
-  basins: readonly PositiveBasin[],
-  regressions: readonly PositiveRegression[],
-  season: number,
-  rates: EnergyRates,
-) {
-  const lines = linesOf(basins, regressions, season, rates);
-  const levels = regressions.map(({ levelM3s }) => levelM3s);
-  const ofFlows = logMoments(
-    basins.map(({ total }) => yearly(total, season)),
-    levels,
-  );
-  const ofPredictions = logMoments(
-    basins.map(({ total }, basin) => predicted(total, season, lines[basin])),
-    levels,
-  );
-  const covariance = (a: number, b: number) => ofFlows(a, b) - ofPredictions(a, b);
-  const laws = regressions.map(({ floorM3s, levelM3s }, basin): Law => {
-    const shape = Math.sqrt(Math.max(0, covariance(basin, basin)));
-    return { ...lines[basin], shape, deviation: levelM3s * factorDeviation(shape), floorM3s };
-  });
-  return { laws, covariance };
+function covarianceOf(basins: readonly PositiveBasin[], season: number): number[][] {
+  const flows = basins.map(({ total }) => yearly(total, season));
+  const deviations = flows.map(deviation);
+  return flows.map((own, a) => flows.map((other, b) => correlation(own, other) * deviations[a] * deviations[b]));
 }
 
 export function fitPositiveModel(
@@ -96,20 +60,22 @@ export function fitPositiveModel(
     if (sunk.length > 0)
       note(`${name}: it often loses water in ${nameSeasons(sunk)}, so its inflow can be negative there.`);
   });
-  const seasons = SEASONS.map((season) =>
-    fitSeason(
-      basins,
-      regressions.map((own) => own[season]),
-      season,
-      rates,
-    ),
+  const bySeason = SEASONS.map((season) => regressions.map((own) => own[season]));
+  const lines = SEASONS.map((season) => linesOf(basins, bySeason[season], season, rates));
+  const noises = positiveNoises(
+    SEASONS.map((season): NoiseTarget => ({
+      levelsM3s: bySeason[season].map(({ levelM3s }) => levelM3s),
+      mwPerM3s: rates[season],
+      coefficients: lines[season].map(({ coefficients }) => coefficients),
+      covariance: covarianceOf(basins, season),
+    })),
   );
+  const lawOf = ({ floorM3s, levelM3s }: PositiveRegression, season: number, basin: number): Law => {
+    const shape = noises[season].shapes[basin];
+    return { ...lines[season][basin], shape, deviation: levelM3s * factorDeviation(shape), floorM3s };
+  };
   return {
-    laws: basins.map((_, basin) => seasons.map(({ laws }) => laws[basin])),
-    noiseCorrelation(season, a, b) {
-      const { laws, covariance } = seasons[season];
-      const shapes = laws[a].shape * laws[b].shape;
-      return shapes === 0 ? 0 : covariance(a, b) / shapes;
-    },
+    laws: regressions.map((own, basin) => own.map((regression, season) => lawOf(regression, season, basin))),
+    noiseCorrelation: (season, a, b) => noises[season].correlation[a][b],
   };
 }

@@ -1,13 +1,23 @@
 import { randomStream, type Random, type StreamKey } from '../random.js';
 import { seasonOf, type Month } from '../system/calendar.js';
-import { basinInflows, nextLags, sharedInflow, type Inflow } from './dynamics.js';
+import { basinInflows, nextLags, sharedInflow, type Inflow, type InflowDynamics } from './dynamics.js';
 import { drawInflow } from './law.js';
 import { dynamicsOf, type InflowModel } from './model.js';
 import { drawNoise } from './noise.js';
 import { pickOpening, statedOpenings } from './tree.js';
 
+const dynamicsByModel = new WeakMap<InflowModel, Map<Month, InflowDynamics>>();
+
+/** Series after series goes through the same months. */
+function knownDynamics(model: InflowModel, month: Month): InflowDynamics {
+  const known = dynamicsByModel.get(model) ?? new Map<Month, InflowDynamics>();
+  const dynamics = known.get(month) ?? dynamicsOf(model, month);
+  dynamicsByModel.set(model, known.set(month, dynamics));
+  return dynamics;
+}
+
 function drawMonth(model: InflowModel, month: Month, lags: Float64Array, random: Random): Inflow {
-  const dynamics = dynamicsOf(model, month);
+  const dynamics = knownDynamics(model, month);
   if (model.kind === 'stated') {
     const openings = statedOpenings(model, month);
     return sharedInflow(dynamics, basinInflows(dynamics, openings, pickOpening(openings, random()), lags));
