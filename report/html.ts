@@ -7,7 +7,7 @@ export type Content = Html | string | number | false | null | undefined | readon
 
 const escaped = (text: string) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
-export function markupOf(content: Content): string {
+function markupOf(content: Content): string {
   if (typeof content === 'string') return escaped(content);
   if (typeof content === 'number') return String(content);
   if (!content) return '';

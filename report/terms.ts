@@ -48,7 +48,7 @@ export const STATUS_TERMS: Record<ThermalAudit['status'], Term> = {
   full: ['full', 'plena carga'],
 };
 
-export const PART_TERMS: Record<keyof PriceSetter['parts'], Term> = {
+const PART_TERMS: Record<keyof PriceSetter['parts'], Term> = {
   thermal: ['fuel', 'combustível'],
   deficit: ['deficit', 'déficit'],
   futureCost: ['future cost', 'custo futuro'],

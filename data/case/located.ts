@@ -7,7 +7,7 @@ import { decodeText } from '../text.js';
 import { describeProblem, Mistake, type Problem } from './mistake.js';
 import { checkShape } from './shape.js';
 
-export const MAX_DOCUMENT_BYTES = 8 * 2 ** 20;
+const MAX_DOCUMENT_BYTES = 8 * 2 ** 20;
 const MAX_NESTING = 32;
 const MAX_ALIASES = 2000;
 /** Counted with every alias written out. */

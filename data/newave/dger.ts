@@ -6,7 +6,7 @@ import type { DeckFile } from './files.js';
 import { frozen, seasonal } from './horizon.js';
 import { positionalLines, refuseTruncated } from './lines.js';
 
-export const MAX_YEARS = 50;
+const MAX_YEARS = 50;
 
 const LABEL = [1, 21] as const;
 const VALUE = [22, 25] as const;

@@ -5,7 +5,7 @@
 import { CONFHD, labelOf, refuseCycles, type Site, type Sites } from './confhd.js';
 import { refuse } from './fields.js';
 
-export const isFictitious = ({ name }: Site) => /^FICT[. ]/i.test(name);
+const isFictitious = ({ name }: Site) => /^FICT[. ]/i.test(name);
 
 /** The real plant on the same flow station. A real plant is its own twin. */
 export function twinOf(sites: Sites, site: Site): Site {

@@ -4,7 +4,7 @@ import { join, posix } from 'node:path';
 import { InputError } from '../../model/input-error.js';
 import { zipEntries, type Entry } from './zip.js';
 
-export const LIMITS = { archiveMiB: 512, fileMiB: 16, entries: 10_000, nesting: 8 };
+const LIMITS = { archiveMiB: 512, fileMiB: 16, entries: 10_000, nesting: 8 };
 
 /** The file that marks a deck's folder. */
 export const CASO = 'caso.dat';

@@ -6,7 +6,7 @@ import type { Store } from '../store/store.js';
 import { CONTROL, STOP_REQUEST } from './layout.js';
 import type { SimulationRequest } from './records.js';
 
-export const STOPS = ['paused', 'cancelled'] as const;
+const STOPS = ['paused', 'cancelled'] as const;
 export type Stop = (typeof STOPS)[number];
 
 const controlSchema = z.object({

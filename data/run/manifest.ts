@@ -17,7 +17,7 @@ export async function filesUnder(store: Store, folder = ''): Promise<string[]> {
   return paths.sort();
 }
 
-export async function recordedHashes(store: Store): Promise<Record<string, string>> {
+async function recordedHashes(store: Store): Promise<Record<string, string>> {
   const paths = new Set(await filesUnder(store));
   const hashes: Record<string, string> = {};
   for (const path of paths) {

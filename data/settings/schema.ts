@@ -6,7 +6,7 @@ import { FEATURES } from '../../model/system/features.js';
 import { whatIfSchema } from '../../model/system/what-if.js';
 
 export const PRESET_NAMES = ['quick', 'night', 'thesis'] as const;
-export const MODEL_NAMES = ['plants', 'ree'] as const;
+const MODEL_NAMES = ['plants', 'ree'] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
 
 export const MAX_PATHS = 20_000;
@@ -107,7 +107,7 @@ export const settingsFileSchema = settingsSchema
 export type SettingsRequest = z.infer<typeof settingsSchema>;
 
 /** How much a simulation stores: each scenario's totals, or each month by submarket, or by plant too. */
-export const DETAILS = ['costs', 'submarkets', 'plants'] as const;
+const DETAILS = ['costs', 'submarkets', 'plants'] as const;
 export type Detail = (typeof DETAILS)[number];
 
 export const simulationSchema = z

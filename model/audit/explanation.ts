@@ -22,8 +22,6 @@ export interface PriceAudit extends PriceSetter {
   readonly guideAddedPerMwh: number;
 }
 
-export type Explanation = ReturnType<typeof explainDispatch>;
-
 /** Quantities and prices are those of `operation`, as stored. Solving again supplies the reasons. */
 export function explainDispatch(solver: StageSolver, dispatch: Dispatch, operation: Operation) {
   const { stage, cuts, state, inflow, guideWeight } = dispatch;

@@ -12,10 +12,6 @@ export interface CutSet {
   readonly active: Int32Array;
 }
 
-export function noCuts(width: number): CutSet {
-  return { width, rows: new Float64Array(0), active: new Int32Array(0) };
-}
-
 /** Σ a[from + i] · x[i]. Four running sums keep the processor's adders busy. */
 export function dot(a: Float64Array, from: number, x: Float64Array): number {
   const { length } = x;

@@ -12,7 +12,7 @@ export interface Release {
   readonly forcedSpillM3s: Expr;
 }
 
-export function turbineCapacityM3s(draft: Draft, plant: HydroPlant): number {
+function turbineCapacityM3s(draft: Draft, plant: HydroPlant): number {
   const { t } = draft;
   if (!operates(plant, t)) return 0;
   const productivity = at(plant.productivity, t);

@@ -6,7 +6,7 @@ import type { System } from '../system.js';
 import type { Part } from './parts.js';
 import { dot, weightedMean } from './series.js';
 
-export const energyInflows = (parts: readonly Part[], plantM3s: ArrayLike<number>) =>
+const energyInflows = (parts: readonly Part[], plantM3s: ArrayLike<number>) =>
   parts.map(({ inflowMwPerM3s }) => dot(inflowMwPerM3s, plantM3s));
 
 /** Each group is one basin, so one model is fitted to its total inflow energy and shared among its parts. */

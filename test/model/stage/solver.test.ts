@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { randomStream } from '../../../model/random.js';
-import { noCuts } from '../../../model/stage/cuts.js';
+import { emptyPool } from '../../../model/sddp/pool.js';
 import { highsLibrary, Simplex } from '../../../model/stage/highs.js';
 import { costsOf, operationOf, softLimitsOf } from '../../../model/stage/operation.js';
 import { StageSolver } from '../../../model/stage/solver.js';
@@ -16,7 +16,7 @@ const folder = scratch();
 const NONE = new Float64Array(0);
 
 function dispatch(system, t, carried, plantM3s, guideWeight = 0) {
-  const session = solver.open(buildStage(system, t), noCuts(1 + carried.length), { guideWeight });
+  const session = solver.open(buildStage(system, t), emptyPool(1 + carried.length), { guideWeight });
   const inflow = { plantM3s: Float64Array.from(plantM3s), basinM3s: NONE };
   return session.solve({ carried: Float64Array.from(carried), lags: NONE }, inflow, () => `month ${t}`);
 }
