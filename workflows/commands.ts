@@ -16,7 +16,7 @@ async function prepare({ steps }: Flow): Promise<Models> {
   return steps.fitInflows(await steps.loadDeck());
 }
 
-export async function inflowStudy(flow: Flow, _: CommandInput): Promise<Ref> {
+export async function inflowStudy(flow: Flow): Promise<Ref> {
   return flow.steps.compareInflows(await prepare(flow));
 }
 

@@ -12,7 +12,7 @@ export function jobOf(run: RunDefinition, simulation: SimulationRequest | undefi
   if (simulation) return { recipe: 'simulationStudy', input: { ...input, request: simulation } };
   if (roll) return { recipe: 'rollingHorizon', input: { ...input, roll } };
   if (quality) return { recipe: 'qualityStudy', input: { ...input, ...quality, variants: variants.length } };
-  return { recipe: run.command === 'train' ? 'policyStudy' : 'inflowStudy', input };
+  return run.command === 'train' ? { recipe: 'policyStudy', input } : { recipe: 'inflowStudy', input: undefined };
 }
 
 function independentTrainings({ roll, quality, variants }: Settings): number {

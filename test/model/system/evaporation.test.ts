@@ -4,7 +4,7 @@ import { lakePlant } from './lake-plant.js';
 
 const evaporationMm = [100, -50, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 const lostHm3 = (plant, season, volumeHm3) => {
-  const { constantHm3, perHm3 } = linearEvaporation(plant, season)!;
+  const { constantHm3, perHm3 } = linearEvaporation(plant, season);
   return constantHm3 + perHm3 * volumeHm3;
 };
 

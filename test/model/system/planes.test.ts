@@ -6,7 +6,7 @@ import { losslessCase } from './ree/lossless.js';
 
 const errorsOf = (...hydros) => planeFitErrors({ ...losslessCase().system, hydros }, 0);
 const generationOf = (plant, volumeHm3, turbinedM3s, spilledM3s = 0) =>
-  planeGenerationMw(planesOf(plant, 0)!, { volumeHm3, turbinedM3s, spilledM3s });
+  planeGenerationMw(planesOf(plant, 0), { volumeHm3, turbinedM3s, spilledM3s });
 const flat = { levelM: [120], tailraceM: undefined };
 
 test('a constant head of 96 m gives one plane, the constant productivity', () => {
@@ -41,7 +41,7 @@ test('months with the same head and turbines share their planes', () => {
 
 test("a month's own forebay and tailrace levels are followed", () => {
   const plant = lakePlant({ ...flat, meanTailraceM: [22, 32], fixedForebayM: [null, null, 110] });
-  expect([0, 1, 2].map((t) => planesOf(plant, t)![0].perTurbinedM3s)).toEqual(
+  expect([0, 1, 2].map((t) => planesOf(plant, t)[0].perTurbinedM3s)).toEqual(
     [0.96, 0.86, 0.76].map((productivity) => expect.closeTo(productivity, 9)),
   );
 });

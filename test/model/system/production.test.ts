@@ -3,7 +3,7 @@ import { exactGenerationMw } from '../../../model/system/production.js';
 import { lakePlant } from './lake-plant.js';
 
 const point = { volumeHm3: 2000, turbinedM3s: 400, spilledM3s: 600 };
-const generation = (hydraulics, t = 0) => exactGenerationMw(lakePlant(hydraulics).hydraulics!, t, point);
+const generation = (hydraulics, t = 0) => exactGenerationMw(lakePlant(hydraulics).hydraulics, t, point);
 
 // 400 m³/s give 4 MW for each metre of net head, and the forebay is at 120 m.
 test.each([

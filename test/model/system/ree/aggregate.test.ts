@@ -39,7 +39,7 @@ describe('one river', () => {
     const [reservoir, regulated] = equivalentOf(river({ 2: { minOutflowM3s: [10] }, 4: { minOutflowM3s: [20] } }))
       .system.hydros;
     expect(reservoir.minOutflowM3s).toEqual([10 * 5 + 20 * 9]);
-    expect(reservoir.penalties!.minOutflowPerM3sHour).toEqual(near([(30 * 3000) / 230]));
+    expect(reservoir.penalties.minOutflowPerM3sHour).toEqual(near([(30 * 3000) / 230]));
     expect(regulated.minOutflowM3s).toBeUndefined();
   });
 
@@ -51,8 +51,8 @@ describe('one river', () => {
   test('withdrawals and filling come out of the inflow energy of the same place, at one price for all parts', () => {
     const { hydros } = equivalentOf(river({ 3: { withdrawalM3s: [4], fillingM3s: [6, 0] } })).system;
     expect(hydros.map(({ withdrawalM3s }) => withdrawalM3s?.slice(0, 2))).toEqual([[90, 36], [30, 12], undefined]);
-    expect(at(hydros[0].penalties!.withdrawalPerM3sHour!, 0)).toBeCloseTo(3500 / 12, 9);
-    expect(at(hydros[1].penalties!.withdrawalPerM3sHour!, 0)).toBeCloseTo(3500 / 12, 9);
+    expect(at(hydros[0].penalties.withdrawalPerM3sHour, 0)).toBeCloseTo(3500 / 12, 9);
+    expect(at(hydros[1].penalties.withdrawalPerM3sHour, 0)).toBeCloseTo(3500 / 12, 9);
   });
 
   test("capacity adds the tightest of each plant's limits", () => {
@@ -68,7 +68,7 @@ describe('one river', () => {
   test('minimum generation and turbined flow add up', () => {
     const floors = { 2: { minGenerationMw: [[30, 10]] }, 5: { minGenerationMw: [[3, 1]], turbinedFloorM3s: [8] } };
     const regulated = equivalentOf(river(floors)).system.hydros[1];
-    expect(at(regulated.minGenerationMw!, 40)).toEqual([33, 11]);
+    expect(at(regulated.minGenerationMw, 40)).toEqual([33, 11]);
     expect(regulated.turbinedFloorM3s).toEqual([40]);
     expect(regulated.penalties).toEqual({ minGenerationPerMwh: near([2000]), turbinedPerM3sHour: near([600]) });
   });
@@ -78,7 +78,7 @@ describe('one river', () => {
       .hydros;
     expect(reservoir.storageCeilingHm3).toEqual(near([50 * 14 + 100 * 9]));
     expect(reservoir.storageFloorHm3).toEqual(near([10 * 9]));
-    expect(reservoir.penalties!.storagePerHm3).toEqual(near([(25 * 1e6) / 90]));
+    expect(reservoir.penalties.storagePerHm3).toEqual(near([(25 * 1e6) / 90]));
   });
 
   test('a floor under the energy of one lake holds for lakes that are equally full', () => {
@@ -119,7 +119,7 @@ test('a new plant raises stored and inflow energy from its month on, for ever', 
 test('a new lake stores nothing until it operates', () => {
   const hydros = [plant(1, 0, { ...LAKE, downstream: 2, operatesFrom: 2 }), plant(2, 1, LAKE)];
   const [reservoir] = equivalentOf(hydros).system.hydros;
-  expect(reservoir.storageCeilingHm3!.slice(0, 3)).toEqual(near([100, 100, 200]));
+  expect(reservoir.storageCeilingHm3.slice(0, 3)).toEqual(near([100, 100, 200]));
   expect(reservoir.initialVolumeHm3).toBeCloseTo(50, 9);
 });
 
