@@ -16,6 +16,7 @@ interface Execution {
   readonly signal: AbortSignal;
 }
 
+const ROUND_MS = 60_000;
 const ASK_AGAIN_MS = 500;
 const END_WITHIN_MS = 2000;
 
@@ -25,11 +26,20 @@ export async function executeWorkflow(client: Client, { job, folder, ifRunning, 
   const patiently = async <T>(ask: () => Promise<T>): Promise<T> => {
     for (;;) {
       signal.throwIfAborted();
+      // The client leaves a listener on its signal with every poll, so no signal is used for long.
+      const round = new AbortController();
+      const end = () => round.abort();
+      const timer = setTimeout(end, ROUND_MS);
+      signal.addEventListener('abort', end);
       try {
-        return await client.withAbortSignal(signal, ask);
+        return await client.withAbortSignal(round.signal, ask);
       } catch (error) {
+        if (round.signal.aborted) continue;
         if (!(error instanceof ServiceError) || !isOutage(error.cause)) throw error;
         await sleep(ASK_AGAIN_MS);
+      } finally {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', end);
       }
     }
   };

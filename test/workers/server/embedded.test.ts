@@ -1,5 +1,14 @@
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
-import { cpSync, readFileSync, renameSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  cpSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, vi } from 'vitest';
 import { connectClient } from '../../../workers/connection.js';
@@ -140,15 +149,33 @@ describeWithTemporal('the embedded server', (binary) => {
       expect(await startsWorkflow((await start(dir)).address)).toBe(true);
     });
 
-    test('reports damage that shows only in use, and the next start is fresh', async ({ dir, start }) => {
+    test('replaces a database with spoilt pages, whether the server meets them as it starts or later', async ({
+      dir,
+      start,
+    }) => {
       const first = await start(dir);
       await startsWorkflow(first.address);
       await first.stop();
       spoilPages(join(dir, 'temporal.db'), 'the-run');
       const second = await start(dir);
-      startsWorkflow(second.address).catch(() => undefined);
-      await expect(second.failed).rejects.toThrow(/was deleted or damaged/);
-      await second.stop();
+      const afterFailure = async () => {
+        await expect(second.failed).rejects.toThrow(/was deleted or damaged/);
+        await second.stop();
+        return startsWorkflow((await start(dir)).address);
+      };
+      const isNew = Promise.race([startsWorkflow(second.address), second.failed]);
+      expect(await isNew.catch(afterFailure)).toBe(true);
+    });
+
+    test('reports damage that the server meets in use, and the next start is fresh', async ({ dir, start }) => {
+      const first = await start(dir);
+      await startsWorkflow(first.address);
+      const complain = setInterval(
+        () => appendFileSync(join(dir, 'server.log'), 'database disk image is malformed\n'),
+        50,
+      );
+      await expect(first.failed.finally(() => clearInterval(complain))).rejects.toThrow(/was deleted or damaged/);
+      await first.stop();
       expect(await startsWorkflow((await start(dir)).address)).toBe(true);
     });
 

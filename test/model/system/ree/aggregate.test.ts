@@ -12,7 +12,7 @@ import { losslessCase, plant } from './lossless.js';
 const LAKE = { minVolumeHm3: 50, maxVolumeHm3: 300, initialVolumeHm3: 175 };
 const near = (value) => (Array.isArray(value) ? value.map(near) : expect.closeTo(value, 9));
 
-function equivalentOf(hydros, { inflows = {}, by = 'submarket', ...system }: Record<string, any> = {}) {
+function equivalentOf(hydros, { inflows = {}, by = 'submarket', ...system } = {}) {
   const base = losslessCase();
   return aggregate({ ...base, system: { ...base.system, hydros, ...system }, inflows: { past: [], ...inflows } }, by)
     .study;

@@ -1,0 +1,41 @@
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { unzipSync } from 'fflate';
+import { describe, expect, test } from 'vitest';
+import { audit, readMonths, resume, status, verify } from '../../index.js';
+import { inline, scratch } from '../runs.js';
+
+const folder = scratch();
+const archives = readdirSync(import.meta.dirname).filter((name) => name.endsWith('.zip'));
+
+function unpacked(archive, run) {
+  const root = folder();
+  for (const [path, bytes] of Object.entries(unzipSync(readFileSync(join(import.meta.dirname, archive))))) {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(join(root, path), bytes);
+  }
+  return join(root, run);
+}
+
+describe.for(archives)('run folders stored by %s', (archive) => {
+  test('a roll verifies, can be audited, and goes on from its stored months', async () => {
+    const run = unpacked(archive, 'roll');
+    expect(await status(run)).toMatchObject({ state: 'finished', done: 2 });
+    expect(await verify(run)).toMatchObject({ ok: true, dispatches: 2 });
+    expect(await audit(run, { month: (await readMonths(run))[1].month })).toMatchObject({ model: 'plants' });
+    const stored = await readMonths(run);
+    await resume(run, { months: 3 }, inline);
+    expect((await readMonths(run)).slice(0, 2)).toEqual(stored);
+    expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
+  });
+
+  test('a training gives its stored simulation, and trains further', async () => {
+    const run = unpacked(archive, 'train');
+    const simulated = await resume(run, {}, inline);
+    expect(simulated).toMatchObject({ command: 'simulate', scenarios: 2 });
+    const trained = await resume(run, { iterations: 3 }, inline);
+    expect(trained.iterations).toBe(3);
+    expect(trained.lowerBound).toBeGreaterThanOrEqual(simulated.lowerBound);
+    expect(await verify(run)).toMatchObject({ ok: true });
+  });
+});
