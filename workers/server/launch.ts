@@ -4,7 +4,7 @@
  */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RunError } from '../failures.js';
@@ -39,7 +39,8 @@ export async function launch(
 ): Promise<ServerProcess> {
   const hasNewsFeed = (await outputOf(binary, ['server', 'start-dev', '--help'])).includes(NO_NEWS);
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TEMPORAL_'));
-  const output = openSync(folder.log, 'w');
+  writeFileSync(folder.log, '');
+  const output = openSync(folder.log, 'a');
   const child = spawn(binary, [...serverArguments(folder, ports), ...(hasNewsFeed ? [NO_NEWS] : [])], {
     // While the server stands in the folder, the folder's inode cannot pass to another.
     cwd: folder.path,
