@@ -26,7 +26,7 @@ export interface ProblemDraft extends Variant {
 
 export async function stateProblem(context: Context, folder: string, draft: ProblemDraft): Promise<Training> {
   const { store, run, reader, compute } = context;
-  const { seed, sampling, paths, guide, cvarFirstMonth } = run.settings;
+  const { seed, sampling, paths, guide, cvarFirstMonth, dryPaths, cutsSkipTies } = run.settings;
   const { model, inherited, proxies, focusStages } = draft;
   const files = trainingFiles(folder);
   const key = [seed, ...draft.treeKey];
@@ -53,6 +53,8 @@ export async function stateProblem(context: Context, folder: string, draft: Prob
     proxies,
     guideWeight: guide.weight,
     focusStages,
+    dryPaths,
+    cutsSkipTies,
   };
   const record: ProblemRecord = { model, tree, horizon, method, inherited };
   return { folder, problem: await store.ensure(files.problem, (path) => store.writeJson(path, record)) };

@@ -19,6 +19,8 @@ const METHOD: Keys = [
   'proxies',
   'proxyRule',
   'proxyGrowth',
+  'dryPaths',
+  'cutsSkipTies',
   'guide',
   'guideScenarios',
 ];

@@ -2,7 +2,7 @@
 import type { IterationRow } from '../../data/run/records.js';
 import { boundAboveMustRun, mustRunPresentValue } from '../../model/sddp/bound.js';
 import { presentValue } from '../../model/sddp/costs.js';
-import { guideWeightOn } from '../../model/sddp/method.js';
+import { guideWeightOn, isDryPath } from '../../model/sddp/method.js';
 import { cutsFrom, everyCut, withLeaders, type CutPool } from '../../model/sddp/pool.js';
 import type { IterationSummary } from '../../model/sddp/stopping.js';
 import { costOverTree } from '../../model/sddp/tree-paths.js';
@@ -52,6 +52,7 @@ export async function conclude(
   const mustRunCost = before.history.at(-1)?.mustRunCost ?? mustRunPresentValue(problem, horizon.firstT);
   const values = firstMonth.flatMap((group) => group.values);
   const pathCosts = paths
+    .filter((_, path) => !isDryPath(method, iteration.number, path))
     .map((visits) => visits.map(({ cost }) => cost))
     .map((costs) => presentValue(problem.system.monthlyDiscount, costs));
   const isWhole = depth === horizon.stages;

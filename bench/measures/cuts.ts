@@ -12,11 +12,12 @@ import { nextLags } from '../../model/inflows/dynamics.js';
 import { backwardCut } from '../../model/sddp/backward.js';
 import { forwardPath, type Visit } from '../../model/sddp/forward.js';
 import { inflowIn, type Stage } from '../../model/sddp/problem.js';
-import { CutScan } from '../../model/stage/cut-scan.js';
 import type { CutSet } from '../../model/stage/cuts.js';
+import { modelData } from '../../model/stage/held-lp.js';
 import { highsLibrary } from '../../model/stage/highs.js';
-import { rowBounds, rowMatrix } from '../../model/stage/rows.js';
-import { modelData, StageSolver } from '../../model/stage/solver.js';
+import { rightHandSide, rowBounds } from '../../model/stage/rows.js';
+import { StageSolver } from '../../model/stage/solver.js';
+import { columnCosts } from '../../model/stage/stage.js';
 import { cascata, flags, type Measure } from '../bench.js';
 
 const STAGE = 1;
@@ -29,19 +30,16 @@ async function wholeLpMs(stage: Stage, cuts: CutSet, trials: readonly Visit[]): 
   model.options.set({ output_flag: false });
   const own = [...lp.program.loading.keys()].filter((row) => lp.program.loading[row] !== 'guided');
   const rows = [...own, ...Array.from(cuts.active, (cut) => ~cut)];
-  const scan = new CutScan(cuts, lp.outgoing.length);
-  const boundsAt = (trial: Visit, opening: number) => {
+  const sideAt = (trial: Visit, opening: number) => {
     const { plantM3s, basinM3s } = inflowIn(stage, opening, trial.lags);
-    scan.setLags(nextLags(trial.lags, basinM3s), basinM3s.length);
-    return rowBounds(lp, scan, rows, Float64Array.of(...trial.carried, ...plantM3s));
+    return rightHandSide(lp, Float64Array.of(...trial.carried, ...plantM3s), nextLags(trial.lags, basinM3s), cuts);
   };
-  const matrix = rowMatrix(lp, cuts, rows, lp.unguidedColumns);
-  model.passModel(modelData(lp, lp.unguidedColumns, 0, { ...boundsAt(trials[0], 0), matrix }));
+  model.passModel(modelData(lp, cuts, columnCosts(lp, 0), rows, sideAt(trials[0], 0)));
   model.run();
   const started = performance.now();
   for (const trial of trials) {
     for (const opening of openings.probability.keys()) {
-      const { lower, upper } = boundsAt(trial, opening);
+      const { lower, upper } = rowBounds(lp, rows, sideAt(trial, opening));
       model.changeRowsBounds({ kind: 'range', from: 0, to: rows.length - 1 }, lower, upper);
       model.run();
       model.getSolution();

@@ -5,21 +5,21 @@ import type { PRESET_NAMES, SettingsRequest } from './schema.js';
 const quick = {
   seed: 1,
   openings: 20,
-  paths: 8,
-  proxies: 4,
+  paths: 16,
+  proxies: 8,
   proxyRule: 'centroid',
   proxyGrowth: 1,
   guideScenarios: 40,
-  iterations: 30,
+  iterations: 20,
   stallTolerance: 1e-4,
   months: 36,
-  monthlyIterations: 4,
+  monthlyIterations: 2,
   focusStages: 24,
   freshTrees: false,
   reeBy: 'ree',
   reeShrinks: false,
   reeOpenings: 20,
-  reeIterations: 60,
+  reeIterations: 40,
   bridgeOpenings: 100,
   bridgeIterations: 5,
   bridgeGrouping: 'basin',
@@ -32,12 +32,12 @@ export type Preset = SettingsRequest & Required<Pick<SettingsRequest, keyof type
 const night: Preset = {
   ...quick,
   openings: 50,
-  paths: 16,
-  proxies: 8,
+  paths: 64,
+  proxies: 16,
   guideScenarios: 200,
-  iterations: 250,
-  monthlyIterations: 50,
-  reeIterations: 250,
+  iterations: 80,
+  monthlyIterations: 24,
+  reeIterations: 80,
   bridgeOpenings: 1000,
   scenarios: 1000,
 };
@@ -56,6 +56,7 @@ const thesis: Preset = {
   paths: 200,
   proxies: 40,
   proxyRule: 'random',
+  dryPaths: false,
   guide: 0,
   iterations: 40,
   freshTrees: true,
@@ -75,4 +76,4 @@ export const DEFAULT_STAGES = 60;
 
 /** In R$/MWh. With "auto", training uses it, and the policy takes the multiple of it that simulates cheapest. */
 export const GUIDE_WEIGHT = 40;
-export const GUIDE_MULTIPLES = [0, 0.25, 1, 2.5];
+export const GUIDE_MULTIPLES = [0, 0.25, 0.5, 1, 2];

@@ -41,6 +41,9 @@ export interface Settings {
   readonly sampling: Sampling;
   readonly variants: readonly Variant[];
   readonly paths: number | 'all';
+  /** Absent in runs of version 0.1, which had neither. */
+  readonly dryPaths?: boolean;
+  readonly cutsSkipTies?: boolean;
   /** `weight` guides training. With `candidates`, simulation chooses the policy's weight among them. */
   readonly guide: { readonly weight: number; readonly candidates?: readonly number[]; readonly scenarios: number };
   /** In a roll, the first month's. */
@@ -80,6 +83,8 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
   const wholeCase = command !== 'roll' && !request.preset && !request.stages && !request.terminalRun;
   const { model, shares, grouping, maxOrder, annualTerm } = DEFAULT_INFLOW_OPTIONS;
   const inflowModel = chosen.inflowModel ?? model;
+  // What pays on a real system would keep a small case from its exact optimum, or only slow it.
+  const isLarge = study.source !== 'native' && chosen.paths !== 'all';
   const stop = stopRuleOf(command, request, chosen);
   return {
     seed: chosen.seed,
@@ -106,6 +111,8 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
       inflows.stated || chosen.paths === 'all' ? { ...chosen, proxies: request.proxies ?? 'all' } : chosen,
     ),
     paths: chosen.paths,
+    dryPaths: chosen.dryPaths ?? isLarge,
+    cutsSkipTies: chosen.cutsSkipTies ?? isLarge,
     guide: guideOf(chosen, study),
     stop,
     scenarios: command === 'inflows' ? (request.scenarios ?? 2000) : chosen.scenarios,

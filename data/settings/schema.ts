@@ -64,6 +64,10 @@ export const settingsSchema = z
     proxies: oneOrMore(proxies).describe('openings solved for each cut: a number, "all", or growing, as in 20..100'),
     proxyRule: z.enum(PROXY_RULES).describe('how proxies are chosen'),
     proxyGrowth: z.number().positive().describe('proxies added with each iteration, when they grow'),
+    dryPaths: z.boolean().describe('draw half the forward paths towards drought; on for a deck, unless --no-dry-paths'),
+    cutsSkipTies: z
+      .boolean()
+      .describe('leave the prices that only settle ties out of cuts; on for a deck, unless --no-cuts-skip-ties'),
     guide: z
       .union([z.number().min(0).max(1e6), z.literal('auto')])
       .describe('weight of the storage guide in R$/MWh, 0 for none, or "auto" to choose by simulation'),

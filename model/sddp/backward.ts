@@ -3,12 +3,14 @@
  * inflows that lies under the stage's value in every opening. Each opening takes the highest of these planes, which
  * is its exact value when it was solved itself (section 3.4 of the thesis).
  */
-import { basinInflows, sharedInflow, type InflowDynamics } from '../inflows/dynamics.js';
+import { sharedInflow, type InflowDynamics } from '../inflows/dynamics.js';
 import { randomStream } from '../random.js';
 import { dot, type CutSet } from '../stage/cuts.js';
 import type { Solution } from '../stage/solution.js';
 import type { StageSolver, State } from '../stage/solver.js';
+import { withoutTies } from '../stage/stage.js';
 import type { WarmStart } from '../stage/warm-start.js';
+import { inflowsOf } from './inflow-energy.js';
 import { proxyCount, type Method } from './method.js';
 import { stateVector, type Stage } from './problem.js';
 import { chooseProxies } from './proxies.js';
@@ -56,15 +58,14 @@ export function backwardCut(
   { method, iteration, path }: { method: Method; iteration: number; path: number },
 ): Float64Array {
   const { dynamics, openings } = stage;
-  const inflows = Array.from(openings.probability, (_, opening) =>
-    basinInflows(dynamics, openings, opening, trial.lags),
-  );
+  const inflows = inflowsOf(stage, trial.lags);
   const proxies = chooseProxies(stage, inflows, {
     count: proxyCount(method, iteration),
     rule: method.proxies?.rule,
     random: () => randomStream([...method.key, 'proxies', stage.month, iteration, path]),
   });
-  const session = solver.open(stage.lp, cuts, { start: trial });
+  const lp = method.cutsSkipTies ? withoutTies(stage.lp) : stage.lp;
+  const session = solver.open(lp, cuts, { start: trial, search: true });
   const supports = proxies.map(({ basinM3s, label }) => {
     const solution = session.solve(trial, sharedInflow(dynamics, basinM3s), () => `${stage.month}, ${label}`);
     return supportOf(solution, dynamics, basinM3s);

@@ -12,7 +12,7 @@ export function firstMonthValues(
   { cuts, start }: StagePolicy,
   openings: readonly number[],
 ): number[] {
-  const session = solver.open(first.lp, cuts, { start });
+  const session = solver.open(first.lp, cuts, { start, search: true });
   return openings.map((opening) =>
     session
       .solve(initial, inflowIn(first, opening, initial.lags), () => `${first.month}, opening ${opening + 1}`)

@@ -4,8 +4,9 @@ import { randomStream } from '../random.js';
 import type { CutSet } from '../stage/cuts.js';
 import type { StageSolver, State } from '../stage/solver.js';
 import type { WarmStart } from '../stage/warm-start.js';
-import { guideWeightOn, stagesVisited, type Method } from './method.js';
-import { inflowIn, type Problem } from './problem.js';
+import { driestFirst, inflowsOf } from './inflow-energy.js';
+import { guideWeightOn, isDryPath, stagesVisited, type Method } from './method.js';
+import { inflowIn, type Problem, type Stage } from './problem.js';
 import { openingsOfPath } from './tree-paths.js';
 
 /** What a policy knows of one stage. */
@@ -20,9 +21,26 @@ export interface Visit extends State, WarmStart {
   readonly cost: number;
 }
 
-function sampledOpenings({ stages }: Problem, method: Method, iteration: number, path: number): number[] {
+/** A dry path draws each month's place among the openings, driest first, as this power of a uniform number. */
+const DRY_POWER = 2;
+
+function dryOpening(stage: Stage, lags: Float64Array, uniform: number): number {
+  const order = driestFirst(stage, inflowsOf(stage, lags));
+  const probability = Float64Array.from(order, (opening) => stage.openings.probability[opening]);
+  return order[pickOpening({ probability }, uniform ** DRY_POWER)];
+}
+
+/** Gives a path's opening in each stage, when asked in order. */
+function openingsOn(problem: Problem, method: Method, iteration: number, path: number) {
+  const { stages } = problem;
+  const given = method.everyPath ? openingsOfPath(problem, path) : undefined;
   const random = randomStream([...method.key, 'forward', stages[0].month, iteration, path]);
-  return stages.map(({ openings }) => pickOpening(openings, random()));
+  const isDry = isDryPath(method, iteration, path);
+  return (index: number, lags: Float64Array): number => {
+    if (given) return given[index];
+    const stage = stages[index];
+    return isDry && !stage.known ? dryOpening(stage, lags, random()) : pickOpening(stage.openings, random());
+  };
 }
 
 export function forwardPath(
@@ -31,15 +49,16 @@ export function forwardPath(
   policy: readonly StagePolicy[],
   { method, iteration, path }: { method: Method; iteration: number; path: number },
 ): Visit[] {
-  const openings = method.everyPath ? openingsOfPath(problem, path) : sampledOpenings(problem, method, iteration, path);
+  const openingIn = openingsOn(problem, method, iteration, path);
   const guideWeight = guideWeightOn(method, iteration, path);
   const depth = stagesVisited(method, iteration, problem.stages.length);
   let state = problem.initial;
   return problem.stages.slice(0, depth).map((stage, index) => {
     const { cuts, start } = policy[index];
-    const inflow = inflowIn(stage, openings[index], state.lags);
-    const session = solver.open(stage.lp, cuts, { start, guideWeight: stage.guided ? guideWeight : 0 });
-    const solution = session.solve(state, inflow, () => `${stage.month}, opening ${openings[index] + 1}`);
+    const opening = openingIn(index, state.lags);
+    const inflow = inflowIn(stage, opening, state.lags);
+    const session = solver.open(stage.lp, cuts, { start, search: true, guideWeight: stage.guided ? guideWeight : 0 });
+    const solution = session.solve(state, inflow, () => `${stage.month}, opening ${opening + 1}`);
     const later = index < depth - 1 ? problem.system.monthlyDiscount * solution.futureCost() : 0;
     const visit = { ...state, ...session.warmStart(), cost: stage.lp.mustRunCost + solution.value() - later };
     state = { carried: solution.carried(), lags: nextLags(state.lags, inflow.basinM3s) };

@@ -12,8 +12,12 @@ export interface Method {
   readonly everyPath: boolean;
   /** How many openings are solved for each cut. Absent: all. */
   readonly proxies?: Proxies;
-  /** The storage guide's weight on half the forward paths. */
+  /** The storage guide's weight on some forward paths. */
   readonly guideWeight: number;
+  /** Whether half the forward paths lean towards dry openings. */
+  readonly dryPaths?: boolean;
+  /** Whether cuts leave out the prices that only settle ties. */
+  readonly cutsSkipTies?: boolean;
   /** When given, iterations after the first go only this many stages deep, and lean on the cuts beyond. */
   readonly focusStages?: number;
 }
@@ -34,9 +38,19 @@ export function stagesVisited({ focusStages }: Method, iteration: number, stages
   return iteration > 1 && focusStages ? Math.min(focusStages, stages) : stages;
 }
 
-/** A bound converges only if some paths go unguided, so the two kinds alternate. */
+/**
+ * Most of a system's cost lies in droughts that fair draws seldom meet. A cut is valid wherever it is made, so every
+ * other path goes looking for them.
+ */
+export function isDryPath({ dryPaths = false, everyPath }: Method, iteration: number, path: number): boolean {
+  return dryPaths && !everyPath && (path + iteration) % 2 === 0;
+}
+
+/** A bound converges only if some paths go unguided: every other one, or among dry paths a fair and a dry one in eight. */
 export function guideWeightOn(method: Method, iteration: number, path: number): number {
-  return !method.everyPath && (path + iteration) % 2 === 0 ? method.guideWeight : 0;
+  const turn = path + iteration;
+  const isGuided = method.dryPaths ? turn % 8 >= 2 : turn % 2 === 0;
+  return isGuided && !method.everyPath ? method.guideWeight : 0;
 }
 
 const RUN_AHEAD = 2;

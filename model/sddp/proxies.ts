@@ -1,7 +1,6 @@
 /** Which inflows are solved for a cut, and in what order. An inflow here is one flow for each basin. */
 import { shuffled, type Random } from '../random.js';
-import { dot } from '../stage/cuts.js';
-import { accumulatedProductivity } from '../system/cascade.js';
+import { driestFirst, energyRatesOf } from './inflow-energy.js';
 import type { Proxies } from './method.js';
 import type { Stage } from './problem.js';
 
@@ -14,21 +13,6 @@ export interface Proxy {
 /** Group g of n ends where this power of g/n of the probability lies below, so dry groups are the smaller. */
 const DRY_END_POWER = 1.5;
 
-const energyRates = new WeakMap<Stage, Float64Array>();
-
-/** MW for each m³/s of a basin's inflow. */
-function energyRatesOf(stage: Stage): Float64Array {
-  const known = energyRates.get(stage);
-  if (known) return known;
-  const { basins, basinOf, share } = stage.dynamics;
-  const rates = new Float64Array(basins);
-  accumulatedProductivity(stage.lp.system, stage.lp.t).forEach(
-    (mw, plant) => (rates[basinOf[plant]] += mw * share[plant]),
-  );
-  energyRates.set(stage, rates);
-  return rates;
-}
-
 /** `count` of the openings, or as many stand-ins for them, each near the one before so that few pivots lie between. */
 export function chooseProxies(
   stage: Stage,
@@ -39,28 +23,24 @@ export function chooseProxies(
   const all = inflows.map((basinM3s, opening) => ({ basinM3s, label: `opening ${opening + 1}` }));
   if (count >= all.length) return nearestFirst(all, rates);
   if (rule === 'random') return nearestFirst(shuffled(all, random()).slice(0, count), rates);
-  return centroids(inflows, stage.openings.probability, rates, count);
+  return centroids(stage, inflows, count);
 }
 
 /** The means of groups of openings with like inflow energy, driest first. */
-function centroids(
-  inflows: readonly Float64Array[],
-  probability: Float64Array,
-  rates: Float64Array,
-  count: number,
-): Proxy[] {
-  const energyMw = inflows.map((inflow) => dot(rates, 0, inflow));
-  const driestFirst = [...inflows.keys()].sort((a, b) => energyMw[a] - energyMw[b]);
+function centroids(stage: Stage, inflows: readonly Float64Array[], count: number): Proxy[] {
+  const { probability } = stage.openings;
+  const { basins } = stage.dynamics;
+  const order = driestFirst(stage, inflows);
   let start = 0;
   return Array.from({ length: count }, (_, group) => {
     const wanted = Math.round(inflows.length * ((group + 1) / count) ** DRY_END_POWER);
-    const members = driestFirst.slice(start, Math.max(start + 1, wanted));
+    const members = order.slice(start, Math.max(start + 1, wanted));
     start += members.length;
     const mass = members.reduce((total, opening) => total + probability[opening], 0);
-    const basinM3s = new Float64Array(rates.length);
+    const basinM3s = new Float64Array(basins);
     for (const opening of members) {
       const weight = mass > 0 ? probability[opening] / mass : 1 / members.length;
-      for (let basin = 0; basin < rates.length; basin++) basinM3s[basin] += weight * inflows[opening][basin];
+      for (let basin = 0; basin < basins; basin++) basinM3s[basin] += weight * inflows[opening][basin];
     }
     return { basinM3s, label: `the mean of openings ${members.map((opening) => opening + 1).join(', ')}` };
   });

@@ -23,7 +23,7 @@ export function operate<T>(
   return scenario.inflows.map((inflow, index) => {
     const stage = problem.stages[index];
     const { cuts, start } = policy[index];
-    const session = solver.open(stage.lp, cuts, { start, guideWeight: stage.guided ? guideWeight : 0 });
+    const session = solver.open(stage.lp, cuts, { start, search: true, guideWeight: stage.guided ? guideWeight : 0 });
     const solution = session.solve(state, inflow, () => `${stage.month}, scenario ${scenario.name}`);
     state = { carried: solution.carried(), lags: nextLags(state.lags, inflow.basinM3s) };
     return read(solution);

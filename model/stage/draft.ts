@@ -36,8 +36,8 @@ export interface SoftLimit {
   readonly price: number;
 }
 
-/** A surplus price up to this only settles ties, which allows the smaller forms of some constraints. */
-const TIE_BREAK_PER_MWH = 0.1;
+/** A price up to this, per MWh or per m³/s for an hour, only settles ties. For the surplus, that allows the smaller forms of some constraints. */
+const TIE_BREAK_PRICE = 0.1;
 
 export class Draft {
   readonly lp: ProgramBuilder;
@@ -45,6 +45,8 @@ export class Draft {
   readonly shares: readonly number[];
   readonly surplusIsFree: boolean;
   readonly charges = new Map<Account, Expr[]>(ACCOUNTS.map((account) => [account, []]));
+  /** Charges to `other` that are not among `charges`, since they only settle ties. */
+  readonly ties: Expr[] = [];
   /** By carried item: the column that holds it at the end of the month, and the item's units in one of the column's. */
   readonly outgoing: { column: number; unit: number }[] = [];
   /** Columns that cost nothing this month and can only cost later, each with the rows that hold it up. */
@@ -59,7 +61,7 @@ export class Draft {
     this.layout = carriedLayout(system);
     this.lp = new ProgramBuilder(this.layout.items.length + system.hydros.length);
     this.shares = at(system.blockShares, t);
-    this.surplusIsFree = system.penalties.surplusPerMwh <= TIE_BREAK_PER_MWH;
+    this.surplusIsFree = system.penalties.surplusPerMwh <= TIE_BREAK_PRICE;
   }
 
   incoming(item: number): Expr {
@@ -93,6 +95,12 @@ export class Draft {
 
   charge(account: Account, price: number, amount: Expr): void {
     this.charges.get(account)?.push(times(price, amount));
+  }
+
+  /** Charges `other` for a flow or a power, in one block or all month. */
+  chargeHourly(pricePerHour: number, amount: Expr, block?: number): void {
+    if (pricePerHour > TIE_BREAK_PRICE) this.charge('other', pricePerHour * this.hours(block), amount);
+    else this.ties.push(times(pricePerHour * this.hours(block), amount));
   }
 
   /** Charges for a limit's shortfall and lists the limit for the audit. */

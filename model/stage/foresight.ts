@@ -7,7 +7,7 @@ import type { System } from '../system/system.js';
 import { dot } from './cuts.js';
 import { highsLibrary, SolveError, type AddedRows } from './highs.js';
 import { isViolated } from './rows.js';
-import { rowDot } from './sparse.js';
+import { evaluateTerms, rowDot } from './sparse.js';
 import { buildStage, type StageLp } from './stage.js';
 
 export interface KnownMonths {
@@ -133,12 +133,15 @@ function rowsOf(rows: readonly ChainedRow[], numCols: number): AddedRows {
 }
 
 function violatedAmong(rows: readonly ChainedRow[], months: readonly ChainedMonth[], solution: Float64Array) {
-  const parameters = months.map(({ incoming, known }) =>
-    known.map((value, i) => (i < incoming.length ? solution[incoming[i].column] * incoming[i].unit : value)),
+  const shifts = months.map(({ stage, incoming, known }) =>
+    evaluateTerms(
+      stage.program.onParameters,
+      known.map((value, i) => (i < incoming.length ? solution[incoming[i].column] * incoming[i].unit : value)),
+    ),
   );
   return new Set(
     rows.filter(({ month: { stage, firstColumn }, row }) =>
-      isViolated(stage, row, parameters[stage.t], solution.subarray(firstColumn)),
+      isViolated(stage, row, shifts[stage.t], solution.subarray(firstColumn)),
     ),
   );
 }

@@ -66,6 +66,10 @@ export class Simplex {
     if (basis) this.model.raw.setBasis(basis);
   }
 
+  setBasis(basis: Basis): void {
+    this.model.raw.setBasis(basis);
+  }
+
   setRowBounds(lower: Float64Array, upper: Float64Array): void {
     this.model.changeRowsBounds({ kind: 'range', from: 0, to: lower.length - 1 }, lower, upper);
   }
@@ -91,6 +95,11 @@ export class Simplex {
 
   basis(): Basis {
     return this.model.getBasis();
+  }
+
+  /** In the last run. */
+  pivots(): number {
+    return Number(this.model.info.get('simplex_iteration_count'));
   }
 
   lpText(): string {

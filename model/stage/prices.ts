@@ -12,12 +12,19 @@ export function penaltyAt(system: System, plant: HydroPlant, kind: keyof PlantPe
   return at(penalties(system, plant, kind), t);
 }
 
+const highestPrices = new WeakMap<System, number>();
+
 /** The dearest MWh that the system can be made to buy. */
-export function highestPricePerMwh({ submarkets, thermals }: System): number {
-  return highest([
-    ...submarkets.flatMap(({ deficitTiers }) => deficitTiers.map((tier) => tier.costPerMwh)),
-    ...thermals.flatMap((plant) => [plant, ...(plant.costSteps ?? [])].map((step) => highest(step.costPerMwh))),
-  ]);
+export function highestPricePerMwh(system: System): number {
+  const { submarkets, thermals } = system;
+  const price =
+    highestPrices.get(system) ??
+    highest([
+      ...submarkets.flatMap(({ deficitTiers }) => deficitTiers.map((tier) => tier.costPerMwh)),
+      ...thermals.flatMap((plant) => [plant, ...(plant.costSteps ?? [])].map((step) => highest(step.costPerMwh))),
+    ]);
+  highestPrices.set(system, price);
+  return price;
 }
 
 /** MW for one more m³/s, at best. Fitted planes are steepest for the first flow out of a full lake. */

@@ -1,9 +1,8 @@
 /** The rows of a month's LP as HiGHS takes them, whether they are the program's or cuts. */
-import type { CutScan } from './cut-scan.js';
-import type { CutSet } from './cuts.js';
+import { dot, type CutSet } from './cuts.js';
 import type { AddedRows } from './highs.js';
 import type { RowId } from './solution.js';
-import { rowDot } from './sparse.js';
+import { evaluateTerms, rowDot } from './sparse.js';
 import type { StageLp } from './stage.js';
 
 export function rowMatrix(stage: StageLp, cuts: CutSet, rows: readonly RowId[], columns: number): AddedRows['matrix'] {
@@ -37,39 +36,55 @@ export function rowMatrix(stage: StageLp, cuts: CutSet, rows: readonly RowId[], 
   return { format: 'csr', numRows: rows.length, numCols: columns, ...entries };
 }
 
-/** With the parameters' terms, and the lags' terms of cuts, moved into them. */
+/** What the state and the month's inflow put on the right-hand side of rows. */
+export interface RightHandSide {
+  /** By row of the program: its terms in the parameters. */
+  readonly shift: Float64Array;
+  /** A cut's intercept with its terms in the lags. */
+  readonly intercept: (cut: number) => number;
+}
+
+/** `lags` are those at the end of the month. */
+export function rightHandSide(
+  { program, outgoing }: StageLp,
+  parameters: Float64Array,
+  lags: Float64Array,
+  { rows, width }: CutSet,
+): RightHandSide {
+  const intercept = (cut: number) => rows[cut * width] + dot(rows, cut * width + 1 + outgoing.length, lags);
+  return { shift: evaluateTerms(program.onParameters, parameters), intercept };
+}
+
 export function rowBounds(
   { program, future }: StageLp,
-  scan: CutScan,
   rows: readonly RowId[],
-  parameters: Float64Array,
+  { shift, intercept }: RightHandSide,
 ): Pick<AddedRows, 'lower' | 'upper'> {
   const lower = new Float64Array(rows.length);
   const upper = new Float64Array(rows.length);
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
-    const shift = row < 0 ? 0 : rowDot(program.onParameters, row, parameters);
-    lower[i] = row < 0 ? scan.intercept(~row) / future.unit : program.rowLower[row] - shift;
-    upper[i] = row < 0 ? Infinity : program.rowUpper[row] - shift;
+    lower[i] = row < 0 ? intercept(~row) / future.unit : program.rowLower[row] - shift[row];
+    upper[i] = row < 0 ? Infinity : program.rowUpper[row] - shift[row];
   }
   return { lower, upper };
 }
 
 const ROW_TOLERANCE = 1e-7;
 
-function activity({ program }: StageLp, row: number, parameters: Float64Array, columns: Float64Array): number {
-  return rowDot(program.onColumns, row, columns) + rowDot(program.onParameters, row, parameters);
+function activity({ program }: StageLp, row: number, shift: Float64Array, columns: Float64Array): number {
+  return rowDot(program.onColumns, row, columns) + shift[row];
 }
 
-export function isViolated(stage: StageLp, row: number, parameters: Float64Array, columns: Float64Array): boolean {
-  const value = activity(stage, row, parameters, columns);
+export function isViolated(stage: StageLp, row: number, shift: Float64Array, columns: Float64Array): boolean {
+  const value = activity(stage, row, shift, columns);
   return value < stage.program.rowLower[row] - ROW_TOLERANCE || value > stage.program.rowUpper[row] + ROW_TOLERANCE;
 }
 
 /** While no binding cut prices a sinking column, any value of it is optimal. This gives each the least. */
-export function sink(stage: StageLp, parameters: Float64Array, columns: Float64Array): void {
+export function sink(stage: StageLp, shift: Float64Array, columns: Float64Array): void {
   for (const { column, rows } of stage.sinking) {
-    const room = rows.map((row) => activity(stage, row, parameters, columns) - stage.program.rowLower[row]);
+    const room = rows.map((row) => activity(stage, row, shift, columns) - stage.program.rowLower[row]);
     columns[column] -= Math.max(0, Math.min(columns[column], ...room));
   }
 }

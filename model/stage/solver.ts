@@ -1,15 +1,18 @@
 /**
- * Solves a month's LP exactly while holding few of its rows: solve, add the lazy rows and the highest cuts that the
- * solution violates, and repeat until there are none.
+ * Solves a month's LP exactly while HiGHS holds few of its rows: solve, add the lazy rows and the highest cuts that the
+ * solution violates, and repeat until there are none. After a basis search, the first solve is nearly always the last.
  */
 import { nextLags, type Inflow } from '../inflows/dynamics.js';
 import { CutScan } from './cut-scan.js';
 import type { CutSet } from './cuts.js';
-import { highsLibrary, Simplex, SolveError, type AddedRows, type ModelData } from './highs.js';
-import { isViolated, rowBounds, rowMatrix, sink } from './rows.js';
-import { Solution, type RowId } from './solution.js';
-import type { StageLp } from './stage.js';
-import { basisOf, warmStartOf, type WarmStart } from './warm-start.js';
+import { HeldLp } from './held-lp.js';
+import { highsLibrary, Simplex, SolveError } from './highs.js';
+import { isViolated, rightHandSide, sink, type RightHandSide } from './rows.js';
+import { Kernel } from './search/kernel.js';
+import { BasisSearch } from './search/search.js';
+import { Solution } from './solution.js';
+import { columnCosts, type StageLp } from './stage.js';
+import { warmStartOf, type WarmStart } from './warm-start.js';
 
 export interface State {
   readonly carried: Float64Array;
@@ -20,6 +23,8 @@ export interface SessionOptions {
   /** R$ per MWh of stored energy; 0 or absent is off. */
   readonly guideWeight?: number;
   readonly start?: WarmStart;
+  /** Whether a basis search goes before HiGHS. It can only change which of several optima is found. */
+  readonly search?: boolean;
 }
 
 export interface SolveCounts {
@@ -34,9 +39,10 @@ const CUTS_PER_ROUND = 5;
 /** A cut is violated when it is above the future cost by this share of that cost, plus a hundred times as many units. */
 const CUT_TOLERANCE = 1e-9;
 
-/** Owns one HiGHS model, which each session takes over. */
+/** Owns one HiGHS model and the memory of one search, which each session takes over. */
 export class StageSolver {
   private lpSolves = 0;
+  private readonly kernel = new Kernel();
 
   private constructor(
     private readonly simplex: Simplex,
@@ -50,7 +56,7 @@ export class StageSolver {
 
   /** Ends the session before. What a session returns depends only on its arguments and on its own earlier solves. */
   open(stage: StageLp, cuts: CutSet, options: SessionOptions = {}): Session {
-    return new Session(this.simplex, stage, cuts, options, () => {
+    return new Session(this.simplex, this.kernel, stage, cuts, options, () => {
       this.lpSolves++;
       this.onSolve?.();
     });
@@ -65,54 +71,77 @@ export class StageSolver {
 
 export class Session {
   private readonly guideWeight: number;
-  private readonly columns: number;
-  private readonly scan: CutScan;
-  private readonly heldCuts = new Set<number>();
-  private rows: readonly RowId[] = [];
-  private waitingRows: number[] = [];
-  private loaded = false;
+  private readonly costs: Float64Array;
+  private readonly held: HeldLp;
+  private scan?: CutScan;
+  private search?: BasisSearch;
 
   constructor(
     private readonly simplex: Simplex,
+    private readonly kernel: Kernel,
     private readonly stage: StageLp,
     private readonly cuts: CutSet,
     private readonly options: SessionOptions,
     private readonly onSolve: () => void,
   ) {
     this.guideWeight = options.guideWeight ?? 0;
-    this.columns = this.guideWeight > 0 ? stage.program.columnNames.length : stage.unguidedColumns;
-    this.scan = new CutScan(cuts, stage.outgoing.length);
+    this.costs = columnCosts(stage, this.guideWeight);
+    this.held = new HeldLp(simplex, stage, cuts, this.costs);
   }
 
   /** `where` names the month and opening if the solve fails. */
   solve(state: State, inflow: Inflow, where: () => string): Solution {
-    const { stage, cuts, scan, simplex } = this;
+    const { stage, cuts, held } = this;
     const parameters = new Float64Array(stage.program.parameters);
     parameters.set(state.carried);
     parameters.set(inflow.plantM3s, state.carried.length);
-    scan.setLags(nextLags(state.lags, inflow.basinM3s), inflow.basinM3s.length);
-    if (this.loaded) {
-      const { lower, upper } = rowBounds(stage, scan, this.rows, parameters);
-      simplex.setRowBounds(lower, upper);
-    } else this.load(parameters);
+    const lags = nextLags(state.lags, inflow.basinM3s);
+    const side = rightHandSide(stage, parameters, lags, cuts);
+    const scan = this.scanAt(lags, inflow.basinM3s.length);
+    this.prepare(side, scan, state.carried);
     this.onSolve();
     for (;;) {
       const raw = this.run(where);
-      sink(stage, parameters, raw.colValue);
-      const solution = new Solution(stage, cuts, this.guideWeight, parameters, this.rows, raw);
-      const lazy = this.waitingRows.filter((row) => isViolated(stage, row, parameters, raw.colValue));
+      sink(stage, side.shift, raw.colValue);
+      const solution = new Solution(stage, cuts, this.guideWeight, parameters, held.rows, raw);
+      const lazy = held.waiting.filter((row) => isViolated(stage, row, side.shift, raw.colValue));
       const floor = solution.futureCost() * (1 + CUT_TOLERANCE) + 100 * CUT_TOLERANCE * stage.future.unit;
-      const added = [...lazy, ...scan.highest(solution.carried(), floor, CUTS_PER_ROUND, this.heldCuts).map((c) => ~c)];
+      const added = [...lazy, ...scan.highest(solution.carried(), floor, CUTS_PER_ROUND, held.cuts).map((cut) => ~cut)];
       if (added.length === 0) return solution;
-      const matrix = rowMatrix(stage, cuts, added, this.columns);
-      simplex.addRows({ ...rowBounds(stage, scan, added, parameters), matrix });
-      this.hold(added);
+      held.add(added, side);
     }
   }
 
   /** Where the last solve ended. */
   warmStart(): WarmStart {
-    return warmStartOf(this.simplex.basis(), this.rows);
+    return warmStartOf(this.simplex.basis(), this.held.rows);
+  }
+
+  /** How many pivots HiGHS made in the last run of the last solve. */
+  lastPivots(): number {
+    return this.simplex.pivots();
+  }
+
+  private scanAt(lags: Float64Array, basins: number): CutScan {
+    const { kernel, stage, cuts, options } = this;
+    if (!this.scan?.serves(lags)) {
+      kernel.exports.reset();
+      this.scan = new CutScan(kernel, cuts, stage.outgoing.length, lags, basins);
+      if (options.search) this.search = new BasisSearch(kernel, stage, this.costs, this.scan, options.start);
+    }
+    this.scan.setLags(lags);
+    return this.scan;
+  }
+
+  /** Gives HiGHS the best basis that is known. */
+  private prepare(side: RightHandSide, scan: CutScan, carried: Float64Array): void {
+    const { held } = this;
+    const found = this.search?.find(side);
+    if (found) return held.startAt(side, found);
+    this.search = undefined;
+    if (held.isEmpty)
+      held.load(side, this.options.start, () => scan.highest(carried, -Infinity, CUTS_AT_FIRST, held.cuts));
+    else held.moveTo(side);
   }
 
   private run(where: () => string) {
@@ -122,47 +151,4 @@ export class Session {
       throw error instanceof SolveError ? new SolveError(`${where()}: ${error.message}`, error.lpText) : error;
     }
   }
-
-  private load(parameters: Float64Array): void {
-    const { stage, cuts, columns, guideWeight } = this;
-    const { start } = this.options;
-    const tight = new Set(start?.tightRows);
-    const rows: RowId[] = [];
-    stage.program.loading.forEach((loading, row) => {
-      if (loading === 'lazy' && !tight.has(row)) this.waitingRows.push(row);
-      else if (loading !== 'guided' || guideWeight > 0) rows.push(row);
-    });
-    for (const row of tight) if (row < 0) rows.push(row);
-    this.hold(rows);
-    const carried = parameters.subarray(0, stage.outgoing.length);
-    this.hold(this.scan.highest(carried, -Infinity, CUTS_AT_FIRST, this.heldCuts).map((cut) => ~cut));
-    const lp = modelData(stage, columns, guideWeight, {
-      ...rowBounds(stage, this.scan, this.rows, parameters),
-      matrix: rowMatrix(stage, cuts, this.rows, columns),
-    });
-    this.simplex.load(lp, start && basisOf(start, columns, this.rows));
-    this.loaded = true;
-  }
-
-  private hold(added: readonly RowId[]): void {
-    this.rows = [...this.rows, ...added];
-    for (const row of added) if (row < 0) this.heldCuts.add(~row);
-    if (this.loaded && added[0] >= 0) this.waitingRows = this.waitingRows.filter((row) => !added.includes(row));
-  }
-}
-
-export function modelData(stage: StageLp, columns: number, guideWeight: number, rows: AddedRows): ModelData {
-  const { program, objective, unguidedColumns, guideCosts } = stage;
-  const colCost = objective.onColumns.slice(0, columns);
-  for (let i = unguidedColumns; i < columns; i++) colCost[i] = guideWeight * guideCosts[i - unguidedColumns];
-  return {
-    numCols: columns,
-    numRows: rows.lower.length,
-    colCost,
-    colLower: program.columnLower.subarray(0, columns),
-    colUpper: program.columnUpper.subarray(0, columns),
-    rowLower: rows.lower,
-    rowUpper: rows.upper,
-    matrix: rows.matrix,
-  };
 }

@@ -11,18 +11,21 @@ export interface SparseRows {
 /** Keeps the terms whose ids lie in `[from, to)`, renumbered from 0. */
 export function compress(exprs: readonly Expr[], from = 0, to = Infinity): SparseRows {
   const starts = new Int32Array(exprs.length + 1);
-  const indices: number[] = [];
-  const values: number[] = [];
-  exprs.forEach(({ ids, weights }, row) => {
-    ids.forEach((id, i) => {
-      if (id < from || id >= to) return;
-      indices.push(id - from);
-      values.push(weights[i]);
-    });
-    starts[row + 1] = indices.length;
-  });
-  const constants = Float64Array.from(exprs, (expr) => expr.constant);
-  return { starts, indices: Int32Array.from(indices), values: Float64Array.from(values), constants };
+  const constants = new Float64Array(exprs.length);
+  let size = 0;
+  for (const { ids } of exprs) for (const id of ids) if (id >= from && id < to) size++;
+  const [indices, values] = [new Int32Array(size), new Float64Array(size)];
+  for (let row = 0, end = 0; row < exprs.length; row++) {
+    const { ids, weights, constant } = exprs[row];
+    for (let i = 0; i < ids.length; i++) {
+      if (ids[i] < from || ids[i] >= to) continue;
+      indices[end] = ids[i] - from;
+      values[end++] = weights[i];
+    }
+    starts[row + 1] = end;
+    constants[row] = constant;
+  }
+  return { starts, indices, values, constants };
 }
 
 /** One row's terms at `x`, without its constant. */
@@ -36,6 +39,13 @@ export function rowDot({ starts, indices, values }: SparseRows, row: number, x: 
 export function addRowTo(target: Float64Array, factor: number, rows: SparseRows, row: number): void {
   const { starts, indices, values } = rows;
   for (let i = starts[row], end = starts[row + 1]; i < end; i++) target[indices[i]] += factor * values[i];
+}
+
+/** Every row's terms at `x`, without its constant. */
+export function evaluateTerms(rows: SparseRows, x: Float64Array): Float64Array {
+  const results = new Float64Array(rows.constants.length);
+  for (let row = 0; row < results.length; row++) results[row] = rowDot(rows, row, x);
+  return results;
 }
 
 export function evaluateRows(rows: SparseRows, x: Float64Array): Float64Array {

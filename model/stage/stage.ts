@@ -12,7 +12,7 @@ import { addThermals, mustRunCost } from './constraints/thermals.js';
 import { addTransfers } from './constraints/transfers.js';
 import { addWater } from './constraints/water.js';
 import { ACCOUNTS, Draft, type SoftLimit } from './draft.js';
-import { constant, sum, times } from './expression.js';
+import { constant, sum, times, type Expr } from './expression.js';
 import { highestPricePerMwh } from './prices.js';
 import type { DenseCost, Program } from './program.js';
 import { compileQuantities, type Quantities } from './quantities.js';
@@ -28,6 +28,8 @@ export interface StageLp {
   readonly costUnit: number;
   /** This month's cost above `mustRunCost`, plus the discounted future cost, in cost units. */
   readonly objective: DenseCost;
+  /** The same without the prices that only settle ties. */
+  readonly untiedObjective: DenseCost;
   readonly mustRunCost: number;
   /** The guide's columns come last, and its costs are for a weight of 1. */
   readonly unguidedColumns: number;
@@ -69,8 +71,10 @@ export function buildStage(system: System, t: number): StageLp {
   const dearest = highestPricePerMwh(system) || DEAREST_IN_COST_UNITS;
   const costUnit = system.hoursPerMonth * 2 ** Math.round(Math.log2(dearest / DEAREST_IN_COST_UNITS));
   const futureUnit = costUnit * COST_UNITS_PER_FUTURE_UNIT;
-  const accounts = ACCOUNTS.map((account) => sum(draft.charges.get(account) ?? []));
-  const total = sum([...accounts, times(system.monthlyDiscount * futureUnit, future)]);
+  const later = times(system.monthlyDiscount * futureUnit, future);
+  const untied = ACCOUNTS.map((account) => sum(draft.charges.get(account) ?? []));
+  const accounts = untied.with(ACCOUNTS.indexOf('other'), sum([untied[ACCOUNTS.indexOf('other')], ...draft.ties]));
+  const objectiveOf = (costs: readonly Expr[]) => lp.dense(times(1 / costUnit, sum([...costs, later])));
   return {
     system,
     t,
@@ -78,7 +82,8 @@ export function buildStage(system: System, t: number): StageLp {
     blockHours: draft.byBlock((block) => draft.hours(block)),
     program: lp.build(),
     costUnit,
-    objective: lp.dense(times(1 / costUnit, total)),
+    objective: objectiveOf(accounts),
+    untiedObjective: objectiveOf(untied),
     mustRunCost: mustRunCost(system, t),
     unguidedColumns,
     guideCosts: lp.dense(times(1 / costUnit, guide)).onColumns.slice(unguidedColumns),
@@ -92,6 +97,22 @@ export function buildStage(system: System, t: number): StageLp {
     shortfalls: compress(draft.softLimits.map(({ shortfall }) => shortfall)),
     margins: compress(draft.softLimits.map(({ margin }) => margin ?? constant(NaN))),
   };
+}
+
+/**
+ * The same month at no more cost. Where water is plentiful, most pivots of a solve go to settling ties, and most slopes
+ * of a cut to pricing them.
+ */
+export function withoutTies(stage: StageLp): StageLp {
+  return { ...stage, objective: stage.untiedObjective };
+}
+
+/** By column. Those of the guide are left out when its weight is 0. */
+export function columnCosts({ objective, unguidedColumns, guideCosts }: StageLp, guideWeight: number): Float64Array {
+  if (guideWeight === 0) return objective.onColumns.subarray(0, unguidedColumns);
+  const costs = objective.onColumns.slice();
+  guideCosts.forEach((cost, i) => (costs[unguidedColumns + i] = guideWeight * cost));
+  return costs;
 }
 
 const stagesBySystem = new WeakMap<System, Map<number, StageLp>>();

@@ -50,7 +50,7 @@ function underPlanes(
   const { surplusPerMwh } = system.penalties;
   const limitsPerMwh = powerLimitPenalty(system, plant);
   if (draft.surplusIsFree && surplusPerMwh > 0 && limitsPerMwh === 0) {
-    draft.charge('other', 2 * surplusPerMwh * draft.hours(block), gap);
+    draft.chargeHourly(2 * surplusPerMwh, gap, block);
   } else {
     const negative = lp.column(name('negative_generation'));
     lp.row(name('generation_sign'), plus(generationMw, negative), 0, Infinity, 'lazy');

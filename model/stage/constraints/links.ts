@@ -18,7 +18,7 @@ export function addLinks(draft: Draft): LinkFlow[][] {
         return [{ share, sent: draft.lp.column(nameOf('link', `${link + 1}_s${i + 1}`, block), 0, widthMw) }];
       });
       const sentMw = sum(flows.map(({ sent }) => sent));
-      draft.charge('other', costPerMwh * draft.hours(block), sentMw);
+      draft.chargeHourly(costPerMwh, sentMw, block);
       return { sentMw, lostMw: sum(flows.map(({ sent, share }) => times(share, sent))) };
     }),
   );

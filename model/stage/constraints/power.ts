@@ -45,7 +45,7 @@ export function addPowerBalances(draft: Draft, supply: Supply): PowerBalance[][]
       const demandMw = at(submarket.netDemandMw, t)[block];
       const deficitMw = addDeficit(draft, submarket, block, Math.max(0, demandMw));
       const surplusMw = submarket.transit ? ZERO : lp.column(nameOf('surplus', code, block));
-      draft.charge('other', system.penalties.surplusPerMwh * draft.hours(block), surplusMw);
+      draft.chargeHourly(system.penalties.surplusPerMwh, surplusMw, block);
       const netMw = minus(plus(hydroMw, thermalMw, deficitMw, importMw), pumpingMw, surplusMw);
       const row = lp.row(nameOf('power', code, block), netMw, demandMw, demandMw);
       return { row, hydroMw, thermalMw, deficitMw, surplusMw, pumpingMw, importMw };

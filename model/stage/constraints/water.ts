@@ -45,7 +45,7 @@ export function addWater(draft: Draft, transfers: Transfers): PlantWater[] {
       const transferring = draft.system.transfers.some(({ from, to }) => from === plant.code || to === plant.code);
       water[index] = addRunOfRiver(draft, index, arrivingM3s, !transferring && above.every((up) => up.steadyOutflow));
     }
-    draft.charge('other', penalties.spillPerM3sHour * draft.hours(), draft.monthlyMean(water[index].spilledM3s));
+    draft.chargeHourly(penalties.spillPerM3sHour, draft.monthlyMean(water[index].spilledM3s));
   }
   return water;
 }

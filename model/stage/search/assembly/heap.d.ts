@@ -1,0 +1,4 @@
+/** AssemblyScript's own declarations lack this. */
+declare namespace heap {
+  function reset(): void;
+}

@@ -1,0 +1,77 @@
+/** What ../kernel.ts calls. Objects and arrays cross as addresses. */
+import { CutValues } from './cut-values';
+import { Program } from './program';
+import { Search } from './search';
+import { Floats, Integers } from './vectors';
+
+export { floats, integers } from './vectors';
+
+/** Frees everything. */
+export function reset(): void {
+  heap.reset();
+}
+
+export function newCutValues(count: i32, coordinates: i32, slopes: Floats): CutValues {
+  return new CutValues(count, coordinates, slopes);
+}
+
+export function valuesOf(cuts: CutValues): Floats {
+  return cuts.values;
+}
+
+export function targetOf(cuts: CutValues): Floats {
+  return cuts.target;
+}
+
+export function move(cuts: CutValues): void {
+  cuts.move();
+}
+
+export function newProgram(
+  structurals: i32,
+  rowStart: Integers,
+  rowVariable: Integers,
+  rowValue: Floats,
+  firstKnot: Integers,
+  value: Floats,
+  column: Integers,
+  scale: Floats,
+  slope: Floats,
+  outgoing: Integers,
+  unit: Floats,
+): Program {
+  return new Program(
+    structurals,
+    rowStart,
+    rowVariable,
+    rowValue,
+    firstKnot,
+    value,
+    column,
+    scale,
+    slope,
+    outgoing,
+    unit,
+  );
+}
+
+export function sidesOf(program: Program): Floats {
+  return program.side;
+}
+
+export function newSearch(
+  program: Program,
+  cuts: CutValues,
+  rowState: Integers,
+  columnStatus: Integers,
+  tight: Integers,
+  tightRows: i32,
+): Search {
+  const search = new Search(program, cuts, rowState, columnStatus, tight);
+  search.startFrom(tightRows);
+  return search;
+}
+
+export function find(search: Search): i32 {
+  return search.find();
+}

@@ -1,0 +1,138 @@
+/**
+ * A month's LP as the basis search sees it. Columns that are multiples of one another (a submarket's thermal plants and
+ * deficit tiers; a turbine and its shortfall) become one variable with a convex piecewise-linear cost, of which each is
+ * a piece. That halves the variables, and a step along a merit order needs no pivot.
+ *
+ * Each row reads Σ coefficient · structural + its own logical = its right-hand side, and the logical takes in the row's
+ * slack and the columns that stand in that row alone. Structurals are numbered first, then the logicals by row.
+ *
+ * A variable with n pieces has n + 1 consecutive knots. Piece k runs from knot k to knot k + 1.
+ */
+import type { SparseRows } from '../sparse.js';
+import type { Program } from '../program.js';
+import { columnCosts, type StageLp } from '../stage.js';
+
+/** Stands in for an infinite bound, so that every basis can be made dual feasible by moving variables to a knot. */
+const FAR = 1e10;
+
+/** In `column`: the piece is its row's slack, or the knot is its variable's last. */
+export const SLACK = -1;
+export const LAST = -2;
+
+export interface Pieces {
+  readonly structurals: number;
+  /** The program's rows, on the structurals. */
+  readonly rows: Omit<SparseRows, 'constants'>;
+  /** By variable, and one more. After the program's rows comes a logical that serves every cut. */
+  readonly firstKnot: Int32Array;
+  /** By knot: the variable's value there, the column of the piece above it, and that column's multiple of the variable's. */
+  readonly value: Float64Array;
+  readonly column: Int32Array;
+  readonly scale: Float64Array;
+  /** By carried item, and then for the future cost: the variable, of one piece, and the item's units in one of its. */
+  readonly outgoing: Int32Array;
+  readonly unit: Float64Array;
+}
+
+interface Piece {
+  readonly column: number;
+  readonly scale: number;
+  readonly from: number;
+  readonly to: number;
+  readonly slope: number;
+}
+
+const near = (bound: number) => Math.max(-FAR, Math.min(FAR, bound));
+
+function columnPiece({ columnLower, columnUpper }: Program, column: number, scale: number, cost: number): Piece {
+  const [one, other] = [near(columnLower[column] * scale), near(columnUpper[column] * scale)];
+  return { column, scale, from: Math.min(one, other), to: Math.max(one, other), slope: cost / scale };
+}
+
+/** A row's right-hand side is its lower bound, if it has one. */
+export const sideOf = (lower: number, upper: number): number =>
+  lower > -Infinity ? lower : upper < Infinity ? upper : 0;
+
+function slackPiece(lower: number, upper: number): Piece {
+  const side = sideOf(lower, upper);
+  return { column: SLACK, scale: -1, from: near(side - upper), to: near(side - lower), slope: 0 };
+}
+
+function entriesByColumn({ program: { onColumns, columnNames, rowNames } }: StageLp) {
+  const entries = columnNames.map(() => ({ rows: [] as number[], values: [] as number[] }));
+  for (let row = 0; row < rowNames.length; row++) {
+    for (let i = onColumns.starts[row]; i < onColumns.starts[row + 1]; i++) {
+      entries[onColumns.indices[i]].rows.push(row);
+      entries[onColumns.indices[i]].values.push(onColumns.values[i]);
+    }
+  }
+  return entries;
+}
+
+function knotsOf(variables: readonly (readonly Piece[])[]) {
+  const count = variables.reduce((total, pieces) => total + pieces.length + 1, 0);
+  const firstKnot = new Int32Array(variables.length + 1);
+  const [value, scale, column] = [new Float64Array(count), new Float64Array(count), new Int32Array(count).fill(LAST)];
+  variables.forEach((unordered, variable) => {
+    const pieces = unordered.toSorted((a, b) => a.slope - b.slope || a.from - b.from);
+    const first = firstKnot[variable];
+    for (let k = 0; k <= pieces.length; k++) {
+      // Summed afresh for each knot, since a running sum would lose digits to FAR.
+      for (let i = 0; i < pieces.length; i++) value[first + k] += i < k ? pieces[i].to : pieces[i].from;
+      if (k < pieces.length) [column[first + k], scale[first + k]] = [pieces[k].column, pieces[k].scale];
+    }
+    firstKnot[variable + 1] = first + pieces.length + 1;
+  });
+  return { firstKnot, value, column, scale };
+}
+
+function buildPieces(stage: StageLp): Pieces {
+  const { program, outgoing, future } = stage;
+  // Neither the guide's weight nor the prices that settle ties change the order of a variable's pieces.
+  const costs = columnCosts(stage, 1);
+  const inCuts = new Set([...outgoing.map(({ column }) => column), future.column]);
+  const logicals = program.rowNames.map((_, row) => [slackPiece(program.rowLower[row], program.rowUpper[row])]);
+  const structurals: Piece[][] = [];
+  const byRow = program.rowNames.map(() => ({ indices: [] as number[], values: [] as number[] }));
+  const byDirection = new Map<string, { variable: number; lead: number }>();
+  const variableOf = entriesByColumn(stage).map(({ rows, values }, column) => {
+    if (rows.length === 1 && !inCuts.has(column)) {
+      logicals[rows[0]].push(columnPiece(program, column, values[0], costs[column]));
+      return -1;
+    }
+    const lead = values.at(0) ?? 1;
+    const direction = inCuts.has(column) ? `#${column}` : `${rows.join()};${values.map((v) => v / lead).join()}`;
+    let group = byDirection.get(direction);
+    if (!group) {
+      group = { variable: structurals.push([]) - 1, lead };
+      byDirection.set(direction, group);
+      for (const [i, row] of rows.entries()) {
+        byRow[row].indices.push(group.variable);
+        byRow[row].values.push(values[i]);
+      }
+    }
+    structurals[group.variable].push(columnPiece(program, column, lead / group.lead, costs[column]));
+    return group.variable;
+  });
+  const starts = new Int32Array(byRow.length + 1);
+  byRow.forEach(({ indices }, row) => (starts[row + 1] = starts[row] + indices.length));
+  return {
+    structurals: structurals.length,
+    rows: {
+      starts,
+      indices: Int32Array.from(byRow.flatMap(({ indices }) => indices)),
+      values: Float64Array.from(byRow.flatMap(({ values }) => values)),
+    },
+    ...knotsOf([...structurals, ...logicals, [slackPiece(0, Infinity)]]),
+    outgoing: Int32Array.from([...outgoing, future], ({ column }) => variableOf[column]),
+    unit: Float64Array.from([...outgoing, future], ({ unit }) => unit),
+  };
+}
+
+const known = new WeakMap<Program, Pieces>();
+
+export function piecesOf(stage: StageLp): Pieces {
+  const pieces = known.get(stage.program) ?? buildPieces(stage);
+  known.set(stage.program, pieces);
+  return pieces;
+}

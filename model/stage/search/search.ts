@@ -1,0 +1,93 @@
+/**
+ * Finds the basis from which HiGHS starts a solve. It is nearly always optimal already, with the binding cuts and lazy
+ * rows in it, and HiGHS then only factorises and confirms it. No value or dual of the search is ever reported, so a
+ * mistake here costs pivots and nothing else. The pivoting itself is in assembly/.
+ */
+import type { CutScan } from '../cut-scan.js';
+import type { RightHandSide } from '../rows.js';
+import type { StageLp } from '../stage.js';
+import type { WarmStart } from '../warm-start.js';
+import type { Address, Kernel } from './kernel.js';
+import { LAST, piecesOf, sideOf, SLACK, type Pieces } from './pieces.js';
+
+/** As in assembly/held-rows.ts. */
+const [ABSENT, ALWAYS, WAITING] = [0, 1, 2];
+
+function slopesOf({ column, scale }: Pieces, costs: Float64Array): Float64Array {
+  const slopes = new Float64Array(column.length);
+  for (let k = 0; k < slopes.length; k++) {
+    if (column[k] === LAST) slopes[k] = Infinity;
+    else if (column[k] !== SLACK && column[k] < costs.length) slopes[k] = costs[column[k]] / scale[k];
+  }
+  return slopes;
+}
+
+function rowStates({ program: { loading } }: StageLp, isGuided: boolean): Int32Array {
+  const states = new Int32Array(loading.length);
+  loading.forEach(
+    (each, row) => (states[row] = each === 'lazy' ? WAITING : each === 'always' || isGuided ? ALWAYS : ABSENT),
+  );
+  return states;
+}
+
+/** Each tight row and its status, with cuts by their position among the active ones. */
+function tightPairs({ tightRows, tightStatus }: WarmStart, active: Int32Array): number[] {
+  const pairs: number[] = [];
+  tightRows.forEach((row, i) => {
+    const position = row < 0 ? active.lastIndexOf(~row) : row;
+    if (position >= 0) pairs.push(row < 0 ? ~position : row, tightStatus[i]);
+  });
+  return pairs;
+}
+
+export class BasisSearch {
+  private readonly search: Address;
+  private readonly sides: Address;
+  private readonly columnStatus: Address;
+  private readonly tight: Address;
+
+  /** `costs` has one for each column that HiGHS holds. */
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly stage: StageLp,
+    private readonly costs: Float64Array,
+    private readonly scan: CutScan,
+    start: WarmStart | undefined,
+  ) {
+    const { exports } = kernel;
+    const pieces = piecesOf(stage);
+    const { rows, firstKnot, value, column, scale, outgoing, unit } = pieces;
+    const slopes = slopesOf(pieces, costs);
+    const arrays = [rows.starts, rows.indices, rows.values, firstKnot, value, column, scale, slopes, outgoing, unit];
+    const program = exports.newProgram(pieces.structurals, ...arrays.map((array) => kernel.copyOf(array)));
+    this.sides = exports.sidesOf(program);
+
+    const columns = stage.program.columnLower.length;
+    const pairs = start ? tightPairs(start, scan.cuts.active) : [];
+    this.columnStatus = exports.integers(columns);
+    // No more rows can be tight than there are columns to be basic.
+    this.tight = exports.integers(Math.max(2 * columns, pairs.length));
+    if (start) kernel.integersAt(this.columnStatus, columns).set(start.columnStatus.subarray(0, columns));
+    kernel.integersAt(this.tight, pairs.length).set(pairs);
+    const states = kernel.copyOf(rowStates(stage, costs.length > stage.unguidedColumns));
+    this.search = exports.newSearch(program, scan.address, states, this.columnStatus, this.tight, pairs.length / 2);
+  }
+
+  /** At the scan's lags. A search that has given up is of no further use. */
+  find({ shift }: RightHandSide): WarmStart | undefined {
+    const { kernel } = this;
+    const { rowLower, rowUpper } = this.stage.program;
+    const sides = kernel.floatsAt(this.sides, shift.length);
+    for (let row = 0; row < sides.length; row++) sides[row] = sideOf(rowLower[row], rowUpper[row]) - shift[row];
+    const count = kernel.exports.find(this.search);
+    if (count < 0) return undefined;
+    const pairs = kernel.integersAt(this.tight, 2 * count);
+    const [tightRows, tightStatus] = [new Int32Array(count), new Uint8Array(count)];
+    for (let i = 0; i < count; i++) {
+      tightRows[i] = pairs[2 * i] < 0 ? ~this.scan.cuts.active[~pairs[2 * i]] : pairs[2 * i];
+      tightStatus[i] = pairs[2 * i + 1];
+    }
+    const columnStatus = new Uint8Array(kernel.integersAt(this.columnStatus, this.costs.length));
+    return { columnStatus, tightRows, tightStatus };
+  }
+}
