@@ -1,4 +1,5 @@
 /** Before tsc: compiles the AssemblyScript of the basis search into a module that model/ can import without a file. */
+import { Buffer } from 'node:buffer';
 import { writeFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';

@@ -1,4 +1,7 @@
 /** The gap between the bound and the cost on scenarios that chose neither the cuts nor the guide's weight. */
+import { RESULT } from '../../data/run/layout.js';
+import type { TrainResult } from '../../data/run/results.js';
+import { Store } from '../../data/store/store.js';
 import { cascata, flags, type Measure } from '../bench.js';
 
 /** With the deck's constraints, and with the thesis's: storage, turbines, interchanges and nothing else. */
@@ -10,22 +13,31 @@ const PLAIN = [
 function gapAfter(usualMinutes: number, demandFactor: number): Measure {
   return async ({ deck2018, scratch, size }) => {
     const out = scratch();
-    const training = { cvar: 'off', stages: 60, 'time-limit': `${size('minutes', usualMinutes)}m`, threads: 2 };
+    const training = { cvar: 'off', stages: 60, paths: size('paths', 64), 'guide-scenarios': 80, threads: 2 };
+    const limit = ['--time-limit', `${size('minutes', usualMinutes)}m`];
     const constraints = size('constraints', 1) ? [] : ['--without', PLAIN];
     const trained = await cascata(
       'train',
       deck2018,
       flags({ ...training, 'demand-factor': demandFactor, out }),
+      limit,
       constraints,
     );
     const simulated = await cascata('simulate', out, flags({ scenarios: size('scenarios', 1000), detail: 'costs' }));
+    const { convergence } = (await new Store(out).readJson<TrainResult>(RESULT)).training;
+    const boundAfter = (share: number) => convergence[Math.ceil(share * convergence.length) - 1].lowerBound / 1e9;
     return {
       iterations: trained.iterations,
+      'training, s': trained.seconds,
       'guide, R$/MWh': trained.guide.weight,
       'must-run cost, R$ billion': trained.mustRunCost / 1e9,
+      'bound after a quarter of them, R$ billion': boundAfter(0.25),
+      'bound after half, R$ billion': boundAfter(0.5),
       'bound, R$ billion': trained.lowerBound / 1e9,
       'mean cost, R$ billion': simulated.meanCost / 1e9,
       '95% half width, R$ billion': simulated.halfWidth95 / 1e9,
+      'deficit, R$ billion': simulated.means.deficitCost / 1e9,
+      'fuel, R$ billion': simulated.means.thermalCost / 1e9,
       'inflow slack, % of cost': (100 * simulated.inflowSlackCost) / simulated.meanCost,
       'gap, %': 100 * (1 - trained.lowerBound / simulated.meanCost),
     };

@@ -1,11 +1,23 @@
 /** The time that the default method takes to the bound of the thesis's first iterations, on the same tree. */
 import { cascata, flags, type Measure } from '../bench.js';
 
+const THEIR_METHOD = [
+  ...flags({ paths: 200, proxies: 40, 'proxy-rule': 'random', guide: 0 }),
+  ...['--no-dry-paths', '--no-cuts-skip-ties'],
+];
+
 export const thesis: Measure = async ({ deck2018, scratch, size }) => {
-  const problem = flags({ preset: 'thesis', stages: size('stages', 60), threads: 2 });
+  const model = size('par', 0) ? { 'inflow-model': 'par', shares: 'shifted' } : {};
+  const problem = flags({ ...model, cvar: 'off', openings: 200, stages: size('stages', 60), threads: 2 });
   const [slow, fast] = [scratch(), scratch()];
-  const theirs = await cascata('train', deck2018, problem, flags({ iterations: size('iterations', 2), out: slow }));
-  const method = flags({ paths: 8, proxies: 4, 'proxy-rule': 'centroid', guide: 40, out: fast });
+  const theirs = await cascata(
+    'train',
+    deck2018,
+    problem,
+    THEIR_METHOD,
+    flags({ iterations: size('iterations', 2), out: slow }),
+  );
+  const method = flags({ guide: 40, out: fast });
   let ours = { iterations: 0, seconds: 0, lowerBound: 0 };
   while (ours.lowerBound < theirs.lowerBound && ours.seconds < theirs.seconds) {
     const iterations = Math.ceil(1.2 * ours.iterations + 1);

@@ -57,7 +57,10 @@ export class HeldLp {
   /** Takes a basis, and the rows that are tight in it. */
   startAt(side: RightHandSide, basis: WarmStart): void {
     const tightCuts = basis.tightRows.reduce((count, row) => count + Number(row < 0), 0);
-    if (this.isEmpty || this.cuts.size > tightCuts + MOST_SLACK_CUTS) return this.load(side, basis);
+    if (this.isEmpty || this.cuts.size > tightCuts + MOST_SLACK_CUTS) {
+      this.load(side, basis);
+      return;
+    }
     this.moveTo(side);
     const { loading } = this.stage.program;
     const isMissing = (row: RowId) =>

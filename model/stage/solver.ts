@@ -137,10 +137,10 @@ export class Session {
   private prepare(side: RightHandSide, scan: CutScan, carried: Float64Array): void {
     const { held } = this;
     const found = this.search?.find(side);
-    if (found) return held.startAt(side, found);
-    this.search = undefined;
-    if (held.isEmpty)
-      held.load(side, this.options.start, () => scan.highest(carried, -Infinity, CUTS_AT_FIRST, held.cuts));
+    if (!found) this.search = undefined;
+    const highest = () => scan.highest(carried, -Infinity, CUTS_AT_FIRST, held.cuts);
+    if (found) held.startAt(side, found);
+    else if (held.isEmpty) held.load(side, this.options.start, highest);
     else held.moveTo(side);
   }
 

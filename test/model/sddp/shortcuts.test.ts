@@ -42,12 +42,7 @@ describe('dry paths', () => {
   test('change neither the optimum nor the mean cost of the forward paths', async () => {
     // With no storage to speak of, each of the three months costs 500 or nothing.
     const dryOrNot = valley({ months: 3, lakeHm3: 1e-9, flows: [10, 0] });
-    const { run, lowerBound } = await train(
-      dryOrNot,
-      folder(),
-      { paths: 1200, iterations: 1, dryPaths: true },
-      inline,
-    );
+    const { run, lowerBound } = await train(dryOrNot, folder(), { paths: 1200, iterations: 1, dryPaths: true }, inline);
     expect(lowerBound).toBeCloseTo(750, 4);
     // Counted in, the dry half would raise it to 905. The standard error is 18.
     const { convergence } = (await new Store(run).readJson(RESULT)).training;
