@@ -6,7 +6,7 @@ const quick = {
   seed: 1,
   openings: 20,
   paths: 16,
-  proxies: 8,
+  proxies: 6,
   proxyRule: 'centroid',
   proxyGrowth: 1,
   guideScenarios: 40,
