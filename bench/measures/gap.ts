@@ -13,8 +13,9 @@ const PLAIN = [
 function gapAfter(usualMinutes: number, demandFactor: number): Measure {
   return async ({ deck2018, scratch, size }) => {
     const out = scratch();
-    const training = { cvar: 'off', stages: 60, paths: size('paths', 64), 'guide-scenarios': 80, threads: 2 };
-    const limit = ['--time-limit', `${size('minutes', usualMinutes)}m`];
+    const training = { cvar: 'off', stages: 60, paths: size('paths', 256), 'guide-scenarios': 80, threads: 2 };
+    // The iteration under way at the limit is finished, and takes some three minutes.
+    const limit = ['--time-limit', `${size('minutes', usualMinutes) - 2}m`];
     const constraints = size('constraints', 1) ? [] : ['--without', PLAIN];
     const trained = await cascata(
       'train',
@@ -25,14 +26,12 @@ function gapAfter(usualMinutes: number, demandFactor: number): Measure {
     );
     const simulated = await cascata('simulate', out, flags({ scenarios: size('scenarios', 1000), detail: 'costs' }));
     const { convergence } = (await new Store(out).readJson<TrainResult>(RESULT)).training;
-    const boundAfter = (share: number) => convergence[Math.ceil(share * convergence.length) - 1].lowerBound / 1e9;
     return {
       iterations: trained.iterations,
       'training, s': trained.seconds,
       'guide, R$/MWh': trained.guide.weight,
       'must-run cost, R$ billion': trained.mustRunCost / 1e9,
-      'bound after a quarter of them, R$ billion': boundAfter(0.25),
-      'bound after half, R$ billion': boundAfter(0.5),
+      'first bound, R$ billion': convergence[0].lowerBound / 1e9,
       'bound, R$ billion': trained.lowerBound / 1e9,
       'mean cost, R$ billion': simulated.meanCost / 1e9,
       '95% half width, R$ billion': simulated.halfWidth95 / 1e9,

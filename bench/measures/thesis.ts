@@ -1,4 +1,4 @@
-/** The time that the default method takes to the bound of the thesis's first iterations, on the same tree. */
+/** The time that more paths with a few proxies take to the bound of the thesis's first iterations, on the same tree. */
 import { cascata, flags, type Measure } from '../bench.js';
 
 const THEIR_METHOD = [
@@ -7,8 +7,7 @@ const THEIR_METHOD = [
 ];
 
 export const thesis: Measure = async ({ deck2018, scratch, size }) => {
-  const model = size('par', 0) ? { 'inflow-model': 'par', shares: 'shifted' } : {};
-  const problem = flags({ ...model, cvar: 'off', openings: 200, stages: size('stages', 60), threads: 2 });
+  const problem = flags({ cvar: 'off', openings: 200, stages: size('stages', 60), threads: 2 });
   const [slow, fast] = [scratch(), scratch()];
   const theirs = await cascata(
     'train',
@@ -17,11 +16,13 @@ export const thesis: Measure = async ({ deck2018, scratch, size }) => {
     THEIR_METHOD,
     flags({ iterations: size('iterations', 2), out: slow }),
   );
-  const method = flags({ guide: 40, out: fast });
+  const method = [
+    ...flags({ paths: size('paths', 400), 'proxy-rule': 'random', guide: 40, out: fast }),
+    '--no-dry-paths',
+  ];
   let ours = { iterations: 0, seconds: 0, lowerBound: 0 };
   while (ours.lowerBound < theirs.lowerBound && ours.seconds < theirs.seconds) {
-    const iterations = Math.ceil(1.2 * ours.iterations + 1);
-    ours = await cascata('train', deck2018, problem, method, flags({ iterations }));
+    ours = await cascata('train', deck2018, problem, method, flags({ iterations: ours.iterations + 1 }));
   }
   const cost = async (run: string) =>
     (await cascata('simulate', run, flags({ scenarios: size('scenarios', 200), detail: 'costs' }))).meanCost / 1e9;

@@ -32,12 +32,12 @@ export type Preset = SettingsRequest & Required<Pick<SettingsRequest, keyof type
 const night: Preset = {
   ...quick,
   openings: 50,
-  paths: 64,
-  proxies: 16,
+  paths: 128,
+  proxies: 12,
   guideScenarios: 200,
-  iterations: 80,
-  monthlyIterations: 24,
-  reeIterations: 80,
+  iterations: 30,
+  monthlyIterations: 10,
+  reeIterations: 30,
   bridgeOpenings: 1000,
   scenarios: 1000,
 };
