@@ -12,7 +12,7 @@ const GIVE_UP_AT_TIMES = 20;
 
 export const reuse: Measure = async ({ deck2018, scratch, size }) => {
   const out = scratch();
-  const settings = { stages: size('stages', 60), iterations: size('iterations', 30), guide: 40, threads: 2 };
+  const settings = { stages: size('stages', 60), iterations: size('iterations', 20), guide: 40, threads: 2 };
   await cascata(
     'roll',
     deck2018,
