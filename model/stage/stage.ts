@@ -28,7 +28,8 @@ export interface StageLp {
   readonly costUnit: number;
   /** This month's cost above `mustRunCost`, plus the discounted future cost, in cost units. */
   readonly objective: DenseCost;
-  /** The same without the prices that only settle ties. */
+  /** With and without the prices that only settle ties. `objective` is the first, except after `withoutTies`. */
+  readonly tiedObjective: DenseCost;
   readonly untiedObjective: DenseCost;
   readonly mustRunCost: number;
   /** The guide's columns come last, and its costs are for a weight of 1. */
@@ -75,6 +76,7 @@ export function buildStage(system: System, t: number): StageLp {
   const untied = ACCOUNTS.map((account) => sum(draft.charges.get(account) ?? []));
   const accounts = untied.with(ACCOUNTS.indexOf('other'), sum([untied[ACCOUNTS.indexOf('other')], ...draft.ties]));
   const objectiveOf = (costs: readonly Expr[]) => lp.dense(times(1 / costUnit, sum([...costs, later])));
+  const objective = objectiveOf(accounts);
   return {
     system,
     t,
@@ -82,7 +84,8 @@ export function buildStage(system: System, t: number): StageLp {
     blockHours: draft.byBlock((block) => draft.hours(block)),
     program: lp.build(),
     costUnit,
-    objective: objectiveOf(accounts),
+    objective,
+    tiedObjective: objective,
     untiedObjective: objectiveOf(untied),
     mustRunCost: mustRunCost(system, t),
     unguidedColumns,

@@ -88,8 +88,8 @@ function knotsOf(variables: readonly (readonly Piece[])[]) {
 
 function buildPieces(stage: StageLp): Pieces {
   const { program, outgoing, future } = stage;
-  // Neither the guide's weight nor the prices that settle ties change the order of a variable's pieces.
-  const costs = columnCosts(stage, 1);
+  // One order of pieces serves every objective of the program, so it must not depend on which of them comes first.
+  const costs = columnCosts({ ...stage, objective: stage.tiedObjective }, 1);
   const inCuts = new Set([...outgoing.map(({ column }) => column), future.column]);
   const logicals = program.rowNames.map((_, row) => [slackPiece(program.rowLower[row], program.rowUpper[row])]);
   const structurals: Piece[][] = [];

@@ -4,6 +4,7 @@ import { randomStream } from '../../../model/random.js';
 import { initialCarried } from '../../../model/stage/carried.js';
 import { CutScan } from '../../../model/stage/cut-scan.js';
 import { Kernel } from '../../../model/stage/search/kernel.js';
+import { piecesOf } from '../../../model/stage/search/pieces.js';
 import { BasisSearch } from '../../../model/stage/search/search.js';
 import { StageSolver } from '../../../model/stage/solver.js';
 import { buildStage, withoutTies } from '../../../model/stage/stage.js';
@@ -102,6 +103,13 @@ describe('the basis search', () => {
       solved(other, { search: true, guideWeight: 40 });
       expect(solved(month, { search: true })).toEqual(first);
     }
+  });
+
+  test('orders pieces alike, whether it first meets a month with or without its ties', () => {
+    const { system: plain } = randomCase(1);
+    const links = [0.002, 0.001].map((costPerMwh) => ({ ...plain.links[0], losses: undefined, costPerMwh }));
+    const month = () => buildStage({ ...plain, links }, 0);
+    expect(piecesOf(withoutTies(month()))).toEqual(piecesOf(month()));
   });
 
   test('leaves the rest of a session to HiGHS when it gives up', () => {
