@@ -3,8 +3,8 @@ import type { CutSet } from './cuts.js';
 import type { ModelData, Simplex } from './highs.js';
 import { rowBounds, rowMatrix, type RightHandSide } from './rows.js';
 import type { RowId } from './solution.js';
-import type { StageLp } from './stage.js';
-import { basisOf, type WarmStart } from './warm-start.js';
+import { rowLoading, type StageLp } from './stage.js';
+import { basisOf, tightCutsOf, type WarmStart } from './warm-start.js';
 
 /** Cuts are long rows that slow every run, so once this many are slack it pays to load the LP again without them. */
 const MOST_SLACK_CUTS = 25;
@@ -15,7 +15,6 @@ export class HeldLp {
   /** The lazy rows that are not held. */
   waiting: readonly number[] = [];
   readonly cuts = new Set<number>();
-  private isLoaded = false;
 
   /** `costs` has the guide's columns only if the guide is on. */
   constructor(
@@ -26,25 +25,25 @@ export class HeldLp {
   ) {}
 
   get isEmpty(): boolean {
-    return !this.isLoaded;
+    return this.rows.length === 0;
   }
 
-  /** Replaces all that is held by the constant rows and those that are tight in `start`, and `more` cuts. */
-  load(side: RightHandSide, start: WarmStart | undefined, more: () => readonly number[] = () => []): void {
+  /** Replaces all that is held by the constant rows and those that are tight in `start`, and `moreCuts`. */
+  load(side: RightHandSide, start: WarmStart | undefined, moreCuts: readonly number[] = []): void {
     const { stage, costs } = this;
     const tight = new Set(start?.tightRows);
-    const isGuided = costs.length > stage.unguidedColumns;
+    const loadingOf = rowLoading(stage, costs);
     const rows: RowId[] = [];
     const waiting: number[] = [];
-    stage.program.loading.forEach((loading, row) => {
+    for (const row of stage.program.loading.keys()) {
+      const loading = loadingOf(row);
       if (loading === 'lazy' && !tight.has(row)) waiting.push(row);
-      else if (loading !== 'guided' || isGuided) rows.push(row);
-    });
+      else if (loading !== 'never') rows.push(row);
+    }
     this.cuts.clear();
-    for (const row of tight) if (row < 0) this.cuts.add(~row);
-    for (const cut of more()) this.cuts.add(cut);
+    for (const cut of [...tightCutsOf(start), ...moreCuts]) this.cuts.add(cut);
     for (const cut of this.cuts) rows.push(~cut);
-    [this.rows, this.waiting, this.isLoaded] = [rows, waiting, true];
+    [this.rows, this.waiting] = [rows, waiting];
     this.simplex.load(modelData(stage, this.cutSet, costs, rows, side), start && basisOf(start, costs.length, rows));
   }
 

@@ -12,7 +12,7 @@ import { Kernel } from './search/kernel.js';
 import { BasisSearch } from './search/search.js';
 import { Solution } from './solution.js';
 import { columnCosts, type StageLp } from './stage.js';
-import { warmStartOf, type WarmStart } from './warm-start.js';
+import { tightCutsOf, warmStartOf, type WarmStart } from './warm-start.js';
 
 export interface State {
   readonly carried: Float64Array;
@@ -136,11 +136,11 @@ export class Session {
   /** Gives HiGHS the best basis that is known. */
   private prepare(side: RightHandSide, scan: CutScan, carried: Float64Array): void {
     const { held } = this;
+    const { start } = this.options;
     const found = this.search?.find(side);
     if (!found) this.search = undefined;
-    const highest = () => scan.highest(carried, -Infinity, CUTS_AT_FIRST, held.cuts);
     if (found) held.startAt(side, found);
-    else if (held.isEmpty) held.load(side, this.options.start, highest);
+    else if (held.isEmpty) held.load(side, start, scan.highest(carried, -Infinity, CUTS_AT_FIRST, tightCutsOf(start)));
     else held.moveTo(side);
   }
 

@@ -49,7 +49,7 @@ export function evaluateTerms(rows: SparseRows, x: Float64Array): Float64Array {
 }
 
 export function evaluateRows(rows: SparseRows, x: Float64Array): Float64Array {
-  const results = new Float64Array(rows.constants);
-  for (let row = 0; row < results.length; row++) results[row] += rowDot(rows, row, x);
+  const results = evaluateTerms(rows, x);
+  for (let row = 0; row < results.length; row++) results[row] += rows.constants[row];
   return results;
 }

@@ -118,6 +118,15 @@ export function columnCosts({ objective, unguidedColumns, guideCosts }: StageLp,
   return costs;
 }
 
+/** By row: how an LP with these `columnCosts` holds it. The guide's rows come and go with its columns. */
+export function rowLoading({ program, unguidedColumns }: StageLp, costs: Float64Array) {
+  const ofGuide = costs.length > unguidedColumns ? 'always' : 'never';
+  return (row: number) => {
+    const loading = program.loading[row];
+    return loading === 'guided' ? ofGuide : loading;
+  };
+}
+
 const stagesBySystem = new WeakMap<System, Map<number, StageLp>>();
 
 /** `buildStage`, once for each system and month. */

@@ -8,7 +8,7 @@
  *
  * A variable with n pieces has n + 1 consecutive knots. Piece k runs from knot k to knot k + 1.
  */
-import type { SparseRows } from '../sparse.js';
+import { compress, type SparseRows } from '../sparse.js';
 import type { Program } from '../program.js';
 import { columnCosts, type StageLp } from '../stage.js';
 
@@ -22,7 +22,7 @@ export const LAST = -2;
 export interface Pieces {
   readonly structurals: number;
   /** The program's rows, on the structurals. */
-  readonly rows: Omit<SparseRows, 'constants'>;
+  readonly rows: SparseRows;
   /** By variable, and one more. After the program's rows comes a logical that serves every cut. */
   readonly firstKnot: Int32Array;
   /** By knot: the variable's value there, the column of the piece above it, and that column's multiple of the variable's. */
@@ -93,7 +93,7 @@ function buildPieces(stage: StageLp): Pieces {
   const inCuts = new Set([...outgoing.map(({ column }) => column), future.column]);
   const logicals = program.rowNames.map((_, row) => [slackPiece(program.rowLower[row], program.rowUpper[row])]);
   const structurals: Piece[][] = [];
-  const byRow = program.rowNames.map(() => ({ indices: [] as number[], values: [] as number[] }));
+  const byRow = program.rowNames.map(() => ({ ids: [] as number[], weights: [] as number[], constant: 0 }));
   const byDirection = new Map<string, { variable: number; lead: number }>();
   const variableOf = entriesByColumn(stage).map(({ rows, values }, column) => {
     if (rows.length === 1 && !inCuts.has(column)) {
@@ -107,22 +107,16 @@ function buildPieces(stage: StageLp): Pieces {
       group = { variable: structurals.push([]) - 1, lead };
       byDirection.set(direction, group);
       for (const [i, row] of rows.entries()) {
-        byRow[row].indices.push(group.variable);
-        byRow[row].values.push(values[i]);
+        byRow[row].ids.push(group.variable);
+        byRow[row].weights.push(values[i]);
       }
     }
     structurals[group.variable].push(columnPiece(program, column, lead / group.lead, costs[column]));
     return group.variable;
   });
-  const starts = new Int32Array(byRow.length + 1);
-  byRow.forEach(({ indices }, row) => (starts[row + 1] = starts[row] + indices.length));
   return {
     structurals: structurals.length,
-    rows: {
-      starts,
-      indices: Int32Array.from(byRow.flatMap(({ indices }) => indices)),
-      values: Float64Array.from(byRow.flatMap(({ values }) => values)),
-    },
+    rows: compress(byRow),
     ...knotsOf([...structurals, ...logicals, [slackPiece(0, Infinity)]]),
     outgoing: Int32Array.from([...outgoing, future], ({ column }) => variableOf[column]),
     unit: Float64Array.from([...outgoing, future], ({ unit }) => unit),

@@ -5,13 +5,13 @@
  */
 import type { CutScan } from '../cut-scan.js';
 import type { RightHandSide } from '../rows.js';
-import type { StageLp } from '../stage.js';
+import { rowLoading, type StageLp } from '../stage.js';
 import type { WarmStart } from '../warm-start.js';
 import type { Address, Kernel } from './kernel.js';
 import { LAST, piecesOf, sideOf, SLACK, type Pieces } from './pieces.js';
 
 /** As in assembly/held-rows.ts. */
-const [ABSENT, ALWAYS, WAITING] = [0, 1, 2];
+const ROW_STATES = { never: 0, always: 1, lazy: 2 };
 
 function slopesOf({ column, scale }: Pieces, costs: Float64Array): Float64Array {
   const slopes = new Float64Array(column.length);
@@ -22,12 +22,9 @@ function slopesOf({ column, scale }: Pieces, costs: Float64Array): Float64Array 
   return slopes;
 }
 
-function rowStates({ program: { loading } }: StageLp, isGuided: boolean): Int32Array {
-  const states = new Int32Array(loading.length);
-  loading.forEach(
-    (each, row) => (states[row] = each === 'lazy' ? WAITING : each === 'always' || isGuided ? ALWAYS : ABSENT),
-  );
-  return states;
+function rowStates(stage: StageLp, costs: Float64Array): Int32Array {
+  const loadingOf = rowLoading(stage, costs);
+  return new Int32Array(stage.program.loading.length).map((_, row) => ROW_STATES[loadingOf(row)]);
 }
 
 /** Each tight row and its status, with cuts by their position among the active ones. */
@@ -69,7 +66,7 @@ export class BasisSearch {
     this.tight = exports.integers(Math.max(2 * columns, pairs.length));
     if (start) kernel.integersAt(this.columnStatus, columns).set(start.columnStatus.subarray(0, columns));
     kernel.integersAt(this.tight, pairs.length).set(pairs);
-    const states = kernel.copyOf(rowStates(stage, costs.length > stage.unguidedColumns));
+    const states = kernel.copyOf(rowStates(stage, costs));
     this.search = exports.newSearch(program, scan.address, states, this.columnStatus, this.tight, pairs.length / 2);
   }
 
