@@ -10,12 +10,12 @@ const PLAIN = [
   'min-stored-energy,interchange-groups,electric-limits,lng,losses',
 ].join();
 
+/** The iteration under way at the time limit is finished, so the usual limits stand a few minutes before 10 and 60. */
 function gapAfter(usualMinutes: number, demandFactor: number): Measure {
   return async ({ deck2018, scratch, size }) => {
     const out = scratch();
     const training = { cvar: 'off', stages: 60, paths: size('paths', 256), 'guide-scenarios': 80, threads: 2 };
-    // The iteration under way at the limit is finished, and takes some three minutes.
-    const limit = ['--time-limit', `${size('minutes', usualMinutes) - 2}m`];
+    const limit = ['--time-limit', `${size('minutes', usualMinutes)}m`];
     const constraints = size('constraints', 1) ? [] : ['--without', PLAIN];
     const trained = await cascata(
       'train',
@@ -26,22 +26,25 @@ function gapAfter(usualMinutes: number, demandFactor: number): Measure {
     );
     const simulated = await cascata('simulate', out, flags({ scenarios: size('scenarios', 1000), detail: 'costs' }));
     const { convergence } = (await new Store(out).readJson<TrainResult>(RESULT)).training;
+    const { withdrawalCost, minOutflowCost, limitsCost } = simulated.means;
     return {
       iterations: trained.iterations,
       'training, s': trained.seconds,
       'guide, R$/MWh': trained.guide.weight,
       'must-run cost, R$ billion': trained.mustRunCost / 1e9,
       'first bound, R$ billion': convergence[0].lowerBound / 1e9,
+      'bound at half the iterations, R$ billion': convergence[(convergence.length - 1) >> 1].lowerBound / 1e9,
       'bound, R$ billion': trained.lowerBound / 1e9,
       'mean cost, R$ billion': simulated.meanCost / 1e9,
       '95% half width, R$ billion': simulated.halfWidth95 / 1e9,
       'deficit, R$ billion': simulated.means.deficitCost / 1e9,
       'fuel, R$ billion': simulated.means.thermalCost / 1e9,
+      'penalties, R$ billion': (withdrawalCost + minOutflowCost + limitsCost) / 1e9,
       'inflow slack, % of cost': (100 * simulated.inflowSlackCost) / simulated.meanCost,
       'gap, %': 100 * (1 - trained.lowerBound / simulated.meanCost),
     };
   };
 }
 
-export const gap = gapAfter(10, 1);
-export const gapUnderLoad = gapAfter(60, 1.1);
+export const gap = gapAfter(8, 1);
+export const gapUnderLoad = gapAfter(56, 1.1);

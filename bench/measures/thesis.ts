@@ -17,7 +17,7 @@ export const thesis: Measure = async ({ deck2018, scratch, size }) => {
     flags({ iterations: size('iterations', 2), out: slow }),
   );
   const method = [
-    ...flags({ paths: size('paths', 400), 'proxy-rule': 'random', guide: 40, out: fast }),
+    ...flags({ paths: size('paths', 512), proxies: size('proxies', 12), 'proxy-rule': 'random', guide: 40, out: fast }),
     '--no-dry-paths',
   ];
   let ours = { iterations: 0, seconds: 0, lowerBound: 0 };
@@ -29,6 +29,7 @@ export const thesis: Measure = async ({ deck2018, scratch, size }) => {
   return {
     "thesis's bound, R$ billion": theirs.lowerBound / 1e9,
     'our bound, R$ billion': ours.lowerBound / 1e9,
+    'our iterations': ours.iterations,
     "thesis's time, s": theirs.seconds,
     'our time, s': ours.seconds,
     'times less': theirs.seconds / ours.seconds,
