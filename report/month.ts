@@ -1,12 +1,12 @@
 /** One month's audit. */
 import type { MonthAudit } from '../activities/audit/month.js';
 import type { LimitAudit } from '../model/audit/limits.js';
+import { sum } from '../model/sum.js';
 import { parseMonth } from '../model/system/calendar.js';
 import { html, type Content, type Html } from './html.js';
 import { laneName } from './lane.js';
 import type { Language } from './language.js';
 import { facts, folded, meter, note, table, tiles } from './layout.js';
-import { sum } from './operation.js';
 import { rivers } from './rivers.js';
 import { BOUND_TERMS, LIMIT_TERMS, partsOf, setterTerm, STATUS_TERMS } from './terms.js';
 

@@ -1,14 +1,13 @@
 /** A month's operation for the whole system, and the charts of it that rolls and simulations share. */
 import type { Operation } from '../model/stage/operation.js';
 import { netDemandMw, systemCmoPerMwh, systemMean } from '../model/stage/totals.js';
+import { sum } from '../model/sum.js';
 import { maxStoredEnergyMwMonth } from '../model/system/energy.js';
 import type { System } from '../model/system/system.js';
 import { chart } from './charts.js';
 import { BLUE, INK, ORANGE, RED } from './colours.js';
 import type { Content } from './html.js';
 import type { Language } from './language.js';
-
-export const sum = (values: ArrayLike<number>): number => Array.from(values).reduce((a, b) => a + b, 0);
 
 export const fullMwMonth = (system: System, t: number): number => sum(maxStoredEnergyMwMonth(system, t));
 

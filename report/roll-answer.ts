@@ -1,10 +1,11 @@
 /** What a roll found, in a sentence and in a few figures. */
 import { rollOf } from '../data/run/definition.js';
 import type { LaneResult } from '../data/run/results.js';
+import { sum } from '../model/sum.js';
 import { html, type Content } from './html.js';
 import { laneName, pairsOf, type RolledLane } from './lane.js';
 import { note, table, tiles } from './layout.js';
-import { fullMwMonth, sum } from './operation.js';
+import { fullMwMonth } from './operation.js';
 import type { Subject } from './subject.js';
 
 const finalShare = ({ system }: Subject, result: LaneResult) =>

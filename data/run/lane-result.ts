@@ -2,12 +2,11 @@ import { discountedCosts } from '../../model/sddp/costs.js';
 import { estimateOf } from '../../model/sddp/statistics.js';
 import { carriedLayout, usefulVolumesHm3 } from '../../model/stage/carried.js';
 import { systemCmoPerMwh, systemMean } from '../../model/stage/totals.js';
+import { sum } from '../../model/sum.js';
 import { storedEnergyMwMonth } from '../../model/system/energy.js';
 import type { System } from '../../model/system/system.js';
 import type { DecidedMonth } from './decisions.js';
 import type { LaneResult } from './results.js';
-
-const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
 
 /** Of one month or more, whether or not the lane is finished. */
 export function laneResult(system: System, months: readonly DecidedMonth[]): LaneResult {

@@ -8,6 +8,7 @@ import { evaluateRows, type SparseRows } from '../stage/sparse.js';
 import type { StageLp } from '../stage/stage.js';
 import { costsOf } from '../stage/operation.js';
 import { monthlyMeans, netDemandMw } from '../stage/totals.js';
+import { sum } from '../sum.js';
 import { mwMonthPerHm3 } from '../system/energy.js';
 import type { SoftLimit } from '../stage/draft.js';
 
@@ -34,7 +35,6 @@ const LEAST_STEP_MW = 1e-4;
 /** Of the marginal MWh. */
 const NEGLIGIBLE = 1e-3;
 
-const total = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
 const largest = (values: readonly number[]) => values.indexOf(Math.max(...values));
 
 /** `cell` is `submarket * blocks + block`. */
@@ -42,7 +42,7 @@ export function priceSetter(base: Solution, solveShifted: SolveShifted, cell: nu
   const { system, t, powerRows } = base.stage;
   const stepMw = Math.max(LEAST_STEP_MW, STEP_IN_DEMAND * Math.max(...netDemandMw(system, t)));
   const after = (mw: number) => response(base, solveShifted(powerRows[cell], mw), cell, mw);
-  const miss = ({ parts }: PriceSetter) => Math.abs(total(Object.values(parts)) - cmoPerMwh);
+  const miss = ({ parts }: PriceSetter) => Math.abs(sum(Object.values(parts)) - cmoPerMwh);
   const less = after(-stepMw);
   if (miss(less) <= 1e-4 * (1 + Math.abs(cmoPerMwh))) return less;
   // At a kink the last MWh and the next one cost differently, and the price may be either's.
@@ -75,7 +75,7 @@ function response(base: Solution, moved: Solution, cell: number, stepMw: number)
     penalties: perMwh('cost') - thermal - deficit - other,
     other,
   };
-  const isPenalty = Math.abs(parts.penalties) > Math.max(NEGLIGIBLE, Math.abs(total(Object.values(parts)) / 2));
+  const isPenalty = Math.abs(parts.penalties) > Math.max(NEGLIGIBLE, Math.abs(sum(Object.values(parts)) / 2));
   // Energy is counted over the whole month, since water moved between blocks only passes another block's price on.
   const { system, t, quantities, blockHours } = stage;
   const forMonth = (amount: number) => (amount * system.hoursPerMonth) / hours;
@@ -95,10 +95,10 @@ function limitOf({ softLimits, shortfalls }: StageLp, change: Change, sign: numb
 function sourceOf({ system, t, quantities }: StageLp, energy: Change, gainedHm3: readonly number[]): Source {
   const thermals = energy(quantities.thermalPlantMw);
   const shares = {
-    thermal: total(thermals),
-    hydro: total(energy(quantities.hydroMw)) - total(energy(quantities.pumpingMw)),
-    deficit: total(energy(quantities.deficitMw)),
-    surplus: -total(energy(quantities.surplusMw)),
+    thermal: sum(thermals),
+    hydro: sum(energy(quantities.hydroMw)) - sum(energy(quantities.pumpingMw)),
+    deficit: sum(energy(quantities.deficitMw)),
+    surplus: -sum(energy(quantities.surplusMw)),
   };
   const kind = (Object.keys(shares) as (keyof typeof shares)[])[largest(Object.values(shares))];
   if (kind === 'thermal') return { kind, name: system.thermals[largest(thermals)].name };
@@ -115,7 +115,7 @@ function tradeOf({ system, quantities }: StageLp, energy: Change, own: number): 
   const { code } = system.submarkets[own];
   const received = energy(quantities.linkSentMw).filter((_, link) => system.links[link].to === code);
   return {
-    kind: total(received) > imports[own] / 2 ? 'import' : 'export',
+    kind: sum(received) > imports[own] / 2 ? 'import' : 'export',
     submarket: system.submarkets[largest(imports.map((mwh) => -mwh))].name,
   };
 }

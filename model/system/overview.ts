@@ -1,13 +1,12 @@
 /** A case in a few numbers. */
 import { netDemandMw, systemMean } from '../stage/totals.js';
+import { sum } from '../sum.js';
 import { at, formatMonth } from './calendar.js';
 import type { Case } from './case.js';
 import { storedEnergyMwMonth } from './energy.js';
 import { FEATURES, withoutFeatures } from './features.js';
 import { warningsAbout } from './plausibility.js';
 import { isReservoir } from './system.js';
-
-const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
 
 export type Overview = ReturnType<typeof overviewOf>;
 

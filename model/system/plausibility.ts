@@ -1,4 +1,5 @@
 /** Data that are valid but probably not what was meant, such as a figure in the wrong unit. */
+import { sum } from '../sum.js';
 import { at, formatMonth } from './calendar.js';
 import { cascadeOf, sumUpstream } from './cascade.js';
 import type { Case } from './case.js';
@@ -21,7 +22,6 @@ export function warningsAbout(study: Case): string[] {
   return [...powerWarnings(system), ...waterWarnings(study), ...scaleWarnings(system)];
 }
 
-const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
 const mw = (value: number) => `${Math.round(value).toLocaleString('en-US')} MW`;
 const studyMonths = (system: System) => Array.from({ length: system.studyMonths }, (_, t) => t);
 

@@ -1,4 +1,5 @@
 /** A case with its plants merged into equivalent energy reservoirs (REEs). See docs/ree.md. */
+import { sum } from '../../sum.js';
 import { at } from '../calendar.js';
 import type { Case } from '../case.js';
 import type { PowerLimit, System } from '../system.js';
@@ -7,7 +8,7 @@ import { equivalentInflows, naturalFlowsOnRecord } from './inflows.js';
 import { partsOf, type Grouping, type Part } from './parts.js';
 import { equivalentPlant, type Ingredients } from './plants.js';
 import { deratedCapacitiesMw, sortPowerLimits } from './power-limits.js';
-import { monthly, monthsUntilPeriodic, sum } from './series.js';
+import { monthly, monthsUntilPeriodic } from './series.js';
 import { equivalentFloors, storageRatesAt } from './storage.js';
 
 export interface Aggregation {

@@ -1,8 +1,9 @@
 /** How much an equivalent plant makes of its water, and how much of it the turbines can take. */
+import { sum } from '../../sum.js';
 import { at } from '../calendar.js';
 import { operates, UNLIMITED, type HydroPlant } from '../system.js';
 import type { Part } from './parts.js';
-import { sum, weightedMean } from './series.js';
+import { weightedMean } from './series.js';
 
 /** `[year][plant]`, in one calendar month. */
 type NaturalFlows = readonly (readonly number[])[];

@@ -1,7 +1,7 @@
+import { sum } from '../../sum.js';
 import { linearEvaporation } from '../evaporation.js';
 import type { HydroPlant, System } from '../system.js';
 import type { Part } from './parts.js';
-import { sum } from './series.js';
 
 /**
  * A lake that loses the energy which the real ones evaporate. Half full it covers 1,000 km², so that a millimetre is a

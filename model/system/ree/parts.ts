@@ -8,10 +8,10 @@
  * Arrays by plant follow the order of the real system's `hydros`.
  */
 import { InputError } from '../../input-error.js';
+import { sum } from '../../sum.js';
 import { at } from '../calendar.js';
 import { cascadeOf, sumDownstream, sumUpstream, type Cascade } from '../cascade.js';
 import { isReservoir, type HydroPlant, type Ree, type System } from '../system.js';
-import { sum } from './series.js';
 
 export type Grouping = 'submarket' | 'ree';
 

@@ -1,10 +1,11 @@
 /** The equivalent plants. Flows are in MW and volumes in MW-months, whatever the names of their fields say. */
+import { sum } from '../../sum.js';
 import { at, type Monthly } from '../calendar.js';
 import { UNLIMITED, type HydroPlant, type System } from '../system.js';
 import { floodLimitMw } from './generation.js';
 import { equivalentLake } from './lake.js';
 import type { Part } from './parts.js';
-import { monthly, sum } from './series.js';
+import { monthly } from './series.js';
 import { minGeneration, minOutflow, turbinedFloor, withdrawal } from './soft-limits.js';
 import { equivalentVolumes, type StorageRates } from './storage.js';
 

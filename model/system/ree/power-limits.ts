@@ -1,10 +1,11 @@
 /** What becomes of limits on sums of interchanges and plants, once plants cannot be told apart. */
+import { sum } from '../../sum.js';
 import { at } from '../calendar.js';
 import { indexByCode } from '../cascade.js';
 import type { PowerLimit, System } from '../system.js';
 import { capacityMw } from './generation.js';
 import type { Part } from './parts.js';
-import { dot, sum } from './series.js';
+import { dot } from './series.js';
 
 export interface SortedLimits {
   /** In terms of the equivalent plants, with the same meaning. */

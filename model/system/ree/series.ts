@@ -1,8 +1,7 @@
 /** Sums and means over plants, month by month. */
+import { sum } from '../../sum.js';
 import type { Monthly } from '../calendar.js';
 import type { System } from '../system.js';
-
-export const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
 
 export const dot = (weights: readonly number[], values: ArrayLike<number>) =>
   weights.reduce((total, weight, i) => total + weight * values[i], 0);
