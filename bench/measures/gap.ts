@@ -10,12 +10,12 @@ const PLAIN = [
   'min-stored-energy,interchange-groups,electric-limits,lng,losses',
 ].join();
 
-/** The iteration under way at the time limit is finished, so the usual limits stand a few minutes before 10 and 60. */
-function gapAfter(usualMinutes: number, demandFactor: number): Measure {
+/** The iteration under way at the time limit is finished, so the usual limits stand about an iteration before 10 and 60. */
+function gapAfter(usual: { minutes: number; paths: number }, demandFactor: number): Measure {
   return async ({ deck2018, scratch, size }) => {
     const out = scratch();
-    const training = { cvar: 'off', stages: 60, paths: size('paths', 256), 'guide-scenarios': 80, threads: 2 };
-    const limit = ['--time-limit', `${size('minutes', usualMinutes)}m`];
+    const training = { cvar: 'off', stages: 60, paths: size('paths', usual.paths), 'guide-scenarios': 80, threads: 2 };
+    const limit = ['--time-limit', `${size('minutes', usual.minutes)}m`];
     const constraints = size('constraints', 1) ? [] : ['--without', PLAIN];
     const trained = await cascata(
       'train',
@@ -46,5 +46,5 @@ function gapAfter(usualMinutes: number, demandFactor: number): Measure {
   };
 }
 
-export const gap = gapAfter(8, 1);
-export const gapUnderLoad = gapAfter(56, 1.1);
+export const gap = gapAfter({ minutes: 8, paths: 256 }, 1);
+export const gapUnderLoad = gapAfter({ minutes: 52, paths: 512 }, 1.1);
