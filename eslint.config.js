@@ -42,7 +42,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['test/**/*.ts', 'bench/**/*.ts', 'examples/**/*.ts', '*.config.ts'],
+    files: ['test/**/*.ts', 'examples/**/*.ts', '*.config.ts'],
     extends: [tseslint.configs.disableTypeChecked],
   },
   { files: ['**/*.js'], languageOptions: { globals: { URL: 'readonly', console: 'readonly', process: 'readonly' } } },

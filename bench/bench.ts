@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { LOG } from '../data/run/layout.js';
+import type { InflowsSummary, QualitySummary, RollSummary, SimulateSummary, TrainSummary } from '../index.js';
 import { builtFile } from '../workers/built.js';
 
 export interface Bench {
@@ -29,23 +30,35 @@ export const flags = (values: Record<string, string | number>): string[] =>
 
 const USAGE = 'process.on("exit",()=>process.stderr.write("\\n"+JSON.stringify(process.resourceUsage())))';
 
+/** What each command prints with --json. */
+interface Printed {
+  train: TrainSummary;
+  simulate: SimulateSummary;
+  roll: RollSummary;
+  quality: QualitySummary;
+  inflows: InflowsSummary;
+}
+
 /** Runs the built command. Returns what it prints, with the time and memory of its process. */
-export async function cascata(...args: (string | string[])[]) {
-  const command = ['--import', `data:text/javascript,${USAGE}`, builtFile('cli/main.js'), ...args.flat()];
+export async function cascata<Name extends keyof Printed>(name: Name, ...args: (string | string[])[]) {
+  const command = ['--import', `data:text/javascript,${USAGE}`, builtFile('cli/main.js'), name, ...args.flat()];
   const started = performance.now();
   const { stdout, stderr } = await run(process.execPath, [...command, '--json', '--quiet']);
-  const usage = JSON.parse(stderr.slice(stderr.lastIndexOf('\n')));
+  const usage = JSON.parse(stderr.slice(stderr.lastIndexOf('\n'))) as NodeJS.ResourceUsage;
   return {
-    ...JSON.parse(stdout),
+    ...(JSON.parse(stdout) as Printed[Name]),
     wallSeconds: (performance.now() - started) / 1000,
     cpuSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
     peakMb: usage.maxRSS / 1024,
   };
 }
 
-/** Of the last command on a run: the share of its threads' time that went to tasks. */
-export function busyShare(folder: string): number {
-  const lines = readFileSync(join(folder, LOG), 'utf8').trim().split('\n');
-  const { busySeconds, seconds, threads } = lines.map((line) => JSON.parse(line)).findLast((line) => line.busySeconds);
+/** The fraction of its threads' time that the last command on a run spent on tasks. */
+export function busyFraction(folder: string): number {
+  const last = readFileSync(join(folder, LOG), 'utf8')
+    .split('\n')
+    .findLast((line) => line.includes('"busySeconds"'));
+  if (!last) throw new Error(`The log of ${folder} has no finished command.`);
+  const { busySeconds, seconds, threads } = JSON.parse(last) as Record<'busySeconds' | 'seconds' | 'threads', number>;
   return busySeconds / (seconds * threads);
 }

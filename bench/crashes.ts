@@ -48,7 +48,7 @@ const storedAt = Object.keys(expected).filter((path) => path !== 'result.json');
 const moments = storedAt.map((path) => statSync(join(undisturbed, path)).mtimeMs / 1000);
 const runSeconds = Math.max(...moments) - Math.min(...moments);
 
-async function tally(setup: keyof typeof VICTIMS) {
+async function tally(binary: string, setup: keyof typeof VICTIMS) {
   const wanted = Math.ceil(Number(flags.kills) / setups.length);
   const kills: Kill[] = [];
   const matches: boolean[] = [];
@@ -72,7 +72,7 @@ async function tally(setup: keyof typeof VICTIMS) {
   return { setup, kills, matches };
 }
 
-const tallies = await Promise.all(setups.map(tally));
+const tallies = await Promise.all(setups.map((setup) => tally(binary, setup)));
 console.log(`cascata ${command.join(' ')}\n${cpus().length} x ${cpus()[0].model}\n`);
 console.log('| Server | Killed | Kills | In start-up | Longest restart, s | Most work lost, s |\n|-|-|-|-|-|-|');
 for (const { setup, kills } of tallies) {

@@ -21,7 +21,13 @@ export async function withTrainer<T>(
 ): Promise<T> {
   const solvers = new SolverPool({ threads });
   const signal = () => new AbortController().signal;
-  const activities = createActivities({ openStore: async () => store, solvers, signal, alone: true, sideBySide: 1 });
+  const activities = createActivities({
+    openStore: () => Promise.resolve(store),
+    solvers,
+    signal,
+    alone: true,
+    sideBySide: 1,
+  });
   const flow = directFlow(activities, { folder: store.folder, version: VERSION });
   return use(async (training, iterations) =>
     store.readJson(await trainPolicy(flow, { training, goal: { rule: { iterations } }, shares: 1 })),

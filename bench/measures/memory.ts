@@ -1,5 +1,6 @@
 /** The peak memory of one iteration, in a process of its own, when every stage starts with thousands of cuts. */
 import { fileURLToPath } from 'node:url';
+import type { Training } from '../../activities/training/memory.js';
 import { RESULT } from '../../data/run/layout.js';
 import type { PolicyRow, ProblemRecord } from '../../data/run/records.js';
 import type { TrainResult } from '../../data/run/results.js';
@@ -36,7 +37,11 @@ export const memory: Measure = async ({ deck2018, scratch, size }) => {
 };
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const { out, threads, training } = JSON.parse(process.argv[2]);
+  const { out, threads, training } = JSON.parse(process.argv[2]) as {
+    out: string;
+    threads: number;
+    training: Training;
+  };
   await withTrainer(new Store(out), threads, (train) => train(training, 1));
   console.log(process.resourceUsage().maxRSS / 1024);
 }

@@ -22,8 +22,8 @@ function against(model: keyof typeof MODELS, usual: { stages: number; iterations
     const annualTerm = model === 'thesis' ? ['--no-annual-term'] : [];
     const own = flags({ ...MODELS[model], proxies: 'all', guide: 0, out: scratch() });
     const ours = await cascata('train', deck2025, same, own, annualTerm);
-    const { stdout } = await run('sh', ['-c', `${peer} "$@"`, 'peer', deck2025, '--model', model, ...same]);
-    const theirs = JSON.parse(stdout);
+    const { stdout } = await run('sh', ['-c', `${peer ?? ''} "$@"`, 'peer', deck2025, '--model', model, ...same]);
+    const theirs = JSON.parse(stdout) as { trainingSeconds: number; lpSolves: number };
     return {
       'peer, s': theirs.trainingSeconds,
       'Cascata, s': ours.seconds,

@@ -1,6 +1,6 @@
-import { busyShare, cascata, flags, type Measure } from '../bench.js';
+import { busyFraction, cascata, flags, type Measure } from '../bench.js';
 
-/** Two threads against one, on Temporal, and the share of the run's time in which threads had no task. */
+/** Two threads against one, on Temporal, and the fraction of the run's time in which threads had no task. */
 export const threads: Measure = async ({ deck2018, scratch, size }) => {
   const settings = flags({ stages: size('stages', 60), iterations: size('iterations', 10), guide: 40 });
   const [alone, paired] = [scratch(), scratch()];
@@ -11,8 +11,8 @@ export const threads: Measure = async ({ deck2018, scratch, size }) => {
     'one thread, s': one.seconds,
     'two threads, s': two.seconds,
     'times faster': one.seconds / two.seconds,
-    'outside the solver thread, % of one': 100 * (1 - busyShare(alone)),
-    'outside the solver threads, % of two': 100 * (1 - busyShare(paired)),
+    'outside the solver thread, % of one': 100 * (1 - busyFraction(alone)),
+    'outside the solver threads, % of two': 100 * (1 - busyFraction(paired)),
   };
 };
 
