@@ -12,27 +12,21 @@ export { parseCase, type CaseDocument } from './data/case/read.js';
 export { writeCase } from './data/case/write.js';
 export { delayPlant, removePlant, scaleDemand, scaleFuelCosts, setInitialStorage } from './model/system/what-if.js';
 
-export { inflows, quality, resume, roll, simulate, train } from './workers/runs/commands.js';
-export { cancel, pause, status, type RunStatus } from './workers/runs/status.js';
+export { inflows, quality, resume, roll, simulate, train } from './runs/commands.js';
+export { cancel, pause, status, type RunStatus } from './runs/status.js';
 export type { SettingsRequest as Settings, SimulationSettings } from './data/settings/schema.js';
-export type { RunOptions } from './workers/runs/drive.js';
-export type {
-  InflowsSummary,
-  QualitySummary,
-  RollSummary,
-  SimulateSummary,
-  TrainSummary,
-} from './workers/runs/summaries.js';
+export type { RunOptions } from './runs/drive.js';
+export type { InflowsSummary, QualitySummary, RollSummary, SimulateSummary, TrainSummary } from './runs/summaries.js';
 
 export { readCuts, readMonths, readTrajectories, type RolledMonth, type Trajectory } from './data/export/readers.js';
 export type { MonthCuts } from './data/export/cuts.js';
 export type { MonthResult } from './data/export/month-result.js';
-export { exportRun, type ExportSummary } from './workers/runs/export.js';
+export { exportRun, type ExportSummary } from './runs/export.js';
 export type { ExportSettings } from './data/export/options.js';
 
-export { audit, type Audit, type AuditOptions } from './workers/runs/audit.js';
+export { audit, type Audit, type AuditOptions } from './runs/audit.js';
 export { report, type ReportOptions } from './report/report.js';
-export { verify, type Verification, type VerifyOptions } from './workers/runs/verify.js';
+export { verify, type Verification, type VerifyOptions } from './runs/verify.js';
 
 export { InputError } from './model/input-error.js';
-export { RunStopped } from './workers/runs/drive.js';
+export { RunStopped } from './runs/drive.js';

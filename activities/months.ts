@@ -7,7 +7,7 @@ import { nextLags } from '../model/inflows/dynamics.js';
 import { historicalSeries } from '../model/inflows/history.js';
 import { cutsOnPlants, equivalentCarried } from '../model/sddp/conversion.js';
 import { isGuided } from '../model/sddp/problem.js';
-import { initialCarried } from '../model/stage/carried.js';
+import { initialCarried } from '../model/state.js';
 import { NO_START } from '../model/stage/warm-start.js';
 import type { Case } from '../model/system/case.js';
 import type { Aggregation } from '../model/system/ree/aggregate.js';

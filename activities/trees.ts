@@ -9,7 +9,7 @@ import { InputError } from '../model/input-error.js';
 import type { StreamKey } from '../model/random.js';
 import { problemOf, type Horizon } from '../model/sddp/problem.js';
 import { countPaths } from '../model/sddp/tree-paths.js';
-import { initialCarried } from '../model/stage/carried.js';
+import { initialCarried } from '../model/state.js';
 import type { Case } from '../model/system/case.js';
 import type { Context } from './context.js';
 import type { Models } from './models.js';

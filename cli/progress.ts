@@ -1,5 +1,5 @@
 import { SingleBar } from 'cli-progress';
-import { status } from '../workers/runs/status.js';
+import { status } from '../runs/status.js';
 import { progressText } from './text/status.js';
 
 const REFRESH_MS = { bar: 1000, lines: 10_000 };

@@ -3,9 +3,9 @@ import { Option, type Command } from 'commander';
 import { z } from 'zod';
 import { settingsSchema } from '../data/settings/schema.js';
 import { InputError } from '../model/input-error.js';
-import type { EngineOptions } from '../workers/runs/choice.js';
-import type { RunOptions } from '../workers/runs/drive.js';
-import type { RunSummary, SimulateSummary } from '../workers/runs/summaries.js';
+import type { EngineOptions } from '../runs/choice.js';
+import type { RunOptions } from '../runs/drive.js';
+import type { RunSummary, SimulateSummary } from '../runs/summaries.js';
 import { addFlags, flagValue } from './flags.js';
 import { print, printable, type OutputFlags } from './output.js';
 

@@ -11,6 +11,7 @@ COPY data data
 COPY activities activities
 COPY workflows workflows
 COPY workers workers
+COPY runs/*.ts runs/
 COPY report report
 COPY cli cli
 RUN npm ci && npm prune --omit=dev --ignore-scripts

@@ -1,6 +1,6 @@
 /** A calendar of a roll's months, each of which opens its audit. The audits are packed, and unpacked when chosen. */
 import { gzipSync } from 'node:zlib';
-import { auditMonth, ownThread } from '../activities/audit/month.js';
+import { auditMonth, ownThread } from '../runs/audit-month.js';
 import { formatMonth, yearOf } from '../model/system/calendar.js';
 import { priceColour } from './colours.js';
 import { html, type Content, type Html } from './html.js';

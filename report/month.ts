@@ -1,5 +1,5 @@
 /** One month's audit. */
-import type { MonthAudit } from '../activities/audit/month.js';
+import type { MonthAudit } from '../runs/audit-month.js';
 import type { LimitAudit } from '../model/audit/limits.js';
 import { sum } from '../model/sum.js';
 import { parseMonth } from '../model/system/calendar.js';

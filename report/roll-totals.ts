@@ -1,5 +1,5 @@
 /** A roll's series and models side by side. */
-import { ACCOUNTS, type Account } from '../model/stage/draft.js';
+import { ACCOUNTS, type Account } from '../model/stage/builder.js';
 import { chart, labels, totalsChart } from './charts.js';
 import { BLUE, GREEN, GREY, MODEL_COLOURS, ORANGE, PURPLE, RED, SKY } from './colours.js';
 import { html, type Content } from './html.js';

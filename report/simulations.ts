@@ -2,7 +2,7 @@
 import { SIMULATIONS, simulationFiles } from '../data/run/layout.js';
 import type { SimulationRecord, SimulationSummary, TrajectoryRow } from '../data/run/records.js';
 import type { Ref, Store } from '../data/store/store.js';
-import { ACCOUNTS } from '../model/stage/draft.js';
+import { ACCOUNTS } from '../model/stage/builder.js';
 import { mean } from '../model/statistics/moments.js';
 import { chart } from './charts.js';
 import { BLUE, INK } from './colours.js';

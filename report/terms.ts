@@ -2,7 +2,7 @@
 import type { Bound } from '../model/audit/hydros.js';
 import type { ThermalAudit } from '../model/audit/merit.js';
 import type { PriceSetter, Source } from '../model/audit/price-setter.js';
-import type { Account, SoftLimit } from '../model/stage/draft.js';
+import type { Account, SoftLimit } from '../model/stage/builder.js';
 
 export type Term = readonly [english: string, portuguese: string];
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { settingsSchema } from '../../data/settings/schema.js';
-import type { AuditOptions } from '../../workers/runs/audit.js';
-import type { VerifyOptions } from '../../workers/runs/verify.js';
+import type { AuditOptions } from '../../runs/audit.js';
+import type { VerifyOptions } from '../../runs/verify.js';
 import { addFlags } from '../flags.js';
 import { print, type OutputFlags } from '../output.js';
 import { interruption } from '../running.js';
@@ -23,7 +23,7 @@ export function addAudit(program: Command): void {
     .option('--plant <name>', 'one plant in detail, by name or code')
     .option('--lp <file>', "write the month's LP, for another solver");
   withLane(command).action(async (folder: string, flags: AuditOptions & OutputFlags) => {
-    const { audit } = await import('../../workers/runs/audit.js');
+    const { audit } = await import('../../runs/audit.js');
     const { auditText } = await import('../text/audit.js');
     await print(flags, await audit(folder, flags), auditText);
   });
@@ -38,7 +38,7 @@ export function addVerify(program: Command): void {
   addFlags(withLane(command), 'Options:', settingsSchema.shape, ['threads']);
   command.action(async (folder: string, flags: VerifyOptions & OutputFlags) => {
     const { RunError } = await import('../../workers/failures.js');
-    const { verify } = await import('../../workers/runs/verify.js');
+    const { verify } = await import('../../runs/verify.js');
     const { verificationText } = await import('../text/audit.js');
     // A retraining has a temporary folder to remove. Anything else may simply be killed.
     const signal = flags.retrain === undefined ? undefined : interruption();

@@ -22,7 +22,7 @@ export function addControls(program: Command): void {
       .argument('<run>', RUN_HELP)
       .option('--json', 'print the status as one JSON object')
       .action(async (folder: string, flags: OutputFlags) => {
-        const act = (await import('../../workers/runs/status.js'))[name];
+        const act = (await import('../../runs/status.js'))[name];
         await print(flags, await act(folder), statusText);
       });
   }
@@ -34,7 +34,7 @@ export function addControls(program: Command): void {
   ]);
   addRunFlags(command);
   command.action(async (folder: string, { iterations, timeLimit, months, ...flags }: RunFlags & Further) => {
-    const { resume } = await import('../../workers/runs/commands.js');
+    const { resume } = await import('../../runs/commands.js');
     await runAndPrint(folder, flags, (options) => resume(folder, { iterations, timeLimit, months }, options));
   });
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { exportSchema } from '../../data/export/options.js';
 import { settingsSchema } from '../../data/settings/schema.js';
-import type { ExportSummary } from '../../workers/runs/export.js';
+import type { ExportSummary } from '../../runs/export.js';
 import { addFlags, flagsOf } from '../flags.js';
 import { print, type OutputFlags } from '../output.js';
 import { counted } from '../text/format.js';
@@ -13,7 +13,7 @@ export function addExport(program: Command): void {
   addFlags(command, 'Options:', settingsSchema.shape, ['threads']);
   command.option('--json', 'print the folder and its files as one JSON object');
   command.action(async (folder: string, flags: OutputFlags & { threads?: number }) => {
-    const { exportRun } = await import('../../workers/runs/export.js');
+    const { exportRun } = await import('../../runs/export.js');
     const summary = await exportRun(folder, flagsOf(exportSchema.shape, flags), { threads: flags.threads });
     await print(flags, summary, exportText);
   });

@@ -8,7 +8,7 @@ import { addRunFlags, runAndPrint, type RunFlags } from '../running.js';
 import { addSettingsFlags, settingsFrom, type SettingsFiles } from '../settings.js';
 import { CASE_HELP } from './inspect.js';
 
-const commands = () => import('../../workers/runs/commands.js');
+const commands = () => import('../../runs/commands.js');
 
 /** A file named case.yaml goes by its folder's name. */
 function defaultFolder(source: string, command: CommandName): string {
@@ -18,7 +18,7 @@ function defaultFolder(source: string, command: CommandName): string {
 }
 
 async function dryRun(name: CommandName, source: string, request: SettingsRequest, flags: RunFlags): Promise<void> {
-  const [{ begin }, { stringify }] = await Promise.all([import('../../workers/runs/opening.js'), import('yaml')]);
+  const [{ begin }, { stringify }] = await Promise.all([import('../../runs/prepare.js'), import('yaml')]);
   const { run, warnings } = await begin(name, source, request);
   await print(flags, { settings: run.settings, warnings }, (found) =>
     stringify(found, { aliasDuplicateObjects: false, lineWidth: 0 }).trimEnd(),

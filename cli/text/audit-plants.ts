@@ -3,7 +3,7 @@ import type { HydroAudit } from '../../model/audit/hydros.js';
 import type { ThermalAudit } from '../../model/audit/merit.js';
 import { riversOf, type Reach } from '../../model/audit/rivers.js';
 import { BOUND_TERMS, STATUS_TERMS } from '../../report/terms.js';
-import type { Audit } from '../../workers/runs/audit.js';
+import type { Audit } from '../../runs/audit.js';
 import { counted, facts, number, paragraphs, percent, table } from './format.js';
 
 /** Blank at zero, so that the eye finds the rest. */

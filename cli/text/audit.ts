@@ -1,9 +1,9 @@
 /** What `cascata audit` and `cascata verify` print. */
 import type { LimitAudit } from '../../model/audit/limits.js';
-import { ACCOUNTS } from '../../model/stage/draft.js';
+import { ACCOUNTS } from '../../model/stage/builder.js';
 import { ACCOUNT_TERMS, LIMIT_TERMS, partsOf, setterTerm } from '../../report/terms.js';
-import type { Audit } from '../../workers/runs/audit.js';
-import type { Verification } from '../../workers/runs/verify.js';
+import type { Audit } from '../../runs/audit.js';
+import type { Verification } from '../../runs/verify.js';
 import {
   hydroDetail,
   hydrosText,

@@ -1,4 +1,4 @@
-import type { RunStatus } from '../../workers/runs/status.js';
+import type { RunStatus } from '../../runs/status.js';
 import { duration, money, number } from './format.js';
 
 export function progressText({ unit, done, total, month, iteration, lowerBound, secondsLeft }: RunStatus): string {

@@ -2,11 +2,11 @@
 import type { GuideChoice } from '../../data/run/records.js';
 import type { LaneResult } from '../../data/run/results.js';
 import type { StopReason } from '../../model/sddp/stopping.js';
-import { ACCOUNTS } from '../../model/stage/draft.js';
+import { ACCOUNTS } from '../../model/stage/builder.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
 import { ACCOUNT_TERMS } from '../../report/terms.js';
-import type { InflowsSummary, QualitySummary, RollSummary, RunSummary } from '../../workers/runs/summaries.js';
-import type { SimulateSummary, TrainSummary } from '../../workers/runs/summaries.js';
+import type { InflowsSummary, QualitySummary, RollSummary, RunSummary } from '../../runs/summaries.js';
+import type { SimulateSummary, TrainSummary } from '../../runs/summaries.js';
 import { counted, duration, facts, money, moneyScale, number, paragraphs, percent, table } from './format.js';
 
 export function summaryText(summary: RunSummary | SimulateSummary): string {

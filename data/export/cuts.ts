@@ -1,6 +1,6 @@
 /** Cuts as another model would take them: on named variables, with units, and on total volumes. */
 import { presentValue } from '../../model/sddp/costs.js';
-import { carriedLayout } from '../../model/stage/carried.js';
+import { carriedLayout } from '../../model/state.js';
 import { mustRunCost } from '../../model/stage/constraints/thermals.js';
 import { formatMonth } from '../../model/system/calendar.js';
 import type { DecidedMonth } from '../run/decisions.js';

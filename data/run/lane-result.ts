@@ -1,6 +1,6 @@
 import { discountedCosts } from '../../model/sddp/costs.js';
 import { estimateOf } from '../../model/sddp/statistics.js';
-import { carriedLayout, usefulVolumesHm3 } from '../../model/stage/carried.js';
+import { carriedLayout, usefulVolumesHm3 } from '../../model/state.js';
 import { systemCmoPerMwh, systemMean } from '../../model/stage/totals.js';
 import { sum } from '../../model/sum.js';
 import { storedEnergyMwMonth } from '../../model/system/energy.js';

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { fitInflowModel } from '../../model/inflows/fit.js';
 import { InputError } from '../../model/input-error.js';
-import { carriedLayout } from '../../model/stage/carried.js';
+import { carriedLayout } from '../../model/state.js';
 import { NO_START } from '../../model/stage/warm-start.js';
 import { formatMonth } from '../../model/system/calendar.js';
 import type { Case } from '../../model/system/case.js';

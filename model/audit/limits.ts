@@ -1,4 +1,4 @@
-import type { SoftLimit } from '../stage/draft.js';
+import type { SoftLimit } from '../stage/builder.js';
 import type { SoftLimitState } from '../stage/operation.js';
 
 /** A soft limit that binds or was missed, over all the blocks in which it does. */

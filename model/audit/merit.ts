@@ -1,4 +1,4 @@
-import { carriedLayout } from '../stage/carried.js';
+import { carriedLayout } from '../state.js';
 import { at } from '../system/calendar.js';
 import { indexByCode } from '../system/cascade.js';
 import { blocksOf, isAt, overMonth, type Operated } from './dispatch.js';

@@ -10,7 +10,7 @@ import { costsOf } from '../stage/operation.js';
 import { monthlyMeans, netDemandMw } from '../stage/totals.js';
 import { sum } from '../sum.js';
 import { mwMonthPerHm3 } from '../system/energy.js';
-import type { SoftLimit } from '../stage/draft.js';
+import type { SoftLimit } from '../stage/builder.js';
 
 export type Source =
   /** `name` is the thermal plant, or the reservoir that gives up the most stored energy. */

@@ -1,6 +1,6 @@
 /** Cuts on equivalent reservoirs, restated on the real plants (equations 198 and 199 of the thesis). */
 import { dynamicsOf, type InflowModel } from '../inflows/model.js';
-import { carriedLayout } from '../stage/carried.js';
+import { carriedLayout } from '../state.js';
 import { dot } from '../stage/cuts.js';
 import type { Aggregation } from '../system/ree/aggregate.js';
 import { inflowMap, storageMap } from '../system/ree/maps.js';

@@ -1,4 +1,4 @@
-import { ACCOUNTS } from '../stage/draft.js';
+import { ACCOUNTS } from '../stage/builder.js';
 import type { Costs } from '../stage/operation.js';
 
 export const COST_NAMES: readonly (keyof Costs)[] = [

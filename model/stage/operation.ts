@@ -1,7 +1,7 @@
 /** A month's solution in planners' terms. Money is in that month's R$. */
 import { indexByCode } from '../system/cascade.js';
 import { inflowEnergyMw, storedEnergyMwMonth } from '../system/energy.js';
-import { ACCOUNTS, type Account, type SoftLimit } from './draft.js';
+import { ACCOUNTS, type Account, type SoftLimit } from './builder.js';
 import type { Quantities } from './quantities.js';
 import type { Solution } from './solution.js';
 import { evaluateRows } from './sparse.js';

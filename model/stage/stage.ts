@@ -1,6 +1,6 @@
 /** One month's LP: the families of constraints, put together and compiled. */
 import type { System } from '../system/system.js';
-import type { CarriedLayout } from './carried.js';
+import type { CarriedLayout } from '../state.js';
 import { addGeneration } from './constraints/generation.js';
 import { addGuide } from './constraints/guide.js';
 import { addLinks } from './constraints/links.js';
@@ -11,7 +11,7 @@ import { addStorageFloors } from './constraints/storage-floors.js';
 import { addThermals, mustRunCost } from './constraints/thermals.js';
 import { addTransfers } from './constraints/transfers.js';
 import { addWater } from './constraints/water.js';
-import { ACCOUNTS, Draft, type SoftLimit } from './draft.js';
+import { ACCOUNTS, StageBuilder, type SoftLimit } from './builder.js';
 import { constant, sum, times, type Expr } from './expression.js';
 import { highestPricePerMwh } from './prices.js';
 import type { DenseCost, Program } from './program.js';
@@ -37,8 +37,8 @@ export interface StageLp {
   readonly guideCosts: Float64Array;
   /** The future cost, in next month's money and above its must-run part, and the R$ in one unit of it. */
   readonly future: { readonly column: number; readonly unit: number };
-  readonly outgoing: Draft['outgoing'];
-  readonly sinking: Draft['sinking'];
+  readonly outgoing: StageBuilder['outgoing'];
+  readonly sinking: StageBuilder['sinking'];
   /** By submarket and block. */
   readonly powerRows: Int32Array;
   /** R$ in each of the `ACCOUNTS`, without the must-run cost. */
@@ -55,33 +55,33 @@ const DEAREST_IN_COST_UNITS = 4096;
 const COST_UNITS_PER_FUTURE_UNIT = 1024;
 
 export function buildStage(system: System, t: number): StageLp {
-  const draft = new Draft(system, t);
-  const { lp } = draft;
-  const transfers = addTransfers(draft);
-  const water = addWater(draft, transfers);
-  const hydroMw = addGeneration(draft, water);
-  const supply = { hydroMw, thermalMw: addThermals(draft), links: addLinks(draft), transfers };
-  const balances = addPowerBalances(draft, supply).flat();
-  water.forEach((flows, plant) => addPlantLimits(draft, plant, flows, hydroMw[plant]));
-  addPowerLimits(draft, supply);
-  addStorageFloors(draft, water);
+  const builder = new StageBuilder(system, t);
+  const { lp } = builder;
+  const transfers = addTransfers(builder);
+  const water = addWater(builder, transfers);
+  const hydroMw = addGeneration(builder, water);
+  const supply = { hydroMw, thermalMw: addThermals(builder), links: addLinks(builder), transfers };
+  const balances = addPowerBalances(builder, supply).flat();
+  water.forEach((flows, plant) => addPlantLimits(builder, plant, flows, hydroMw[plant]));
+  addPowerLimits(builder, supply);
+  addStorageFloors(builder, water);
   const future = lp.column('future_cost');
   const unguidedColumns = lp.columnCount;
-  const guide = addGuide(draft, water);
+  const guide = addGuide(builder, water);
 
   const dearest = highestPricePerMwh(system) || DEAREST_IN_COST_UNITS;
   const costUnit = system.hoursPerMonth * 2 ** Math.round(Math.log2(dearest / DEAREST_IN_COST_UNITS));
   const futureUnit = costUnit * COST_UNITS_PER_FUTURE_UNIT;
   const later = times(system.monthlyDiscount * futureUnit, future);
-  const untied = ACCOUNTS.map((account) => sum(draft.charges.get(account) ?? []));
-  const accounts = untied.with(ACCOUNTS.indexOf('other'), sum([untied[ACCOUNTS.indexOf('other')], ...draft.ties]));
+  const untied = ACCOUNTS.map((account) => sum(builder.charges.get(account) ?? []));
+  const accounts = untied.with(ACCOUNTS.indexOf('other'), sum([untied[ACCOUNTS.indexOf('other')], ...builder.ties]));
   const objectiveOf = (costs: readonly Expr[]) => lp.dense(times(1 / costUnit, sum([...costs, later])));
   const objective = objectiveOf(accounts);
   return {
     system,
     t,
-    layout: draft.layout,
-    blockHours: draft.byBlock((block) => draft.hours(block)),
+    layout: builder.layout,
+    blockHours: builder.byBlock((block) => builder.hours(block)),
     program: lp.build(),
     costUnit,
     objective,
@@ -91,14 +91,14 @@ export function buildStage(system: System, t: number): StageLp {
     unguidedColumns,
     guideCosts: lp.dense(times(1 / costUnit, guide)).onColumns.slice(unguidedColumns),
     future: { column: lp.indexOf(future), unit: futureUnit },
-    outgoing: draft.outgoing,
-    sinking: draft.sinking,
+    outgoing: builder.outgoing,
+    sinking: builder.sinking,
     powerRows: Int32Array.from(balances, ({ row }) => row),
     accounts: compress(accounts),
     quantities: compileQuantities(water, supply, balances),
-    softLimits: draft.softLimits.map(({ limit, row }) => ({ ...limit, row })),
-    shortfalls: compress(draft.softLimits.map(({ shortfall }) => shortfall)),
-    margins: compress(draft.softLimits.map(({ margin }) => margin ?? constant(NaN))),
+    softLimits: builder.softLimits.map(({ limit, row }) => ({ ...limit, row })),
+    shortfalls: compress(builder.softLimits.map(({ shortfall }) => shortfall)),
+    margins: compress(builder.softLimits.map(({ margin }) => margin ?? constant(NaN))),
   };
 }
 

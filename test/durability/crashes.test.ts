@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { randomStream } from '../../model/random.js';
-import { roll } from '../../workers/runs/commands.js';
+import { roll } from '../../runs/commands.js';
 import { inline, scratch } from '../runs.js';
 import { describeWithTemporal } from '../temporal.js';
 import { endure, VICTIMS } from './crashes.js';

@@ -1,7 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { quality, resume, roll, simulate, train } from '../../workers/runs/commands.js';
+import { quality, resume, roll, simulate, train } from '../../runs/commands.js';
 import { inline, scratch } from '../runs.js';
 import { hashesOf } from './hashes.js';
 import { CASE, ROLL, TRAIN } from './small-runs.js';

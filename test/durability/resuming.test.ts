@@ -2,7 +2,7 @@ import { appendFileSync, cpSync, existsSync, renameSync, rmSync } from 'node:fs'
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { InputError } from '../../model/input-error.js';
-import { quality, resume, roll, simulate, train } from '../../workers/runs/commands.js';
+import { quality, resume, roll, simulate, train } from '../../runs/commands.js';
 import { inline, scratch } from '../runs.js';
 import { hashesOf } from './hashes.js';
 import { CASE, ROLL, TRAIN } from './small-runs.js';

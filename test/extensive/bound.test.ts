@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { train } from '../../workers/runs/commands.js';
+import { train } from '../../runs/commands.js';
 import { inline, scratch } from '../runs.js';
 import { mustRun } from './extensive-form.js';
 import { EVERY_FEATURE, randomCase, someFeatures } from './systems.js';

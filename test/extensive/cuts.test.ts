@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { monthFiles } from '../../data/run/layout.js';
 import { randomStream } from '../../model/random.js';
-import { roll, train } from '../../workers/runs/commands.js';
+import { roll, train } from '../../runs/commands.js';
 import { inline, scratch } from '../runs.js';
 import { mustRun, optimumFrom } from './extensive-form.js';
 import { EVERY_FEATURE, HISTORY_YEAR, randomCase, randomState, someFeatures } from './systems.js';

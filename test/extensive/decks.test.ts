@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { loadCase } from '../../data/load.js';
 import { planesOf } from '../../model/system/planes.js';
-import { train } from '../../workers/runs/commands.js';
+import { train } from '../../runs/commands.js';
 import { describeWithReference, referencePath } from '../reference.js';
 import { inline, scratch } from '../runs.js';
 import { readTraining } from './trainings.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { train } from '../../workers/runs/commands.js';
+import { train } from '../../runs/commands.js';
 import { describeWithReference } from '../reference.js';
 import { inline, scratch } from '../runs.js';
 import { KNOWN_OPTIMA } from './cases.js';

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { Store } from '../../data/store/store.js';
 import { at } from '../../model/system/calendar.js';
 import { planeGenerationMw, planesOf } from '../../model/system/planes.js';
-import { roll } from '../../workers/runs/commands.js';
+import { roll } from '../../runs/commands.js';
 import { inline, scratch } from '../runs.js';
 import { monthsOf, TINY } from './cases.js';
 

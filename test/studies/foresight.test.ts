@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { parseCase } from '../../data/case/read.js';
-import { initialCarried } from '../../model/stage/carried.js';
+import { initialCarried } from '../../model/state.js';
 import { foresightCost } from '../../model/stage/foresight.js';
 import { at } from '../../model/system/calendar.js';
-import { roll } from '../../workers/runs/commands.js';
+import { roll } from '../../runs/commands.js';
 import { KNOWN_OPTIMA } from '../optima/cases.js';
 import { inline, scratch } from '../runs.js';
 import { TINY } from './cases.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { roll } from '../../workers/runs/commands.js';
+import { roll } from '../../runs/commands.js';
 import { losslessCase } from '../model/system/ree/lossless.js';
 import { inline, scratch } from '../runs.js';
 import { monthsOf, STATED_SERIES, statedCase, TINY } from './cases.js';

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { summaryText } from '../../cli/text/summary.js';
-import { quality } from '../../workers/runs/commands.js';
+import { quality } from '../../runs/commands.js';
 import { losslessCase } from '../model/system/ree/lossless.js';
 import { inline, scratch } from '../runs.js';
 import { TINY } from './cases.js';

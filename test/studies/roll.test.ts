@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import type { PolicyRow, ProblemRecord } from '../../data/run/records.js';
 import { Store } from '../../data/store/store.js';
-import { roll, train } from '../../workers/runs/commands.js';
+import { roll, train } from '../../runs/commands.js';
 import { losslessCase } from '../model/system/ree/lossless.js';
 import { inline, scratch } from '../runs.js';
 import { monthsOf, STATED_SERIES, statedCase, TINY } from './cases.js';

@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { simulationFiles } from '../../data/run/layout.js';
 import { Store } from '../../data/store/store.js';
-import { quality, roll, simulate, train } from '../../workers/runs/commands.js';
+import { quality, roll, simulate, train } from '../../runs/commands.js';
 import { losslessCase } from '../model/system/ree/lossless.js';
 import { inline, scratch } from '../runs.js';
 import { TINY } from './cases.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { roll, simulate, train } from '../../workers/runs/commands.js';
+import { roll, simulate, train } from '../../runs/commands.js';
 import { hashesOf } from '../durability/hashes.js';
 import { CASE, ROLL, TRAIN } from '../durability/small-runs.js';
 import { inline, scratch } from '../runs.js';

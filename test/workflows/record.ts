@@ -9,7 +9,7 @@ import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { brotliCompressSync } from 'node:zlib';
 import { historyToJSON } from '@temporalio/common/lib/proto-utils';
-import { inflows, quality, roll, simulate, train } from '../../workers/runs/commands.js';
+import { inflows, quality, roll, simulate, train } from '../../runs/commands.js';
 import { findTemporalBinary, HOW_TO_INSTALL_TEMPORAL } from '../../workers/server/binary.js';
 import { CASE, ROLL, TRAIN } from '../durability/small-runs.js';
 import { HISTORIES, historiesOf } from './recording.js';

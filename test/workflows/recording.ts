@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { connectClient } from '../../workers/connection.js';
 import { serve } from '../../workers/fleet.js';
 import { createLog } from '../../workers/logging.js';
-import type { RunOptions } from '../../workers/runs/drive.js';
+import type { RunOptions } from '../../runs/drive.js';
 import { startService, until } from '../durability/processes.js';
 
 export const HISTORIES = new URL('../histories/', import.meta.url);

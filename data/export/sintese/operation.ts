@@ -1,6 +1,6 @@
 /** One long table for each variable and level, such as CMO_SBM. */
 import { discountedCosts } from '../../../model/sddp/costs.js';
-import type { Account } from '../../../model/stage/draft.js';
+import type { Account } from '../../../model/stage/builder.js';
 import { at } from '../../../model/system/calendar.js';
 import type { System } from '../../../model/system/system.js';
 import { byScenario, type Operated, type OperatedMonth } from '../operated.js';

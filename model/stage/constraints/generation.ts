@@ -1,22 +1,22 @@
 import { at } from '../../system/calendar.js';
 import { planesOf } from '../../system/planes.js';
 import type { HydroPlant, Plane, System } from '../../system/system.js';
-import { nameOf, type Draft } from '../draft.js';
+import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, plus, times, type Expr } from '../expression.js';
 import type { PlantWater } from './water.js';
 
-export function planesInUse({ system, t }: Draft, plant: HydroPlant): readonly Plane[] | undefined {
+export function planesInUse({ system, t }: StageBuilder, plant: HydroPlant): readonly Plane[] | undefined {
   return system.headDependent ? planesOf(plant, t) : undefined;
 }
 
 /** MW by plant and block. */
-export function addGeneration(draft: Draft, water: readonly PlantWater[]): Expr[][] {
-  return draft.system.hydros.map((plant, index) => {
+export function addGeneration(builder: StageBuilder, water: readonly PlantWater[]): Expr[][] {
+  return builder.system.hydros.map((plant, index) => {
     const flows = water[index];
-    const planes = planesInUse(draft, plant);
-    if (!planes) return flows.turbinedM3s.map((turbined) => times(at(plant.productivity, draft.t), turbined));
-    const allMonth = flows.steady ? underPlanes(draft, plant, planes, flows, undefined) : undefined;
-    return draft.byBlock((block) => allMonth ?? underPlanes(draft, plant, planes, flows, block));
+    const planes = planesInUse(builder, plant);
+    if (!planes) return flows.turbinedM3s.map((turbined) => times(at(plant.productivity, builder.t), turbined));
+    const allMonth = flows.steady ? underPlanes(builder, plant, planes, flows, undefined) : undefined;
+    return builder.byBlock((block) => allMonth ?? underPlanes(builder, plant, planes, flows, block));
   });
 }
 
@@ -25,13 +25,13 @@ export function addGeneration(draft: Draft, water: readonly PlantWater[]): Expr[
  * planes can fall below zero under a great spill, and generation follows them there: a floor would not be convex.
  */
 function underPlanes(
-  draft: Draft,
+  builder: StageBuilder,
   plant: HydroPlant,
   planes: readonly Plane[],
   flows: PlantWater,
   block: number | undefined,
 ): Expr {
-  const { lp, system, t } = draft;
+  const { lp, system, t } = builder;
   const name = (quantity: string) => nameOf(quantity, plant.code, block);
   const [likeliest, ...others] = planes.map((plane) =>
     plus(
@@ -49,12 +49,12 @@ function underPlanes(
   // The gap must be neither a cheaper way to be rid of power than the surplus, nor a way around a power limit.
   const { surplusPerMwh } = system.penalties;
   const limitsPerMwh = powerLimitPenalty(system, plant);
-  if (draft.surplusIsFree && surplusPerMwh > 0 && limitsPerMwh === 0) {
-    draft.chargeHourly(2 * surplusPerMwh, gap, block);
+  if (builder.surplusIsFree && surplusPerMwh > 0 && limitsPerMwh === 0) {
+    builder.chargeHourly(2 * surplusPerMwh, gap, block);
   } else {
     const negative = lp.column(name('negative_generation'));
     lp.row(name('generation_sign'), plus(generationMw, negative), 0, Infinity, 'lazy');
-    draft.charge('other', (2 * surplusPerMwh + 0.001 + limitsPerMwh) * draft.hours(block), negative);
+    builder.charge('other', (2 * surplusPerMwh + 0.001 + limitsPerMwh) * builder.hours(block), negative);
   }
   return generationMw;
 }

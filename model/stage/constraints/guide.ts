@@ -4,7 +4,7 @@
  */
 import { mwMonthPerHm3 } from '../../system/energy.js';
 import { isReservoir } from '../../system/system.js';
-import { nameOf, type Draft } from '../draft.js';
+import { nameOf, type StageBuilder } from '../builder.js';
 import { sum, times, type Expr } from '../expression.js';
 import { usefulCeilingHm3, type PlantWater } from './water.js';
 
@@ -12,13 +12,13 @@ import { usefulCeilingHm3, type PlantWater } from './water.js';
 const BANDS = [1, 2, 3, 4].map((price) => ({ share: 0.2, price }));
 
 /** The charge in R$ at a weight of 1 R$ per MWh of stored energy. */
-export function addGuide(draft: Draft, water: readonly PlantWater[]): Expr {
-  const { system, t, lp } = draft;
+export function addGuide(builder: StageBuilder, water: readonly PlantWater[]): Expr {
+  const { system, t, lp } = builder;
   const unit = system.hm3PerM3sMonth;
   const charges = system.hydros.flatMap((plant, index) => {
-    const mwhPerUnit = mwMonthPerHm3(system, t)[index] * unit * draft.hours();
+    const mwhPerUnit = mwMonthPerHm3(system, t)[index] * unit * builder.hours();
     if (!isReservoir(plant) || mwhPerUnit === 0) return [];
-    const full = usefulCeilingHm3(draft, plant) / unit;
+    const full = usefulCeilingHm3(builder, plant) / unit;
     const missing = BANDS.map(({ share }, band) => lp.column(nameOf(`guide${band + 1}`, plant.code), 0, share * full));
     const target = BANDS.reduce((total, { share }) => total + share * full, 0);
     const filled = sum([times(1 / unit, water[index].finalHm3), ...missing]);

@@ -2,7 +2,7 @@
 import { at, seasonOf } from '../../system/calendar.js';
 import { linearEvaporation } from '../../system/evaporation.js';
 import { operates } from '../../system/system.js';
-import { nameOf, type Draft } from '../draft.js';
+import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, plus, times, ZERO, type Expr } from '../expression.js';
 import { inflowSlackPrices, penaltyAt } from '../prices.js';
 
@@ -18,8 +18,8 @@ export interface LocalWater {
   readonly netM3s: Expr;
 }
 
-export function addLocalWater(draft: Draft, index: number, meanVolumeHm3: Expr): LocalWater {
-  const { system, t, lp } = draft;
+export function addLocalWater(builder: StageBuilder, index: number, meanVolumeHm3: Expr): LocalWater {
+  const { system, t, lp } = builder;
   const plant = system.hydros[index];
   const line = operates(plant, t) ? linearEvaporation(plant, seasonOf(system.firstMonth + t)) : undefined;
   const { constantHm3, perHm3 } = line ?? { constantHm3: 0, perHm3: 0 };
@@ -31,15 +31,15 @@ export function addLocalWater(draft: Draft, index: number, meanVolumeHm3: Expr):
   const about = { subject: plant.name, plant: index, unit: 'm³/s' } as const;
   const unmetM3s = taken > 0 ? lp.column(nameOf('short_withdrawal', plant.code), 0, taken) : ZERO;
   if (taken > 0) {
-    const price = penaltyAt(system, plant, 'withdrawalPerM3sHour', t) * draft.hours();
-    draft.soften('withdrawal', { kind: 'withdrawal', ...about, price }, { shortfall: unmetM3s });
+    const price = penaltyAt(system, plant, 'withdrawalPerM3sHour', t) * builder.hours();
+    builder.soften('withdrawal', { kind: 'withdrawal', ...about, price }, { shortfall: unmetM3s });
   }
   // Readers of LP files take a name that starts with "inf" for infinity.
   const inflowSlackM3s = lp.column(nameOf('slack_inflow', plant.code));
-  const price = inflowSlackPrices(system)[index] * draft.hours();
-  draft.soften('inflowSlack', { kind: 'inflowSlack', ...about, price }, { shortfall: inflowSlackM3s });
+  const price = inflowSlackPrices(system)[index] * builder.hours();
+  builder.soften('inflowSlack', { kind: 'inflowSlack', ...about, price }, { shortfall: inflowSlackM3s });
 
   const withdrawalM3s = constant(asked[0] + asked[1]);
-  const netM3s = minus(plus(draft.inflow(index), unmetM3s, inflowSlackM3s), withdrawalM3s, evaporationM3s);
+  const netM3s = minus(plus(builder.inflow(index), unmetM3s, inflowSlackM3s), withdrawalM3s, evaporationM3s);
   return { evaporationM3s, withdrawalM3s, unmetM3s, inflowSlackM3s, netM3s };
 }

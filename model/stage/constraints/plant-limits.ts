@@ -1,23 +1,28 @@
 import { at } from '../../system/calendar.js';
 import { isReservoir, operates, type PlantPenalties } from '../../system/system.js';
-import { nameOf, type Draft } from '../draft.js';
+import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, type Expr } from '../expression.js';
 import { penaltyAt } from '../prices.js';
 import { alwaysTurbines, minOutflowLimit, minOutflowM3s } from './turbines.js';
 import type { PlantWater } from './water.js';
 
 /** One plant's soft floors: on its volume, and in each block on its outflow, turbined flow and generation. */
-export function addPlantLimits(draft: Draft, index: number, water: PlantWater, generationMw: readonly Expr[]): void {
-  const { system, t } = draft;
+export function addPlantLimits(
+  builder: StageBuilder,
+  index: number,
+  water: PlantWater,
+  generationMw: readonly Expr[],
+): void {
+  const { system, t } = builder;
   const plant = system.hydros[index];
   const about = { subject: plant.name, plant: index };
   const penalty = (kind: keyof PlantPenalties) => penaltyAt(system, plant, kind, t);
 
-  const outflowM3s = minOutflowM3s(draft, plant);
-  if (outflowM3s > 0 && !alwaysTurbines(draft, plant)) {
+  const outflowM3s = minOutflowM3s(builder, plant);
+  if (outflowM3s > 0 && !alwaysTurbines(builder, plant)) {
     water.outflowM3s.forEach((outflow, block) => {
       const name = nameOf('min_outflow', plant.code, block);
-      draft.require('minOutflow', minOutflowLimit(draft, index, block), name, minus(outflow, constant(outflowM3s)));
+      builder.require('minOutflow', minOutflowLimit(builder, index, block), name, minus(outflow, constant(outflowM3s)));
     });
   }
   if (!operates(plant, t)) return;
@@ -25,22 +30,22 @@ export function addPlantLimits(draft: Draft, index: number, water: PlantWater, g
   const usefulHm3 = plant.storageFloorHm3 ? at(plant.storageFloorHm3, t) - plant.minVolumeHm3 : 0;
   if (usefulHm3 > 0 && isReservoir(plant)) {
     const limit = { kind: 'minVolume', ...about, unit: 'hm³', price: penalty('storagePerHm3') } as const;
-    draft.require('limits', limit, nameOf('min_volume', plant.code), minus(water.finalHm3, constant(usefulHm3)));
+    builder.require('limits', limit, nameOf('min_volume', plant.code), minus(water.finalHm3, constant(usefulHm3)));
   }
-  draft.shares.forEach((_, block) => {
+  builder.blockFractions.forEach((_, block) => {
     const turbinedM3s = plant.turbinedFloorM3s ? at(plant.turbinedFloorM3s, t) : 0;
     if (turbinedM3s > 0) {
-      const price = penalty('turbinedPerM3sHour') * draft.hours(block);
+      const price = penalty('turbinedPerM3sHour') * builder.hours(block);
       const limit = { kind: 'minTurbined', ...about, block, unit: 'm³/s', price } as const;
       const margin = minus(water.turbinedM3s[block], constant(turbinedM3s));
-      draft.require('limits', limit, nameOf('min_turbined', plant.code, block), margin);
+      builder.require('limits', limit, nameOf('min_turbined', plant.code, block), margin);
     }
     const powerMw = plant.minGenerationMw ? at(plant.minGenerationMw, t)[block] : 0;
     if (powerMw > 0) {
-      const price = penalty('minGenerationPerMwh') * draft.hours(block);
+      const price = penalty('minGenerationPerMwh') * builder.hours(block);
       const limit = { kind: 'minGeneration', ...about, block, unit: 'MW', price } as const;
       const margin = minus(generationMw[block], constant(powerMw));
-      draft.require('limits', limit, nameOf('min_generation', plant.code, block), margin);
+      builder.require('limits', limit, nameOf('min_generation', plant.code, block), margin);
     }
   });
 }

@@ -1,6 +1,6 @@
 import { at } from '../../system/calendar.js';
 import type { Submarket } from '../../system/system.js';
-import { nameOf, type Draft } from '../draft.js';
+import { nameOf, type StageBuilder } from '../builder.js';
 import { minus, plus, sum, ZERO, type Expr } from '../expression.js';
 import { highestPricePerMwh } from '../prices.js';
 import type { LinkFlow } from './links.js';
@@ -26,10 +26,10 @@ export interface PowerBalance {
 }
 
 /** By submarket and block: hydro + thermal + deficit + import − pumping − surplus = net demand. */
-export function addPowerBalances(draft: Draft, supply: Supply): PowerBalance[][] {
-  const { system, t, lp } = draft;
+export function addPowerBalances(builder: StageBuilder, supply: Supply): PowerBalance[][] {
+  const { system, t, lp } = builder;
   return system.submarkets.map((submarket) =>
-    draft.byBlock((block) => {
+    builder.byBlock((block) => {
       const { code } = submarket;
       const local = (plants: readonly { submarket: number }[], powerMw: Supply['hydroMw']) =>
         sum(plants.flatMap((plant, i) => (plant.submarket === code ? [powerMw[i][block]] : [])));
@@ -43,9 +43,9 @@ export function addPowerBalances(draft: Draft, supply: Supply): PowerBalance[][]
       );
       const pumpingMw = supply.transfers.pumpingMw(code, block);
       const demandMw = at(submarket.netDemandMw, t)[block];
-      const deficitMw = addDeficit(draft, submarket, block, Math.max(0, demandMw));
+      const deficitMw = addDeficit(builder, submarket, block, Math.max(0, demandMw));
       const surplusMw = submarket.transit ? ZERO : lp.column(nameOf('surplus', code, block));
-      draft.chargeHourly(system.penalties.surplusPerMwh, surplusMw, block);
+      builder.chargeHourly(system.penalties.surplusPerMwh, surplusMw, block);
       const netMw = minus(plus(hydroMw, thermalMw, deficitMw, importMw), pumpingMw, surplusMw);
       const row = lp.row(nameOf('power', code, block), netMw, demandMw, demandMw);
       return { row, hydroMw, thermalMw, deficitMw, surplusMw, pumpingMw, importMw };
@@ -56,7 +56,7 @@ export function addPowerBalances(draft: Draft, supply: Supply): PowerBalance[][]
 /** Times the dearest MWh, so that shedding more than a submarket's load is no way to serve another's. */
 const BEYOND_DEMAND_FACTOR = 10;
 
-function addDeficit(draft: Draft, { code, deficitTiers }: Submarket, block: number, demandMw: number): Expr {
+function addDeficit(builder: StageBuilder, { code, deficitTiers }: Submarket, block: number, demandMw: number): Expr {
   let leftMw = demandMw;
   const tiers = deficitTiers.map(({ depth, costPerMwh }, tier) => {
     const widthMw = tier === deficitTiers.length - 1 ? leftMw : Math.min(leftMw, depth * demandMw);
@@ -64,13 +64,13 @@ function addDeficit(draft: Draft, { code, deficitTiers }: Submarket, block: numb
     return { widthMw, costPerMwh };
   });
   // Under production planes generation can be negative, and then more than the demand may go unmet.
-  if (draft.system.headDependent && tiers.length > 0) {
-    tiers.push({ widthMw: Infinity, costPerMwh: BEYOND_DEMAND_FACTOR * highestPricePerMwh(draft.system) });
+  if (builder.system.headDependent && tiers.length > 0) {
+    tiers.push({ widthMw: Infinity, costPerMwh: BEYOND_DEMAND_FACTOR * highestPricePerMwh(builder.system) });
   }
   return sum(
     tiers.map(({ widthMw, costPerMwh }, tier) => {
-      const column = draft.lp.column(nameOf('deficit', `${code}_s${tier + 1}`, block), 0, widthMw);
-      draft.charge('deficit', costPerMwh * draft.hours(block), column);
+      const column = builder.lp.column(nameOf('deficit', `${code}_s${tier + 1}`, block), 0, widthMw);
+      builder.charge('deficit', costPerMwh * builder.hours(block), column);
       return column;
     }),
   );

@@ -4,7 +4,7 @@
  */
 import { at } from '../../system/calendar.js';
 import type { System, ThermalPlant } from '../../system/system.js';
-import { nameOf, type Draft } from '../draft.js';
+import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, plus, sum, times, type Expr } from '../expression.js';
 
 interface Segment {
@@ -43,13 +43,13 @@ export function mustRunCost(system: System, t: number): number {
 }
 
 /** MW by plant and block. Plants of one submarket with the same cost share a column, in proportion to their room. */
-export function addThermals(draft: Draft): Expr[][] {
-  const { system, t, lp } = draft;
-  const parts = system.thermals.map((plant) => draft.byBlock((block) => [constant(baseMw(plant, t, block))]));
+export function addThermals(builder: StageBuilder): Expr[][] {
+  const { system, t, lp } = builder;
+  const parts = system.thermals.map((plant) => builder.byBlock((block) => [constant(baseMw(plant, t, block))]));
   const steps = new Map<string, { name: string; costPerMwh: number; members: { index: number; roomMw: number }[] }>();
   system.thermals.forEach((plant, index) => {
-    if (draft.layout.commitment[index] >= 0) {
-      parts[index].forEach((terms, block) => terms.push(addCommitment(draft, index, block)));
+    if (builder.layout.commitment[index] >= 0) {
+      parts[index].forEach((terms, block) => terms.push(addCommitment(builder, index, block)));
       return;
     }
     costCurve(plant, t).forEach((segment, i) => {
@@ -63,9 +63,9 @@ export function addThermals(draft: Draft): Expr[][] {
   });
   for (const { name, costPerMwh, members } of steps.values()) {
     const totalMw = members.reduce((total, { roomMw }) => total + roomMw, 0);
-    draft.shares.forEach((_, block) => {
+    builder.blockFractions.forEach((_, block) => {
       const column = lp.column(nameOf('thermal', name, block), 0, totalMw);
-      draft.charge('thermal', costPerMwh * draft.hours(block), column);
+      builder.charge('thermal', costPerMwh * builder.hours(block), column);
       for (const { index, roomMw } of members) parts[index][block].push(times(roomMw / totalMw, column));
     });
   }
@@ -73,27 +73,27 @@ export function addThermals(draft: Draft): Expr[][] {
 }
 
 /** A plant dispatched ahead delivers, and pays for, what was committed earlier, and commits for a later month. */
-function addCommitment(draft: Draft, index: number, block: number): Expr {
-  const { system, t, lp } = draft;
+function addCommitment(builder: StageBuilder, index: number, block: number): Expr {
+  const { system, t, lp } = builder;
   const plant = system.thermals[index];
   const leadMonths = plant.committedMw?.length ?? 0;
-  const item = (ahead: number) => draft.layout.commitment[index] + ahead * draft.shares.length + block;
+  const item = (ahead: number) => builder.layout.commitment[index] + ahead * builder.blockFractions.length + block;
   const name = (quantity: string) => nameOf(quantity, plant.code, block);
 
   const roomMw = Math.max(0, at(plant.maxMw, t + leadMonths) - at(plant.minMw, t + leadMonths));
-  draft.carry(item(leadMonths - 1), name('commit'), 0, roomMw);
+  builder.carry(item(leadMonths - 1), name('commit'), 0, roomMw);
   for (let ahead = 1; ahead < leadMonths; ahead++) {
-    const waiting = draft.carry(item(ahead - 1), name(`committed${ahead}`), -Infinity, Infinity);
-    lp.row(name(`waiting${ahead}`), minus(waiting, draft.incoming(item(ahead))), 0, 0);
+    const waiting = builder.carry(item(ahead - 1), name(`committed${ahead}`), -Infinity, Infinity);
+    lp.row(name(`waiting${ahead}`), minus(waiting, builder.incoming(item(ahead))), 0, 0);
   }
 
-  const deliveredMw = draft.incoming(item(0));
+  const deliveredMw = builder.incoming(item(0));
   let paidPerMwh = 0;
   costCurve(plant, t).forEach(({ fromMw, costPerMwh }, i) => {
     const startMw = fromMw - baseMw(plant, t, block);
     const aboveMw = startMw > 0 ? lp.column(name(`above_step${i + 1}`)) : deliveredMw;
     if (startMw > 0) lp.row(name(`step${i + 1}`), minus(plus(aboveMw, constant(startMw)), deliveredMw), 0, Infinity);
-    draft.charge('thermal', (costPerMwh - paidPerMwh) * draft.hours(block), aboveMw);
+    builder.charge('thermal', (costPerMwh - paidPerMwh) * builder.hours(block), aboveMw);
     paidPerMwh = costPerMwh;
   });
   return deliveredMw;

@@ -1,5 +1,5 @@
 import { at } from '../../system/calendar.js';
-import { nameOf, type Draft } from '../draft.js';
+import { nameOf, type StageBuilder } from '../builder.js';
 import { sum, times, type Expr } from '../expression.js';
 
 export interface Transfers {
@@ -11,10 +11,10 @@ export interface Transfers {
 }
 
 /** Diversion canals and pumping stations. */
-export function addTransfers(draft: Draft): Transfers {
-  const { transfers } = draft.system;
+export function addTransfers(builder: StageBuilder): Transfers {
+  const { transfers } = builder.system;
   const flowM3s = transfers.map(({ code, maxFlowM3s }) =>
-    draft.byBlock((block) => draft.lp.column(nameOf('transfer', code, block), 0, at(maxFlowM3s, draft.t))),
+    builder.byBlock((block) => builder.lp.column(nameOf('transfer', code, block), 0, at(maxFlowM3s, builder.t))),
   );
   return {
     flowM3s,

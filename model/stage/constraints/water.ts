@@ -5,7 +5,7 @@
 import { at } from '../../system/calendar.js';
 import { cascadeOf } from '../../system/cascade.js';
 import { isReservoir, operates, type HydroPlant } from '../../system/system.js';
-import { nameOf, type Draft } from '../draft.js';
+import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, plus, sum, times, ZERO, type Expr } from '../expression.js';
 import { planesInUse } from './generation.js';
 import { addLocalWater, type LocalWater } from './losses.js';
@@ -28,84 +28,94 @@ export interface PlantWater extends LocalWater {
 }
 
 /** By plant. */
-export function addWater(draft: Draft, transfers: Transfers): PlantWater[] {
-  const { hydros, penalties } = draft.system;
+export function addWater(builder: StageBuilder, transfers: Transfers): PlantWater[] {
+  const { hydros, penalties } = builder.system;
   const cascade = cascadeOf(hydros);
   const water: PlantWater[] = [];
   for (const index of cascade.headwatersFirst) {
     const plant = hydros[index];
     const above = cascade.upstream[index].map((upstream) => water[upstream]);
-    const arrivingM3s = draft.byBlock((block) =>
+    const arrivingM3s = builder.byBlock((block) =>
       sum([...above.map(({ outflowM3s }) => outflowM3s[block]), transfers.gainM3s(plant.code, block)]),
     );
-    if (stores(draft, plant)) {
+    if (stores(builder, plant)) {
       const below = cascade.downstream[index];
-      water[index] = addReservoir(draft, index, arrivingM3s, below < 0 || stores(draft, hydros[below]));
+      water[index] = addReservoir(builder, index, arrivingM3s, below < 0 || stores(builder, hydros[below]));
     } else {
-      const transferring = draft.system.transfers.some(({ from, to }) => from === plant.code || to === plant.code);
-      water[index] = addRunOfRiver(draft, index, arrivingM3s, !transferring && above.every((up) => up.steadyOutflow));
+      const transferring = builder.system.transfers.some(({ from, to }) => from === plant.code || to === plant.code);
+      water[index] = addRunOfRiver(builder, index, arrivingM3s, !transferring && above.every((up) => up.steadyOutflow));
     }
-    draft.chargeHourly(penalties.spillPerM3sHour, draft.monthlyMean(water[index].spilledM3s));
+    builder.chargeHourly(penalties.spillPerM3sHour, builder.monthlyMean(water[index].spilledM3s));
   }
   return water;
 }
 
-function stores({ t }: Draft, plant: HydroPlant): boolean {
+function stores({ t }: StageBuilder, plant: HydroPlant): boolean {
   return isReservoir(plant) && operates(plant, t);
 }
 
 /** The most that a reservoir may hold at the end of the month. */
-export function usefulCeilingHm3({ t }: Draft, plant: HydroPlant): number {
+export function usefulCeilingHm3({ t }: StageBuilder, plant: HydroPlant): number {
   const ceilingHm3 = Math.min(plant.maxVolumeHm3, plant.storageCeilingHm3 ? at(plant.storageCeilingHm3, t) : Infinity);
   return Math.max(0, ceilingHm3 - plant.minVolumeHm3);
 }
 
 /** `pooledBelow`: nothing downstream depends on the block in which water is released. */
-function addReservoir(draft: Draft, index: number, arrivingM3s: readonly Expr[], pooledBelow: boolean): PlantWater {
-  const { lp, system, layout } = draft;
+function addReservoir(
+  builder: StageBuilder,
+  index: number,
+  arrivingM3s: readonly Expr[],
+  pooledBelow: boolean,
+): PlantWater {
+  const { lp, system, layout } = builder;
   const plant = system.hydros[index];
   const unit = system.hm3PerM3sMonth;
   const item = layout.volume[index];
-  const initialHm3 = draft.incoming(item);
-  const final = draft.carry(item, nameOf('volume', plant.code), 0, usefulCeilingHm3(draft, plant) / unit, unit);
+  const initialHm3 = builder.incoming(item);
+  const final = builder.carry(item, nameOf('volume', plant.code), 0, usefulCeilingHm3(builder, plant) / unit, unit);
   const finalHm3 = times(unit, final);
   const meanVolumeHm3 = plus(constant(plant.minVolumeHm3), times(0.5, plus(initialHm3, finalHm3)));
-  const local = addLocalWater(draft, index, meanVolumeHm3);
+  const local = addLocalWater(builder, index, meanVolumeHm3);
 
-  const oneSpill = pooledBelow && alwaysTurbines(draft, plant) && !planesInUse(draft, plant);
+  const oneSpill = pooledBelow && alwaysTurbines(builder, plant) && !planesInUse(builder, plant);
   const monthlySpill = oneSpill ? lp.column(nameOf('spilled', plant.code)) : undefined;
-  const releases = draft.byBlock((block) => addRelease(draft, index, block));
+  const releases = builder.byBlock((block) => addRelease(builder, index, block));
   const turbinedM3s = releases.map((release) => release.turbinedM3s);
   const spilledM3s = releases.map(({ forcedSpillM3s }, block) =>
     plus(forcedSpillM3s, monthlySpill ?? lp.column(nameOf('spilled', plant.code, block))),
   );
-  const outflowM3s = draft.byBlock((block) => plus(turbinedM3s[block], spilledM3s[block]));
-  const gained = plus(times(1 / unit, initialHm3), local.netM3s, draft.monthlyMean(arrivingM3s));
-  lp.row(nameOf('water', plant.code), minus(plus(final, draft.monthlyMean(outflowM3s)), gained), 0, 0);
+  const outflowM3s = builder.byBlock((block) => plus(turbinedM3s[block], spilledM3s[block]));
+  const gained = plus(times(1 / unit, initialHm3), local.netM3s, builder.monthlyMean(arrivingM3s));
+  lp.row(nameOf('water', plant.code), minus(plus(final, builder.monthlyMean(outflowM3s)), gained), 0, 0);
   const flows = { turbinedM3s, spilledM3s, outflowM3s, steadyOutflow: false, steady: false };
   return { ...local, initialHm3, finalHm3, meanVolumeHm3, ...flows };
 }
 
 /** Also a reservoir that does not operate yet, which keeps its initial volume. */
-function addRunOfRiver(draft: Draft, index: number, arrivingM3s: readonly Expr[], steadyOutflow: boolean): PlantWater {
-  const plant = draft.system.hydros[index];
-  const item = draft.layout.volume[index];
+function addRunOfRiver(
+  builder: StageBuilder,
+  index: number,
+  arrivingM3s: readonly Expr[],
+  steadyOutflow: boolean,
+): PlantWater {
+  const plant = builder.system.hydros[index];
+  const item = builder.layout.volume[index];
   const usefulHm3 = plant.initialVolumeHm3 - plant.minVolumeHm3;
-  const heldHm3 = item < 0 ? ZERO : draft.carry(item, nameOf('volume', plant.code), usefulHm3, usefulHm3);
+  const heldHm3 = item < 0 ? ZERO : builder.carry(item, nameOf('volume', plant.code), usefulHm3, usefulHm3);
   const meanVolumeHm3 = constant(plant.minVolumeHm3);
-  const local = addLocalWater(draft, index, meanVolumeHm3);
+  const local = addLocalWater(builder, index, meanVolumeHm3);
 
   const passThrough = (block: number | undefined) => {
     const outflowM3s = plus(arrivingM3s[block ?? 0], local.netM3s);
-    const { turbinedM3s, forcedSpillM3s } = addRelease(draft, index, block);
+    const { turbinedM3s, forcedSpillM3s } = addRelease(builder, index, block);
     const spilledM3s = minus(outflowM3s, turbinedM3s);
     const loading = turbinedM3s.ids.length > 0 ? 'always' : 'lazy';
-    draft.lp.row(nameOf('water', plant.code, block), minus(spilledM3s, forcedSpillM3s), 0, Infinity, loading);
+    builder.lp.row(nameOf('water', plant.code, block), minus(spilledM3s, forcedSpillM3s), 0, Infinity, loading);
     return { turbinedM3s, spilledM3s, outflowM3s };
   };
-  const steady = steadyOutflow && alwaysTurbines(draft, plant);
+  const steady = steadyOutflow && alwaysTurbines(builder, plant);
   const allMonth = steady ? passThrough(undefined) : undefined;
-  const blocks = draft.byBlock((block) => allMonth ?? passThrough(block));
+  const blocks = builder.byBlock((block) => allMonth ?? passThrough(block));
   return {
     ...local,
     initialHm3: heldHm3,

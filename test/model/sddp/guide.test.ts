@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseCase } from '../../../data/case/read.js';
-import { simulate, train } from '../../../workers/runs/commands.js';
+import { simulate, train } from '../../../runs/commands.js';
 import { inline, scratch } from '../../runs.js';
 
 const folder = scratch();

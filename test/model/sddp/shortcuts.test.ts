@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { parseCase } from '../../../data/case/read.js';
 import { RESULT } from '../../../data/run/layout.js';
 import { Store } from '../../../data/store/store.js';
-import { train } from '../../../workers/runs/commands.js';
+import { train } from '../../../runs/commands.js';
 import { readTraining } from '../../extensive/trainings.js';
 import { inline, scratch } from '../../runs.js';
 

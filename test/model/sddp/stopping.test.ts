@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../model/input-error.js';
 import { stopReason } from '../../../model/sddp/stopping.js';
-import { train } from '../../../workers/runs/commands.js';
+import { train } from '../../../runs/commands.js';
 import { randomCase } from '../../extensive/systems.js';
 import { inline, scratch } from '../../runs.js';
 

@@ -4,7 +4,7 @@
  */
 import { expect, test } from 'vitest';
 import { parseCase } from '../../../data/case/read.js';
-import { train } from '../../../workers/runs/commands.js';
+import { train } from '../../../runs/commands.js';
 import { inline, scratch } from '../../runs.js';
 
 const folder = scratch();

@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { loadCase } from '../../../data/load.js';
 import { randomStream } from '../../../model/random.js';
-import { initialCarried } from '../../../model/stage/carried.js';
+import { initialCarried } from '../../../model/state.js';
 import { CutScan } from '../../../model/stage/cut-scan.js';
 import { Kernel } from '../../../model/stage/search/kernel.js';
 import { piecesOf } from '../../../model/stage/search/pieces.js';

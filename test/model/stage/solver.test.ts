@@ -6,7 +6,7 @@ import { highsLibrary, Simplex } from '../../../model/stage/highs.js';
 import { costsOf, operationOf, softLimitsOf } from '../../../model/stage/operation.js';
 import { StageSolver } from '../../../model/stage/solver.js';
 import { buildStage } from '../../../model/stage/stage.js';
-import { train } from '../../../workers/runs/commands.js';
+import { train } from '../../../runs/commands.js';
 import { optimumFrom } from '../../extensive/extensive-form.js';
 import { EVERY_FEATURE, randomCase, randomState, someFeatures } from '../../extensive/systems.js';
 import { inline, scratch } from '../../runs.js';

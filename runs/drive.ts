@@ -1,24 +1,24 @@
 /** Holds a run folder and takes its run to the end, or to a clean stop. */
 import { availableParallelism } from 'node:os';
-import type { Solvers } from '../../activities/context.js';
-import { clearStopRequest, readControl, requestedStop, writeControl, type Control } from '../../data/run/control.js';
-import { findDefinition, writeDefinition, type RunDefinition } from '../../data/run/definition.js';
-import { LOG, RESULT, SERVER } from '../../data/run/layout.js';
-import { damagedUnder, sweep, writeManifest } from '../../data/run/manifest.js';
-import type { SimulationRequest } from '../../data/run/records.js';
-import { diskFull, isOutOfSpace } from '../../data/store/files.js';
-import { LostFileError, type Store } from '../../data/store/store.js';
-import { InputError } from '../../model/input-error.js';
-import { storeWithLog } from '../admission.js';
-import { asError, RunError } from '../failures.js';
-import { holdRunFolder, type RunFolderLock } from '../lock.js';
-import { createLog, withoutSecrets, type Log, type LogOptions } from '../logging.js';
-import { endOrphans } from '../server/embedded.js';
-import { SolverPool } from '../threads/pool.js';
+import type { Solvers } from '../activities/context.js';
+import { clearStopRequest, readControl, requestedStop, writeControl, type Control } from '../data/run/control.js';
+import { findDefinition, writeDefinition, type RunDefinition } from '../data/run/definition.js';
+import { LOG, RESULT, SERVER } from '../data/run/layout.js';
+import { damagedUnder, sweep, writeManifest } from '../data/run/manifest.js';
+import type { SimulationRequest } from '../data/run/records.js';
+import { diskFull, isOutOfSpace } from '../data/store/files.js';
+import { LostFileError, type Store } from '../data/store/store.js';
+import { InputError } from '../model/input-error.js';
+import { storeWithLog } from '../workers/admission.js';
+import { asError, RunError } from '../workers/failures.js';
+import { holdRunFolder, type RunFolderLock } from '../workers/lock.js';
+import { createLog, withoutSecrets, type Log, type LogOptions } from '../workers/logging.js';
+import { endOrphans } from '../workers/server/embedded.js';
+import { SolverPool } from '../workers/threads/pool.js';
 import { chooseEngine, type EngineOptions } from './choice.js';
 import type { Assignment, Engine, EngineName } from './engine.js';
 import { restoreInputs } from './inputs.js';
-import type { Opening } from './opening.js';
+import type { Opening } from './prepare.js';
 import { ServerLost } from './temporal-engine.js';
 
 export interface RunOptions extends EngineOptions {

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import type { Control } from '../../data/run/control.js';
-import { connectionSettings } from '../connection.js';
-import type { Log } from '../logging.js';
-import { findTemporalBinary, HOW_TO_INSTALL_TEMPORAL } from '../server/binary.js';
+import type { Control } from '../data/run/control.js';
+import { connectionSettings } from '../workers/connection.js';
+import type { Log } from '../workers/logging.js';
+import { findTemporalBinary, HOW_TO_INSTALL_TEMPORAL } from '../workers/server/binary.js';
 import { directEngine } from './direct-engine.js';
 import type { Engine } from './engine.js';
 import { embeddedEngine, serviceEngine } from './temporal-engine.js';

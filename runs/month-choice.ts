@@ -1,11 +1,11 @@
 /** Which month of which lane a user means. */
-import { lanesOf } from '../../data/run/decisions.js';
-import { rollOf, type RunDefinition } from '../../data/run/definition.js';
-import { monthFiles, type Lane } from '../../data/run/layout.js';
-import type { Store } from '../../data/store/store.js';
-import { InputError } from '../../model/input-error.js';
-import { wayOut } from '../../model/suggest.js';
-import { formatMonth, parseMonth } from '../../model/system/calendar.js';
+import { lanesOf } from '../data/run/decisions.js';
+import { rollOf, type RunDefinition } from '../data/run/definition.js';
+import { monthFiles, type Lane } from '../data/run/layout.js';
+import type { Store } from '../data/store/store.js';
+import { InputError } from '../model/input-error.js';
+import { wayOut } from '../model/suggest.js';
+import { formatMonth, parseMonth } from '../model/system/calendar.js';
 
 export interface LaneChoice {
   /** Absent: the run's first. */

@@ -2,19 +2,19 @@
 import { cp, mkdtemp, rm } from 'node:fs/promises';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createActivities } from '../../activities/activities.js';
-import { differingKey } from '../../activities/audit/chain.js';
-import { Disagreement } from '../../activities/audit/hashes.js';
-import { readMonth, type DecidedMonth } from '../../data/run/decisions.js';
-import { rollOf, writeDefinition, type RunDefinition } from '../../data/run/definition.js';
-import { INPUTS, monthFiles, TERMINAL_CUTS, type Lane } from '../../data/run/layout.js';
-import { unlessMissing } from '../../data/store/files.js';
-import { HASH_SUFFIX, Store } from '../../data/store/store.js';
-import { VERSION } from '../../data/version.js';
-import { directFlow } from '../../workflows/direct.js';
-import { operateMonth } from '../../workflows/roll.js';
-import { createLog } from '../logging.js';
-import { SolverPool } from '../threads/pool.js';
+import { createActivities } from '../activities/activities.js';
+import { differingKey } from './verify-months.js';
+import { Disagreement } from './verify-hashes.js';
+import { readMonth, type DecidedMonth } from '../data/run/decisions.js';
+import { rollOf, writeDefinition, type RunDefinition } from '../data/run/definition.js';
+import { INPUTS, monthFiles, TERMINAL_CUTS, type Lane } from '../data/run/layout.js';
+import { unlessMissing } from '../data/store/files.js';
+import { HASH_SUFFIX, Store } from '../data/store/store.js';
+import { VERSION } from '../data/version.js';
+import { directFlow } from '../workflows/direct.js';
+import { operateMonth } from '../workflows/roll.js';
+import { createLog } from '../workers/logging.js';
+import { SolverPool } from '../workers/threads/pool.js';
 import type { RunOptions } from './drive.js';
 
 export interface Retraining extends Lane {

@@ -1,8 +1,8 @@
 /** Which recipe a run follows, and how its work is spread. */
-import type { RunDefinition } from '../../data/run/definition.js';
-import type { SimulationRequest } from '../../data/run/records.js';
-import type { Settings } from '../../data/settings/resolve.js';
-import type { RecipeInput, RecipeName, Spread } from '../../workflows/flow.js';
+import type { RunDefinition } from '../data/run/definition.js';
+import type { SimulationRequest } from '../data/run/records.js';
+import type { Settings } from '../data/settings/resolve.js';
+import type { RecipeInput, RecipeName, Spread } from '../workflows/flow.js';
 
 export type Job = { [Name in RecipeName]: { recipe: Name; input: RecipeInput<Name> } }[RecipeName];
 

@@ -3,7 +3,7 @@
  * dispatched ahead, month and block, the MW committed above that month's base; for each storage floor that is charged
  * once a year, the worst shortfall so far in MW-month. With the inflow lags after it, this is the state.
  */
-import { isReservoir, type System } from '../system/system.js';
+import { isReservoir, type System } from './system/system.js';
 
 export interface CarriedItem {
   readonly kind: 'volume' | 'commitment' | 'shortfall';

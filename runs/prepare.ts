@@ -1,23 +1,23 @@
 /** What a command finds or makes in its run folder. All checks come first, so that a refusal changes nothing. */
 import { randomUUID } from 'node:crypto';
 import { dirname, resolve } from 'node:path';
-import type { LoadedCase } from '../../data/load.js';
-import { findDefinition, readDefinition, type RunDefinition } from '../../data/run/definition.js';
-import { LOG, RESULT, RUN, TERMINAL_CUTS } from '../../data/run/layout.js';
-import { terminalCutsFrom } from '../../data/run/terminal.js';
-import { applySettings } from '../../data/settings/apply.js';
-import { checkSettings } from '../../data/settings/check.js';
-import { conflicts, continued, furtherIn, type Further } from '../../data/settings/continuation.js';
-import { resolveSettings, type Command, type Settings } from '../../data/settings/resolve.js';
-import type { SettingsRequest } from '../../data/settings/schema.js';
-import { sha256 } from '../../data/store/files.js';
-import type { Store } from '../../data/store/store.js';
-import { VERSION } from '../../data/version.js';
-import { InputError } from '../../model/input-error.js';
-import { highsVersion } from '../../model/stage/highs.js';
-import { warningsAbout } from '../../model/system/plausibility.js';
-import { releaseOf } from '../admission.js';
-import { isLockFile } from '../lock.js';
+import type { LoadedCase } from '../data/load.js';
+import { findDefinition, readDefinition, type RunDefinition } from '../data/run/definition.js';
+import { LOG, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
+import { terminalCutsFrom } from '../data/run/terminal.js';
+import { applySettings } from '../data/settings/apply.js';
+import { checkSettings } from '../data/settings/check.js';
+import { conflicts, continued, furtherIn, type Further } from '../data/settings/continuation.js';
+import { resolveSettings, type Command, type Settings } from '../data/settings/resolve.js';
+import type { SettingsRequest } from '../data/settings/schema.js';
+import { sha256 } from '../data/store/files.js';
+import type { Store } from '../data/store/store.js';
+import { VERSION } from '../data/version.js';
+import { InputError } from '../model/input-error.js';
+import { highsVersion } from '../model/stage/highs.js';
+import { warningsAbout } from '../model/system/plausibility.js';
+import { releaseOf } from '../workers/admission.js';
+import { isLockFile } from '../workers/lock.js';
 import {
   inputFiles,
   isCaseOf,

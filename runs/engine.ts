@@ -1,9 +1,9 @@
-import type { Solvers } from '../../activities/context.js';
-import type { Control } from '../../data/run/control.js';
-import type { RunDefinition } from '../../data/run/definition.js';
-import type { SimulationRequest } from '../../data/run/records.js';
-import type { Store } from '../../data/store/store.js';
-import type { Log } from '../logging.js';
+import type { Solvers } from '../activities/context.js';
+import type { Control } from '../data/run/control.js';
+import type { RunDefinition } from '../data/run/definition.js';
+import type { SimulationRequest } from '../data/run/records.js';
+import type { Store } from '../data/store/store.js';
+import type { Log } from '../workers/logging.js';
 
 /** What an engine needs to take a run to its end. It returns what the run's recipe returns. */
 export interface Assignment {

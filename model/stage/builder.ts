@@ -1,12 +1,12 @@
 /**
  * A month's LP while its families of constraints write it.
  *
- * Parameters are what the month before carried (see carried.ts), then each plant's incremental inflow. Flows are in
+ * Parameters are what the month before carried (see state.ts), then each plant's incremental inflow. Flows are in
  * m³/s and power in MW, both by load block. Inside the LP a volume is in m³/s-months. Costs are charged in R$.
  */
 import { at } from '../system/calendar.js';
 import type { System } from '../system/system.js';
-import { carriedLayout, type CarriedLayout } from './carried.js';
+import { carriedLayout, type CarriedLayout } from '../state.js';
 import { plus, sum, times, variable, type Expr } from './expression.js';
 import { ProgramBuilder } from './program.js';
 
@@ -39,10 +39,10 @@ export interface SoftLimit {
 /** A price up to this, per MWh or per m³/s for an hour, only settles ties. For the surplus, that allows the smaller forms of some constraints. */
 const TIE_BREAK_PRICE = 0.1;
 
-export class Draft {
+export class StageBuilder {
   readonly lp: ProgramBuilder;
   readonly layout: CarriedLayout;
-  readonly shares: readonly number[];
+  readonly blockFractions: readonly number[];
   readonly surplusIsFree: boolean;
   readonly charges = new Map<Account, Expr[]>(ACCOUNTS.map((account) => [account, []]));
   /** Charges to `other` that are not among `charges`, since they only settle ties. */
@@ -60,7 +60,7 @@ export class Draft {
   ) {
     this.layout = carriedLayout(system);
     this.lp = new ProgramBuilder(this.layout.items.length + system.hydros.length);
-    this.shares = at(system.blockShares, t);
+    this.blockFractions = at(system.blockShares, t);
     this.surplusIsFree = system.penalties.surplusPerMwh <= TIE_BREAK_PRICE;
   }
 
@@ -81,16 +81,16 @@ export class Draft {
 
   /** Of one block, or of the month. */
   hours(block?: number): number {
-    return this.system.hoursPerMonth * (block === undefined ? 1 : this.shares[block]);
+    return this.system.hoursPerMonth * (block === undefined ? 1 : this.blockFractions[block]);
   }
 
   byBlock<T>(make: (block: number) => T): T[] {
-    return this.shares.map((_, block) => make(block));
+    return this.blockFractions.map((_, block) => make(block));
   }
 
   monthlyMean(byBlock: readonly Expr[]): Expr {
     if (byBlock.every((expr) => expr === byBlock[0])) return byBlock[0];
-    return sum(byBlock.map((expr, block) => times(this.shares[block], expr)));
+    return sum(byBlock.map((expr, block) => times(this.blockFractions[block], expr)));
   }
 
   charge(account: Account, price: number, amount: Expr): void {

@@ -1,12 +1,12 @@
 /** Checks a run folder without changing it. docs/audit.md lists the checks. */
-import { checkLane, differingKey, isOwnVersion } from '../../activities/audit/chain.js';
-import { chooseMonth, type LaneChoice } from '../../activities/audit/choice.js';
-import { checkHashes, checkReferences, Disagreement } from '../../activities/audit/hashes.js';
-import { ownThread } from '../../activities/audit/month.js';
-import { outcomeFile } from '../../activities/training/goal.js';
-import { lanesOf, type DecidedMonth } from '../../data/run/decisions.js';
-import { readDefinition, type RunDefinition } from '../../data/run/definition.js';
-import { laneResult } from '../../data/run/lane-result.js';
+import { checkLane, differingKey, isOwnVersion } from './verify-months.js';
+import { chooseMonth, type LaneChoice } from './month-choice.js';
+import { checkHashes, checkReferences, Disagreement } from './verify-hashes.js';
+import { ownThread } from './audit-month.js';
+import { outcomeFile } from '../activities/training/goal.js';
+import { lanesOf, type DecidedMonth } from '../data/run/decisions.js';
+import { readDefinition, type RunDefinition } from '../data/run/definition.js';
+import { laneResult } from '../data/run/lane-result.js';
 import {
   CASE,
   INFLOW_COMPARISON,
@@ -15,12 +15,12 @@ import {
   RESULT,
   TRAINING,
   trainingFiles,
-} from '../../data/run/layout.js';
-import type { ForesightRecord } from '../../data/run/records.js';
-import type { RunResult } from '../../data/run/results.js';
-import { applySettings } from '../../data/settings/apply.js';
-import { Store } from '../../data/store/store.js';
-import type { Case } from '../../model/system/case.js';
+} from '../data/run/layout.js';
+import type { ForesightRecord } from '../data/run/records.js';
+import type { RunResult } from '../data/run/results.js';
+import { applySettings } from '../data/settings/apply.js';
+import { Store } from '../data/store/store.js';
+import type { Case } from '../model/system/case.js';
 import { keptCase } from './inputs.js';
 import { retrain, type Retraining, type RetrainOptions } from './retrain.js';
 

@@ -1,13 +1,13 @@
-import { readScenarios } from '../../data/case/scenarios.js';
-import type { RunDefinition } from '../../data/run/definition.js';
-import { SIMULATIONS } from '../../data/run/layout.js';
-import type { SimulationRequest } from '../../data/run/records.js';
-import { applySettings } from '../../data/settings/apply.js';
-import { flagOf } from '../../data/settings/continuation.js';
-import type { SimulationSettings } from '../../data/settings/schema.js';
-import { readInput, sha256 } from '../../data/store/files.js';
-import type { Store } from '../../data/store/store.js';
-import { InputError } from '../../model/input-error.js';
+import { readScenarios } from '../data/case/scenarios.js';
+import type { RunDefinition } from '../data/run/definition.js';
+import { SIMULATIONS } from '../data/run/layout.js';
+import type { SimulationRequest } from '../data/run/records.js';
+import { applySettings } from '../data/settings/apply.js';
+import { flagOf } from '../data/settings/continuation.js';
+import type { SimulationSettings } from '../data/settings/schema.js';
+import { readInput, sha256 } from '../data/store/files.js';
+import type { Store } from '../data/store/store.js';
+import { InputError } from '../model/input-error.js';
 import { keptCase } from './inputs.js';
 
 /** Checks what `cascata simulate` was given. The function returned copies any series of the user's into the folder. */

@@ -1,19 +1,19 @@
 /** Writes a run's tables, side by side on threads. It only reads the run, so it needs no lock. */
 import { availableParallelism } from 'node:os';
 import { basename, resolve } from 'node:path';
-import { exportedTables } from '../../data/export/contents.js';
-import { claimFolder } from '../../data/export/folder.js';
-import { chooseSimulation } from '../../data/export/operated.js';
-import { exportSchema, fileOf, type ExportSettings } from '../../data/export/options.js';
-import { finishedTraining } from '../../data/export/readers.js';
-import { readDefinition } from '../../data/run/definition.js';
-import { EXPORT, RESULT } from '../../data/run/layout.js';
-import { checkedSettings } from '../../data/settings/shape.js';
-import { Store } from '../../data/store/store.js';
-import { InputError } from '../../model/input-error.js';
-import { wayOut } from '../../model/suggest.js';
-import { createLog } from '../logging.js';
-import { SolverPool } from '../threads/pool.js';
+import { exportedTables } from '../data/export/contents.js';
+import { claimFolder } from '../data/export/folder.js';
+import { chooseSimulation } from '../data/export/operated.js';
+import { exportSchema, fileOf, type ExportSettings } from '../data/export/options.js';
+import { finishedTraining } from '../data/export/readers.js';
+import { readDefinition } from '../data/run/definition.js';
+import { EXPORT, RESULT } from '../data/run/layout.js';
+import { checkedSettings } from '../data/settings/shape.js';
+import { Store } from '../data/store/store.js';
+import { InputError } from '../model/input-error.js';
+import { wayOut } from '../model/suggest.js';
+import { createLog } from '../workers/logging.js';
+import { SolverPool } from '../workers/threads/pool.js';
 import type { RunOptions } from './drive.js';
 
 export interface ExportSummary {

@@ -1,24 +1,24 @@
 /** The checks of a lane's decisions: each against the one before, against the history, and against a new solve. */
 import { isDeepStrictEqual } from 'node:util';
-import { readMonth, type DecidedMonth } from '../../data/run/decisions.js';
-import { rollOf, type RunDefinition } from '../../data/run/definition.js';
-import { CASE, monthFiles, type Lane } from '../../data/run/layout.js';
-import type { Decision, ModelRecord } from '../../data/run/records.js';
-import type { Ref } from '../../data/store/store.js';
-import { VERSION } from '../../data/version.js';
-import { isAt, objectiveOf } from '../../model/audit/dispatch.js';
-import { residualsOf } from '../../model/audit/residuals.js';
-import { nextLags } from '../../model/inflows/dynamics.js';
-import { historicalSeries } from '../../model/inflows/history.js';
-import { costsFrom } from '../../model/sddp/costs.js';
-import { initialCarried } from '../../model/stage/carried.js';
-import { highsVersion } from '../../model/stage/highs.js';
-import type { Operation } from '../../model/stage/operation.js';
-import { formatMonth } from '../../model/system/calendar.js';
-import type { Case } from '../../model/system/case.js';
-import { dispatch } from '../tasks/dispatch.js';
-import type { Thread } from '../tasks/tasks.js';
-import { Disagreement } from './hashes.js';
+import { readMonth, type DecidedMonth } from '../data/run/decisions.js';
+import { rollOf, type RunDefinition } from '../data/run/definition.js';
+import { CASE, monthFiles, type Lane } from '../data/run/layout.js';
+import type { Decision, ModelRecord } from '../data/run/records.js';
+import type { Ref } from '../data/store/store.js';
+import { VERSION } from '../data/version.js';
+import { isAt, objectiveOf } from '../model/audit/dispatch.js';
+import { residualsOf } from '../model/audit/residuals.js';
+import { nextLags } from '../model/inflows/dynamics.js';
+import { historicalSeries } from '../model/inflows/history.js';
+import { costsFrom } from '../model/sddp/costs.js';
+import { initialCarried } from '../model/state.js';
+import { highsVersion } from '../model/stage/highs.js';
+import type { Operation } from '../model/stage/operation.js';
+import { formatMonth } from '../model/system/calendar.js';
+import type { Case } from '../model/system/case.js';
+import { dispatch } from '../activities/tasks/dispatch.js';
+import type { Thread } from '../activities/tasks/tasks.js';
+import { Disagreement } from './verify-hashes.js';
 
 /** In hm³ and in MW. */
 const LARGEST_RESIDUAL = 1e-3;

@@ -1,12 +1,12 @@
 /** The checks of a run's files against every hash that is recorded for them. */
 import { readFile } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { readControl } from '../../data/run/control.js';
-import { readDefinitionFile, type RunDefinition } from '../../data/run/definition.js';
-import { CASE, INFLOW_COMPARISON, INPUTS, MANIFEST, RESULT, RUN } from '../../data/run/layout.js';
-import { filesUnder } from '../../data/run/manifest.js';
-import { sha256, unlessMissing } from '../../data/store/files.js';
-import { HASH_SUFFIX, type Ref, type Store } from '../../data/store/store.js';
+import { readControl } from '../data/run/control.js';
+import { readDefinitionFile, type RunDefinition } from '../data/run/definition.js';
+import { CASE, INFLOW_COMPARISON, INPUTS, MANIFEST, RESULT, RUN } from '../data/run/layout.js';
+import { filesUnder } from '../data/run/manifest.js';
+import { sha256, unlessMissing } from '../data/store/files.js';
+import { HASH_SUFFIX, type Ref, type Store } from '../data/store/store.js';
 
 /** The first thing found wrong. `file` is a path in the run folder. */
 export class Disagreement extends Error {

@@ -1,13 +1,13 @@
 /** A month's audit, from its stored record. It only reads the run folder, so it needs no lock. */
-import type { DecidedMonth } from '../../data/run/decisions.js';
-import type { RunDefinition } from '../../data/run/definition.js';
-import type { Store } from '../../data/store/store.js';
-import { explainDispatch } from '../../model/audit/explanation.js';
-import { StageSolver } from '../../model/stage/solver.js';
-import { at } from '../../model/system/calendar.js';
-import { Reader } from '../reader.js';
-import { dispatchProblem } from '../tasks/dispatch.js';
-import type { Thread } from '../tasks/tasks.js';
+import type { DecidedMonth } from '../data/run/decisions.js';
+import type { RunDefinition } from '../data/run/definition.js';
+import type { Store } from '../data/store/store.js';
+import { explainDispatch } from '../model/audit/explanation.js';
+import { StageSolver } from '../model/stage/solver.js';
+import { at } from '../model/system/calendar.js';
+import { Reader } from '../activities/reader.js';
+import { dispatchProblem } from '../activities/tasks/dispatch.js';
+import type { Thread } from '../activities/tasks/tasks.js';
 
 let solver: Promise<StageSolver> | undefined;
 

@@ -1,16 +1,16 @@
 /** The commands that work on a run folder, as functions. The command line and the library both call these. */
-import { readControl } from '../../data/run/control.js';
-import type { SimulationRequest, SimulationSummary } from '../../data/run/records.js';
-import type { Further } from '../../data/settings/continuation.js';
-import type { Command } from '../../data/settings/resolve.js';
-import { settingsSchema, simulationSchema } from '../../data/settings/schema.js';
-import type { SettingsRequest, SimulationSettings } from '../../data/settings/schema.js';
-import { checkedSettings } from '../../data/settings/shape.js';
-import { Store } from '../../data/store/store.js';
-import { InputError } from '../../model/input-error.js';
+import { readControl } from '../data/run/control.js';
+import type { SimulationRequest, SimulationSummary } from '../data/run/records.js';
+import type { Further } from '../data/settings/continuation.js';
+import type { Command } from '../data/settings/resolve.js';
+import { settingsSchema, simulationSchema } from '../data/settings/schema.js';
+import type { SettingsRequest, SimulationSettings } from '../data/settings/schema.js';
+import { checkedSettings } from '../data/settings/shape.js';
+import { Store } from '../data/store/store.js';
+import { InputError } from '../model/input-error.js';
 import { drive, type RunOptions } from './drive.js';
 import type { CaseSource } from './inputs.js';
-import { openForCommand, openToResume, type Opening } from './opening.js';
+import { openForCommand, openToResume, type Opening } from './prepare.js';
 import { simulationRequest } from './simulation.js';
 import { summarizeRun, summarizeSimulation, type RunSummary, type SimulateSummary } from './summaries.js';
 

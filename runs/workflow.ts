@@ -1,10 +1,10 @@
 /** Starts, awaits and ends a run's root workflow. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
-import type { RunAddress } from '../../activities/activities.js';
-import { VERSION } from '../../data/version.js';
-import { highsVersion } from '../../model/stage/highs.js';
-import { asError, revived, RunError } from '../failures.js';
+import type { RunAddress } from '../activities/activities.js';
+import { VERSION } from '../data/version.js';
+import { highsVersion } from '../model/stage/highs.js';
+import { asError, revived, RunError } from '../workers/failures.js';
 import type { Job } from './job.js';
 
 interface Execution {

@@ -1,7 +1,7 @@
-import { createActivities, type Activities } from '../../activities/activities.js';
-import { VERSION } from '../../data/version.js';
-import { directFlow } from '../../workflows/direct.js';
-import { RECIPES } from '../../workflows/recipes.js';
+import { createActivities, type Activities } from '../activities/activities.js';
+import { VERSION } from '../data/version.js';
+import { directFlow } from '../workflows/direct.js';
+import { RECIPES } from '../workflows/recipes.js';
 import type { Engine } from './engine.js';
 import { jobOf, spreadOverThreads } from './job.js';
 

@@ -3,14 +3,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { writeCase } from '../../data/case/write.js';
-import { loadCase, type LoadedCase } from '../../data/load.js';
-import type { RunDefinition } from '../../data/run/definition.js';
-import { INPUTS } from '../../data/run/layout.js';
-import { sha256, unlessMissing } from '../../data/store/files.js';
-import type { Store } from '../../data/store/store.js';
-import { InputError } from '../../model/input-error.js';
-import type { Case } from '../../model/system/case.js';
+import { writeCase } from '../data/case/write.js';
+import { loadCase, type LoadedCase } from '../data/load.js';
+import type { RunDefinition } from '../data/run/definition.js';
+import { INPUTS } from '../data/run/layout.js';
+import { sha256, unlessMissing } from '../data/store/files.js';
+import type { Store } from '../data/store/store.js';
+import { InputError } from '../model/input-error.js';
+import type { Case } from '../model/system/case.js';
 
 /** A NEWAVE folder or zip, a case file, "example", or a case made in code. */
 export type CaseSource = string | Case;

@@ -2,15 +2,15 @@
 import { realpath } from 'node:fs/promises';
 import { relative, sep } from 'node:path';
 import type { Client } from '@temporalio/client';
-import type { Control } from '../../data/run/control.js';
-import { SERVER } from '../../data/run/layout.js';
-import { DiskFullError, sha256 } from '../../data/store/files.js';
-import { InputError } from '../../model/input-error.js';
-import { isUnder } from '../admission.js';
-import { connectClient, type ConnectionSettings } from '../connection.js';
-import { asError } from '../failures.js';
-import { countWorkers, DEFAULT_TASK_QUEUE, warnWhileDeserted } from '../fleet.js';
-import { startEmbeddedServer } from '../server/embedded.js';
+import type { Control } from '../data/run/control.js';
+import { SERVER } from '../data/run/layout.js';
+import { DiskFullError, sha256 } from '../data/store/files.js';
+import { InputError } from '../model/input-error.js';
+import { isUnder } from '../workers/admission.js';
+import { connectClient, type ConnectionSettings } from '../workers/connection.js';
+import { asError } from '../workers/failures.js';
+import { countWorkers, DEFAULT_TASK_QUEUE, warnWhileDeserted } from '../workers/fleet.js';
+import { startEmbeddedServer } from '../workers/server/embedded.js';
 import type { Assignment, Engine } from './engine.js';
 import { jobOf, spreadOverThreads, spreadOverWorkers } from './job.js';
 import { endWorkflow, executeWorkflow } from './workflow.js';
@@ -28,7 +28,7 @@ export function embeddedEngine(binary: string): Engine {
       assignment.solvers();
       const [server] = await Promise.all([
         startEmbeddedServer(binary, store.locate(SERVER), log, { fresh }),
-        import('../worker.js'),
+        import('../workers/worker.js'),
       ]);
       const lost = new AbortController();
       server.failed.catch((error: unknown) =>
@@ -94,7 +94,7 @@ export async function withClient<T>(connection: ConnectionSettings, use: (client
  */
 async function withOwnWorker(client: Client, service: ConnectionSettings, assignment: Assignment): Promise<unknown> {
   const { store, run, simulation, threads, solvers, log, signal } = assignment;
-  const { startWorker } = await import('../worker.js');
+  const { startWorker } = await import('../workers/worker.js');
   const spread = spreadOverThreads(run.settings, threads);
   // A dead worker's unanswered polls would swallow the first tasks on its queue.
   const taskQueue = `${run.id}-${Date.now()}`;
