@@ -30,7 +30,7 @@ function restrict(files, layer, patterns) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'runs', 'model/stage/search/compiled.ts'] },
+  { ignores: ['dist', 'runs/*/', 'model/stage/search/compiled.ts'] },
   js.configs.recommended,
   {
     files: ['**/*.ts'],
