@@ -11,7 +11,17 @@ import { addFlags, flagsOf } from './flags.js';
 type Keys = readonly (keyof SettingsRequest)[];
 
 const INFLOWS: Keys = ['inflowModel', 'shares', 'grouping', 'maxOrder', 'annualTerm'];
-const SYSTEM: Keys = ['stages', 'postStudy', 'terminalRun', 'cvar', 'cvarFirstMonth', 'production', 'without'];
+const SYSTEM: Keys = [
+  'stages',
+  'postStudy',
+  'terminalRun',
+  'cvar',
+  'cvarFirstMonth',
+  'production',
+  'runOfRiverBalance',
+  'negativeInflows',
+  'without',
+];
 const METHOD: Keys = [
   'openings',
   'sampling',

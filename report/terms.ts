@@ -20,6 +20,8 @@ export const LIMIT_TERMS: Record<SoftLimit['kind'], Term> = {
   inflowSlack: ['inflow slack', 'folga de afluência'],
   withdrawal: ['withdrawal', 'retirada de água'],
   minOutflow: ['minimum outflow', 'vazão mínima'],
+  evaporation: ['evaporation', 'evaporação'],
+  minInterchange: ['minimum interchange', 'intercâmbio mínimo'],
   minTurbined: ['minimum turbined flow', 'turbinamento mínimo'],
   minGeneration: ['minimum generation', 'geração mínima'],
   minVolume: ['minimum volume', 'volume mínimo'],

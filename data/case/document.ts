@@ -40,6 +40,7 @@ export function caseDocument({ source, system, inflows, asks, ignored }: Case, s
       ),
     ),
     headDependent: system.headDependent,
+    runOfRiverBalance: system.runOfRiverBalance,
     risk: ifPresent(system.risk, (risk) => ({
       alpha: own.monthly(
         'alpha',
@@ -65,6 +66,7 @@ function penaltyEntries(penalties: Partial<PlantPenalties>, { monthly }: SeriesW
   return {
     minOutflowPerM3sHour: monthly('minOutflowPerM3sHour', penalties.minOutflowPerM3sHour),
     withdrawalPerM3sHour: monthly('withdrawalPerM3sHour', penalties.withdrawalPerM3sHour),
+    evaporationPerM3sHour: monthly('evaporationPerM3sHour', penalties.evaporationPerM3sHour),
     turbinedPerM3sHour: monthly('turbinedPerM3sHour', penalties.turbinedPerM3sHour),
     minGenerationPerMwh: monthly('minGenerationPerMwh', penalties.minGenerationPerMwh),
     storagePerHm3: monthly('storagePerHm3', penalties.storagePerHm3),
@@ -81,8 +83,8 @@ function networkEntries(system: System, names: Names, sheets: Sheets) {
   }));
   const links = system.links.map((link) => {
     const [from, to] = [link.from, link.to].map(names.submarket);
-    const limitMw = sheets.seriesOf('links', `From ${from} to ${to}`).byBlock('limitMw', link.limitMw);
-    return { ...link, from, to, limitMw };
+    const { byBlock } = sheets.seriesOf('links', `From ${from} to ${to}`);
+    return { ...link, from, to, limitMw: byBlock('limitMw', link.limitMw), minMw: byBlock('minMw', link.minMw) };
   });
   const rees = system.rees.map(({ name, code, submarket }) => ({ name, code, submarket: names.submarket(submarket) }));
   const transfers = system.transfers.map((transfer) => ({

@@ -6,7 +6,7 @@ import { each, field, refuse, refuseRepeats } from './mistake.js';
 import { defaultPenaltyPerMwh } from './penalties.js';
 import type { CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
-import { AMOUNT, LOWER_LIMIT, refuseAbove, UPPER_LIMIT } from './series.js';
+import { AMOUNT, LOWER_LIMIT, refuseAboveByBlock, UPPER_LIMIT } from './series.js';
 
 type Limited = Pick<System, 'submarkets' | 'links' | 'hydros' | 'hm3PerM3sMonth'>;
 
@@ -26,10 +26,7 @@ export function readPowerLimits(entries: CaseEntries['powerLimits'], system: Lim
     const maxMw = field(entry, 'maxMw', scope.byBlock(UPPER_LIMIT));
     if (links.length + hydros.length === 0) refuse([], 'The limit applies to nothing. Give links, hydros or both.');
     if (!minMw && !maxMw) refuse([], 'The limit has no value. Give minMw, maxMw or both.');
-    for (let block = 0; block < scope.blocks; block++) {
-      const [low, high] = [minMw, maxMw].map((limit) => limit?.map((month) => month[block]));
-      refuseAbove('minMw', low, 'maxMw', high, scope.firstMonth);
-    }
+    refuseAboveByBlock('minMw', minMw, 'maxMw', maxMw, scope.firstMonth);
     return {
       name: String(entry.name),
       kind: entry.kind ?? (hydros.length > 0 ? 'electric' : 'interchangeGroup'),

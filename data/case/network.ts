@@ -3,7 +3,7 @@ import type { DeficitTier, Link, Submarket } from '../../model/system/system.js'
 import { each, field, refuse, refuseFalling, within } from './mistake.js';
 import type { CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
-import { LIMIT, SIGNED } from './series.js';
+import { AMOUNT, LIMIT, refuseAboveByBlock, SIGNED } from './series.js';
 
 type SubmarketEntry = CaseEntries['submarkets'][number];
 
@@ -38,6 +38,8 @@ export function readLinks(entries: CaseEntries['links'], scope: Scope): Link[] {
       from: field(entry, 'from', scope.submarket),
       to: field(entry, 'to', scope.submarket),
       limitMw: field(entry, 'limitMw', scope.byBlock(LIMIT)),
+      minMw: field(entry, 'minMw', scope.byBlock(AMOUNT)),
+      minPenaltyPerMwh: entry.minPenaltyPerMwh,
       costPerMwh: entry.costPerMwh,
       losses: field(entry, 'losses', (losses) => {
         refuseFalling(losses, 'aboveMw');
@@ -46,6 +48,10 @@ export function readLinks(entries: CaseEntries['links'], scope: Scope): Link[] {
       }),
     };
     if (link.from === link.to) refuse('to', 'The link ends where it starts. Choose another submarket.');
+    if (link.minMw && entry.bothWays) refuse('minMw', 'A minimum has one direction. List each direction on its own.');
+    if (!link.minMw && link.minPenaltyPerMwh !== undefined)
+      refuse('minPenaltyPerMwh', 'The link has no minimum to miss. Give minMw, or remove this price.');
+    refuseAboveByBlock('minMw', link.minMw, 'limitMw', link.limitMw, scope.firstMonth);
     const directions = entry.bothWays ? [link, { ...link, from: link.to, to: link.from }] : [link];
     for (const ends of directions.map(({ from, to }) => `${from}>${to}`)) {
       if (seen.has(ends)) refuse([], `An earlier link joins ${entry.from} and ${entry.to} the same way. Merge them.`);

@@ -24,6 +24,7 @@ export function readPlantPenalties(
   return {
     minOutflowPerM3sHour: price('minOutflowPerM3sHour'),
     withdrawalPerM3sHour: price('withdrawalPerM3sHour'),
+    evaporationPerM3sHour: price('evaporationPerM3sHour'),
     turbinedPerM3sHour: price('turbinedPerM3sHour'),
     minGenerationPerMwh: price('minGenerationPerMwh'),
     storagePerHm3: price('storagePerHm3'),
@@ -39,6 +40,7 @@ export function readPenalties(entry: CaseEntries['penalties'], system: Priced, s
   return {
     minOutflowPerM3sHour: given.minOutflowPerM3sHour ?? [perM3sHour],
     withdrawalPerM3sHour: given.withdrawalPerM3sHour ?? [WITHDRAWAL_PREMIUM * perM3sHour],
+    evaporationPerM3sHour: given.evaporationPerM3sHour,
     turbinedPerM3sHour: given.turbinedPerM3sHour ?? [perM3sHour],
     minGenerationPerMwh: given.minGenerationPerMwh ?? [perMwh],
     storagePerHm3: given.storagePerHm3 ?? [(perM3sHour * system.hoursPerMonth) / system.hm3PerM3sMonth],

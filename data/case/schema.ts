@@ -1,6 +1,7 @@
 /** The shape of a case file. What the values mean, and whether they agree with each other, is for the readers to check. */
 import { z } from 'zod';
 import { MAX_ORDER } from '../../model/inflows/options.js';
+import { RUN_OF_RIVER_BALANCES } from '../../model/system/system.js';
 
 export const FORMAT_VERSION = 1;
 export const MAX_MONTHS = 2400;
@@ -56,6 +57,8 @@ const link = z.strictObject({
   to: reference,
   bothWays: z.boolean().default(false),
   limitMw: byBlock,
+  minMw: byBlock.optional().describe('A minimum interchange, on the power sent less that sent back.'),
+  minPenaltyPerMwh: amount.optional().describe('For missing minMw. Ten times the dearest MWh by default.'),
   costPerMwh: amount.default(0.01),
   losses: listOf(z.strictObject({ aboveMw: amount.default(0), share: z.number().min(0).lt(1) })).optional(),
 });
@@ -63,6 +66,7 @@ const link = z.strictObject({
 const plantPenalties = {
   minOutflowPerM3sHour: monthly.optional(),
   withdrawalPerM3sHour: monthly.optional(),
+  evaporationPerM3sHour: monthly.optional(),
   turbinedPerM3sHour: monthly.optional(),
   minGenerationPerMwh: monthly.optional(),
   storagePerHm3: monthly.optional(),
@@ -197,6 +201,10 @@ export const caseSchema = z
     monthlyDiscount: z.number().positive().max(1).optional().describe('What 1 of next month is worth now.'),
     blockShares: perBlock.default([1]).describe("Each load block's share of the month."),
     headDependent: z.boolean().optional(),
+    runOfRiverBalance: z
+      .enum(RUN_OF_RIVER_BALANCES)
+      .optional()
+      .describe('Whether run-of-river plants balance in each load block, the default, or over the month.'),
     risk: z.strictObject({ alpha: monthly, lambda: monthly }).optional(),
     penalties: z
       .strictObject({ ...plantPenalties, spillPerM3sHour: amount.default(0.005), surplusPerMwh: amount.default(0.02) })

@@ -122,3 +122,16 @@ export function refuseAbove(
     if (low > high) refuse(key, `In ${formatMonth(firstMonth + t)}, ${low} is above ${upperName}, which is ${high}.`);
   });
 }
+
+export function refuseAboveByBlock(
+  key: PropertyKey,
+  lower: MonthlyByBlock | undefined,
+  upperName: string,
+  upper: MonthlyByBlock | undefined,
+  firstMonth: Month,
+): void {
+  for (const block of lower?.[0].keys() ?? []) {
+    const [low, high] = [lower, upper].map((limit) => limit?.map((month) => month[block]));
+    refuseAbove(key, low, upperName, high, firstMonth);
+  }
+}

@@ -42,6 +42,7 @@ export function readSystem(entries: CaseEntries, scope: Scope): System {
     storageFloors: field(entries, 'storageFloors', (list) => readStorageFloors(list, base, scope)),
     penalties: field(entries, 'penalties', (entry) => readPenalties(entry, base, scope)),
     headDependent: entries.headDependent ?? base.hydros.some(({ planes }) => planes),
+    runOfRiverBalance: entries.runOfRiverBalance,
     risk: field(entries, 'risk', (risk) => {
       const alphas = field(risk, 'alpha', scope.monthly(POSITIVE_SHARE));
       const lambdas = field(risk, 'lambda', scope.monthly(SHARE));

@@ -46,6 +46,7 @@ const thesis: Preset = {
   ...quick,
   cvar: 'off',
   production: 'constant',
+  runOfRiverBalance: 'block',
   without: FEATURES.filter((feature) => feature !== 'min-outflow'),
   inflowModel: 'par',
   shares: 'shifted',

@@ -10,7 +10,7 @@ import type { StopRule } from '../../model/sddp/stopping.js';
 import type { Case } from '../../model/system/case.js';
 import type { Feature } from '../../model/system/features.js';
 import { indexByReference } from '../../model/system/names.js';
-import type { Cvar } from '../../model/system/system.js';
+import type { Cvar, RunOfRiverBalance } from '../../model/system/system.js';
 import type { WhatIf } from '../../model/system/what-if.js';
 import { within } from '../case/mistake.js';
 import { DEFAULT_STAGES, GUIDE_MULTIPLES, GUIDE_WEIGHT, PRESETS, type Preset } from './presets.js';
@@ -30,6 +30,12 @@ export interface Settings {
   readonly whatIf: WhatIf;
   readonly without: readonly Feature[];
   readonly production: NonNullable<SettingsRequest['production']>;
+  /** Absent in runs of version 0.2 and before: see the `System` field of this name. */
+  readonly physicalFlows?: boolean;
+  /** Absent: the case's own. */
+  readonly runOfRiverBalance?: RunOfRiverBalance;
+  /** Absent: kept. */
+  readonly negativeInflows?: SettingsRequest['negativeInflows'];
   /** Absent: the case's own. */
   readonly cvar?: Cvar | 'off';
   readonly cvarFirstMonth: boolean;
@@ -91,6 +97,9 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     whatIf: chosen.whatIf ?? {},
     without: [...new Set(chosen.without)].sort(),
     production: chosen.production ?? (system.headDependent ? 'planes' : 'constant'),
+    physicalFlows: true,
+    runOfRiverBalance: chosen.runOfRiverBalance ?? system.runOfRiverBalance ?? 'block',
+    negativeInflows: chosen.negativeInflows ?? 'keep',
     cvar: chosen.cvar,
     cvarFirstMonth: chosen.cvarFirstMonth ?? false,
     inflows: {

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { GROUPINGS, INFLOW_MODELS, MAX_ORDER, SAMPLINGS, SHARE_RULES } from '../../model/inflows/options.js';
 import { PROXY_RULES } from '../../model/sddp/method.js';
 import { FEATURES } from '../../model/system/features.js';
+import { RUN_OF_RIVER_BALANCES } from '../../model/system/system.js';
 import { whatIfSchema } from '../../model/system/what-if.js';
 
 export const PRESET_NAMES = ['quick', 'night', 'thesis'] as const;
@@ -48,6 +49,12 @@ export const settingsSchema = z
       .describe('weigh the worst share alpha of outcomes by lambda, or "off"'),
     cvarFirstMonth: z.boolean().describe("apply CVaR to the first month's inflow too"),
     production: z.enum(['constant', 'planes', 'dispatch-planes']).describe('how hydro generation follows from water'),
+    runOfRiverBalance: z
+      .enum(RUN_OF_RIVER_BALANCES)
+      .describe('whether run-of-river plants balance in each load block, or over the month and can follow the peak'),
+    negativeInflows: z
+      .enum(['keep', 'zero'])
+      .describe('keep negative incremental inflows, which conserves water, or take them as zero, as NEWAVE does'),
     without: z.array(z.enum(FEATURES)).describe('constraints to leave out'),
     whatIf: whatIfSchema.describe('changes to the case'),
 

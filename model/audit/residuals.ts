@@ -1,7 +1,7 @@
 /** The balances, added up again from stored results and the system's data. Nothing here reads the LP. */
 import { at } from '../system/calendar.js';
 import { cascadeOf } from '../system/cascade.js';
-import { isReservoir, operates } from '../system/system.js';
+import { balancesOverMonth } from '../system/system.js';
 import { blocksOf, overMonth, type Operated } from './dispatch.js';
 
 export interface Residuals {
@@ -47,8 +47,9 @@ function waterResidualsHm3(month: Operated): number[] {
       return m3s * system.hm3PerM3sMonth;
     });
     const gainedHm3 = stored.finalHm3[i] - stored.initialHm3[i];
-    const stores = isReservoir(plant) && operates(plant, t);
-    return worst(stores ? [overMonth(month, keptHm3) - gainedHm3] : [...keptHm3, gainedHm3]);
+    return worst(
+      balancesOverMonth(system, plant, t) ? [overMonth(month, keptHm3) - gainedHm3] : [...keptHm3, gainedHm3],
+    );
   });
 }
 

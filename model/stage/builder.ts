@@ -8,6 +8,7 @@ import { at } from '../system/calendar.js';
 import type { System } from '../system/system.js';
 import { carriedLayout, type CarriedLayout } from '../state.js';
 import { plus, sum, times, variable, type Expr } from './expression.js';
+import { TIE_BREAK_PRICE } from './prices.js';
 import { ProgramBuilder } from './program.js';
 
 /** Where each cost is counted. `other` holds interchange costs and the small prices on spill and surplus. */
@@ -19,11 +20,13 @@ export interface SoftLimit {
   readonly kind:
     | 'inflowSlack'
     | 'withdrawal'
+    | 'evaporation'
     | 'minOutflow'
     | 'minTurbined'
     | 'minGeneration'
     | 'minVolume'
     | 'minStoredEnergy'
+    | 'minInterchange'
     | 'interchangeGroup'
     | 'electric';
   /** The name of the plant, floor or power limit, and for a plant its position. */
@@ -35,9 +38,6 @@ export interface SoftLimit {
   /** R$ for missing it by one unit. */
   readonly price: number;
 }
-
-/** A price up to this, per MWh or per m³/s for an hour, only settles ties. For the surplus, that allows the smaller forms of some constraints. */
-const TIE_BREAK_PRICE = 0.1;
 
 export class StageBuilder {
   readonly lp: ProgramBuilder;

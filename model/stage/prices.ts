@@ -1,15 +1,16 @@
-import { at, type Monthly } from '../system/calendar.js';
+/** The prices that the model sets itself, and the look-up of those that a case gives. */
+import { at } from '../system/calendar.js';
 import { cascadeOf, indexByCode, sumDownstream } from '../system/cascade.js';
 import { exactGenerationMw } from '../system/production.js';
-import type { HydroPlant, PlantPenalties, System } from '../system/system.js';
+import { penaltyOf, type HydroPlant, type Link, type PlantPenalties, type System } from '../system/system.js';
 
 const highest = (values: readonly number[]) => values.reduce((a, b) => Math.max(a, b), 0);
 
-const penalties = (system: System, plant: HydroPlant, kind: keyof PlantPenalties): Monthly =>
-  plant.penalties?.[kind] ?? system.penalties[kind];
+/** A price up to this, per MWh or per m³/s for an hour, only settles ties. */
+export const TIE_BREAK_PRICE = 0.1;
 
 export function penaltyAt(system: System, plant: HydroPlant, kind: keyof PlantPenalties, t: number): number {
-  return at(penalties(system, plant, kind), t);
+  return at(penaltyOf(system, plant, kind), t);
 }
 
 const highestPrices = new WeakMap<System, number>();
@@ -25,6 +26,15 @@ export function highestPricePerMwh(system: System): number {
     ]);
   highestPrices.set(system, price);
   return price;
+}
+
+/** Times the dearest MWh: the price of what must not happen while there is any other way. */
+const PROHIBITIVE = 10;
+
+export const prohibitivePerMwh = (system: System): number => PROHIBITIVE * highestPricePerMwh(system);
+
+export function minInterchangePerMwh(system: System, link: Link): number {
+  return link.minMw ? (link.minPenaltyPerMwh ?? prohibitivePerMwh(system)) : 0;
 }
 
 /** MW for one more m³/s, at best. Fitted planes are steepest for the first flow out of a full lake. */
@@ -49,10 +59,13 @@ export function inflowSlackPrices(system: System): readonly number[] {
   const known = slackPrices.get(system);
   if (known) return known;
   const { hydros, powerLimits, storageFloors, transfers, hm3PerM3sMonth, hoursPerMonth } = system;
-  const perMwh = highestPricePerMwh(system) + highest(powerLimits.map((limit) => limit.penaltyPerMwh));
+  const perMwh =
+    highestPricePerMwh(system) +
+    highest(powerLimits.map((limit) => limit.penaltyPerMwh)) +
+    highest(system.links.map((link) => minInterchangePerMwh(system, link)));
   const cascade = cascadeOf(hydros);
   const worst = (plant: HydroPlant, limit: unknown, kind: keyof PlantPenalties) =>
-    limit ? highest(penalties(system, plant, kind)) : 0;
+    limit ? highest(penaltyOf(system, plant, kind)) : 0;
   const passing = hydros.map((plant) => {
     const productivity = highestProductivity(system, plant);
     return (
@@ -70,7 +83,11 @@ export function inflowSlackPrices(system: System): readonly number[] {
       worst(plant, plant.storageFloorHm3, 'storagePerHm3') / hoursPerMonth,
     );
     const taken = plant.withdrawalM3s ?? plant.fillingM3s ?? plant.evaporationMm;
-    return worst(plant, taken, 'withdrawalPerM3sHour') + MONTHS_OF_STORAGE_PENALTY * perHm3Hour * hm3PerM3sMonth;
+    const unmet = Math.max(
+      worst(plant, taken, 'withdrawalPerM3sHour'),
+      worst(plant, plant.evaporationMm, 'evaporationPerM3sHour'),
+    );
+    return unmet + MONTHS_OF_STORAGE_PENALTY * perHm3Hour * hm3PerM3sMonth;
   });
   for (const plant of cascade.headwatersFirst.toReversed()) {
     if (cascade.downstream[plant] >= 0) staying[plant] = Math.max(staying[plant], staying[cascade.downstream[plant]]);

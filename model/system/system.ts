@@ -8,6 +8,9 @@ import type { Month, Monthly, MonthlyByBlock } from './calendar.js';
 /** Stands for "no limit" (negated for lower limits), because JSON has no Infinity. */
 export const UNLIMITED = 1e30;
 
+export const RUN_OF_RIVER_BALANCES = ['block', 'month'] as const;
+export type RunOfRiverBalance = (typeof RUN_OF_RIVER_BALANCES)[number];
+
 export interface System {
   readonly name: string;
   readonly firstMonth: Month;
@@ -32,6 +35,16 @@ export interface System {
   readonly penalties: Penalties;
   /** Whether generation follows planes, at the plants that have `planes` or `hydraulics`, instead of `productivity`. */
   readonly headDependent: boolean;
+  /**
+   * Whether a run-of-river plant releases in each load block what reaches it then, or only over the month, which lets it
+   * keep water for the peak. Absent: `block`.
+   */
+  readonly runOfRiverBalance?: RunOfRiverBalance;
+  /**
+   * Holds generation and losses to what the flows give, where planes and bands of losses only bound them. A run sets
+   * this itself. It is absent in runs of version 0.2 and before, whose plants could turbine water and generate nothing.
+   */
+  readonly physicalFlows?: boolean;
   /** How each month's openings are weighed, seen from the month before. Absent: by their probabilities. */
   readonly risk?: Monthly<Cvar>;
 }
@@ -64,6 +77,10 @@ export interface Link {
   readonly from: number;
   readonly to: number;
   readonly limitMw: MonthlyByBlock;
+  /** A minimum interchange, where it is above zero. It holds for the power sent less that sent back. */
+  readonly minMw?: MonthlyByBlock;
+  /** For missing `minMw`. Absent: ten times the dearest MWh. */
+  readonly minPenaltyPerMwh?: number;
   readonly costPerMwh: number;
   /** The share lost of the power sent above each threshold. Thresholds and shares rise. */
   readonly losses?: readonly { readonly aboveMw: number; readonly share: number }[];
@@ -196,6 +213,8 @@ export interface PlantPenalties {
   readonly minOutflowPerM3sHour: Monthly;
   /** For withdrawals and filling. */
   readonly withdrawalPerM3sHour: Monthly;
+  /** For what an empty lake cannot evaporate. Absent: the withdrawal's. */
+  readonly evaporationPerM3sHour?: Monthly;
   readonly turbinedPerM3sHour: Monthly;
   readonly minGenerationPerMwh: Monthly;
   /** For each month that ends under `storageFloorHm3`. */
@@ -212,6 +231,24 @@ export function isReservoir(plant: HydroPlant): boolean {
   return plant.maxVolumeHm3 > plant.minVolumeHm3;
 }
 
+export function penaltyOf(system: System, plant: HydroPlant, kind: keyof PlantPenalties): Monthly {
+  return plant.penalties?.[kind] ?? system.penalties[kind] ?? penaltyOf(system, plant, 'withdrawalPerM3sHour');
+}
+
+/** Whether unmet evaporation has a price of its own at this plant. */
+export function pricesEvaporation(system: System, plant: HydroPlant): boolean {
+  return (plant.penalties?.evaporationPerM3sHour ?? system.penalties.evaporationPerM3sHour) !== undefined;
+}
+
 export function operates(plant: HydroPlant, t: number): boolean {
   return t >= (plant.operatesFrom ?? 0);
+}
+
+export function stores(plant: HydroPlant, t: number): boolean {
+  return isReservoir(plant) && operates(plant, t);
+}
+
+/** Otherwise the plant's water balances in each load block. */
+export function balancesOverMonth(system: System, plant: HydroPlant, t: number): boolean {
+  return stores(plant, t) || system.runOfRiverBalance === 'month';
 }

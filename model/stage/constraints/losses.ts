@@ -1,7 +1,8 @@
 /** Water that leaves a plant's balance without going downstream, and the slack that keeps the balance feasible. */
+import { sum } from '../../sum.js';
 import { at, seasonOf } from '../../system/calendar.js';
 import { linearEvaporation } from '../../system/evaporation.js';
-import { operates } from '../../system/system.js';
+import { operates, pricesEvaporation } from '../../system/system.js';
 import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, plus, times, ZERO, type Expr } from '../expression.js';
 import { inflowSlackPrices, penaltyAt } from '../prices.js';
@@ -26,14 +27,19 @@ export function addLocalWater(builder: StageBuilder, index: number, meanVolumeHm
   const evaporationM3s = times(1 / system.hm3PerM3sMonth, plus(constant(constantHm3), times(perHm3, meanVolumeHm3)));
   const asked = [plant.withdrawalM3s, plant.fillingM3s].map((flows) => (flows ? at(flows, t) : 0));
   const evaporatedWhenEmpty = (constantHm3 + perHm3 * plant.minVolumeHm3) / system.hm3PerM3sMonth;
-  const taken = [...asked, evaporatedWhenEmpty].reduce((total, flow) => total + Math.max(0, flow), 0);
 
   const about = { subject: plant.name, plant: index, unit: 'm³/s' } as const;
-  const unmetM3s = taken > 0 ? lp.column(nameOf('short_withdrawal', plant.code), 0, taken) : ZERO;
-  if (taken > 0) {
-    const price = penaltyAt(system, plant, 'withdrawalPerM3sHour', t) * builder.hours();
-    builder.soften('withdrawal', { kind: 'withdrawal', ...about, price }, { shortfall: unmetM3s });
-  }
+  const unmet = (kind: 'withdrawal' | 'evaporation', flowsM3s: readonly number[]) => {
+    const takenM3s = sum(flowsM3s.map((flow) => Math.max(0, flow)));
+    if (takenM3s === 0) return ZERO;
+    const shortfall = lp.column(nameOf(`short_${kind}`, plant.code), 0, takenM3s);
+    const price = penaltyAt(system, plant, `${kind}PerM3sHour`, t) * builder.hours();
+    builder.soften('withdrawal', { kind, ...about, price }, { shortfall });
+    return shortfall;
+  };
+  const unmetM3s = pricesEvaporation(system, plant)
+    ? plus(unmet('withdrawal', asked), unmet('evaporation', [evaporatedWhenEmpty]))
+    : unmet('withdrawal', [...asked, evaporatedWhenEmpty]);
   // Readers of LP files take a name that starts with "inf" for infinity.
   const inflowSlackM3s = lp.column(nameOf('slack_inflow', plant.code));
   const price = inflowSlackPrices(system)[index] * builder.hours();

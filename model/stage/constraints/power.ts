@@ -2,7 +2,7 @@ import { at } from '../../system/calendar.js';
 import type { Submarket } from '../../system/system.js';
 import { nameOf, type StageBuilder } from '../builder.js';
 import { minus, plus, sum, ZERO, type Expr } from '../expression.js';
-import { highestPricePerMwh } from '../prices.js';
+import { prohibitivePerMwh } from '../prices.js';
 import type { LinkFlow } from './links.js';
 import type { Transfers } from './transfers.js';
 
@@ -53,9 +53,6 @@ export function addPowerBalances(builder: StageBuilder, supply: Supply): PowerBa
   );
 }
 
-/** Times the dearest MWh, so that shedding more than a submarket's load is no way to serve another's. */
-const BEYOND_DEMAND_FACTOR = 10;
-
 function addDeficit(builder: StageBuilder, { code, deficitTiers }: Submarket, block: number, demandMw: number): Expr {
   let leftMw = demandMw;
   const tiers = deficitTiers.map(({ depth, costPerMwh }, tier) => {
@@ -63,9 +60,10 @@ function addDeficit(builder: StageBuilder, { code, deficitTiers }: Submarket, bl
     leftMw -= widthMw;
     return { widthMw, costPerMwh };
   });
-  // Under production planes generation can be negative, and then more than the demand may go unmet.
+  // Under production planes generation can be negative, and then more than the demand may go unmet. The price keeps
+  // that from being a way to serve another submarket.
   if (builder.system.headDependent && tiers.length > 0) {
-    tiers.push({ widthMw: Infinity, costPerMwh: BEYOND_DEMAND_FACTOR * highestPricePerMwh(builder.system) });
+    tiers.push({ widthMw: Infinity, costPerMwh: prohibitivePerMwh(builder.system) });
   }
   return sum(
     tiers.map(({ widthMw, costPerMwh }, tier) => {

@@ -6,7 +6,7 @@ import { floodLimitMw } from './generation.js';
 import { equivalentLake } from './lake.js';
 import type { Part } from './parts.js';
 import { monthly } from './series.js';
-import { minGeneration, minOutflow, turbinedFloor, withdrawal } from './soft-limits.js';
+import { evaporationPrice, minGeneration, minOutflow, turbinedFloor, withdrawal } from './soft-limits.js';
 import { equivalentVolumes, type StorageRates } from './storage.js';
 
 /** What the equivalent plants are made from. */
@@ -27,6 +27,7 @@ export function equivalentPlant(ingredients: Ingredients, position: number): Hyd
   const part = parts[position];
   const own = part.kind === 'reservoir' ? reservoir(ingredients, position) : powerhouse(ingredients, position);
   const taken = withdrawal(system, months, part, parts);
+  const evaporationPerM3sHour = evaporationPrice(system, months, part, parts);
   const outflow = minOutflow(system, months, part, parts);
   return {
     code: part.code,
@@ -41,6 +42,7 @@ export function equivalentPlant(ingredients: Ingredients, position: number): Hyd
     penalties: {
       ...own.penalties,
       ...(taken && { withdrawalPerM3sHour: taken.price }),
+      ...(evaporationPerM3sHour && { evaporationPerM3sHour }),
       ...(outflow && { minOutflowPerM3sHour: outflow.price }),
     },
   };

@@ -1,6 +1,14 @@
 /** Withdrawals and minimum flows and generation, as energy, with the price of falling short of each. */
 import { at, type Monthly } from '../calendar.js';
-import { isReservoir, operates, type HydroPlant, type PlantPenalties, type System } from '../system.js';
+import {
+  isReservoir,
+  operates,
+  penaltyOf,
+  pricesEvaporation,
+  type HydroPlant,
+  type PlantPenalties,
+  type System,
+} from '../system.js';
 import type { Part } from './parts.js';
 import { dot, monthly, sumRows, weightedMean } from './series.js';
 
@@ -27,10 +35,8 @@ export function softLimit(system: System, months: number, limit: RealLimit): Sof
     const [weights, totals, amounts] = [limit.weightsAt(t), limit.totalWeightsAt(t), amountsAt(t)];
     const plants = [...weights.keys()].filter((plant) => weights[plant] > 0);
     if (plants.length === 0) return 0;
-    const penaltyOf = ({ penalties }: HydroPlant) =>
-      at(penalties?.[limit.penalty] ?? system.penalties[limit.penalty], t);
     return weightedMean(
-      plants.map((plant) => penaltyOf(system.hydros[plant]) / totals[plant]),
+      plants.map((plant) => at(penaltyOf(system, system.hydros[plant], limit.penalty), t) / totals[plant]),
       plants.map((plant) => weights[plant] * Math.abs(amounts[plant])),
     );
   });
@@ -51,6 +57,16 @@ export function withdrawal(system: System, months: number, part: Part, parts: re
     penalty: 'withdrawalPerM3sHour',
     ...fixedWeights(part.inflowMwPerM3s, sumRows(parts.map(({ inflowMwPerM3s }) => inflowMwPerM3s))),
   });
+}
+
+/** Undefined unless evaporation has a price of its own. */
+export function evaporationPrice(system: System, months: number, part: Part, parts: readonly Part[]) {
+  if (!system.hydros.some((plant) => pricesEvaporation(system, plant))) return undefined;
+  return softLimit(system, months, {
+    amountOf: (plant) => Number(plant.evaporationMm !== undefined),
+    penalty: 'evaporationPerM3sHour',
+    ...fixedWeights(part.inflowMwPerM3s, sumRows(parts.map(({ inflowMwPerM3s }) => inflowMwPerM3s))),
+  })?.price;
 }
 
 /** The equivalent reservoir bears the reservoirs' minimums; the plant below it needs its own only if other plants have any. */
