@@ -1,8 +1,45 @@
-/** confhd.dat: the hydro plants of the study and how they are linked. */
+/** The hydro plants of the study and how they are linked (confhd.dat), and the REEs that they belong to (ree.dat). */
+import type { Ree } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
-import { byCode, decimal, FLAG, integer, keyword, optional, PERCENT, reference, refuse, text, YEAR } from './fields.js';
-import type { Values } from './fields.js';
-import type { Rees } from './ree.js';
+import {
+  byCode,
+  decimal,
+  FLAG,
+  integer,
+  keyword,
+  optional,
+  PERCENT,
+  reference,
+  refuse,
+  text,
+  YEAR,
+  type Values,
+} from './fields.js';
+import { submarketField, type Nodes } from './sistema.js';
+
+// ree.dat: the groups of hydro plants, which place each plant in a submarket.
+
+export type Rees = ReadonlyMap<number, Ree>;
+
+export function readRees(deck: Deck, nodes: Nodes): Rees {
+  const fields = {
+    code: integer([2, 4], 'REE'),
+    name: text([6, 15]),
+    submarket: submarketField([19, 21], nodes),
+    aggregatedFrom: text([24, 30]),
+  };
+  return deck.read('ree', (cursor, ignore) => {
+    cursor.header(3);
+    const records = [...byCode(cursor.records(fields), fields.code).values()];
+    if (records.some(({ aggregatedFrom }) => /[1-9]/.test(aggregatedFrom)))
+      ignore('the dates from which NEWAVE aggregates plants are not used: plants stay individual throughout');
+    return new Map(
+      records.map(({ code, name, submarket }) => [code, { code, name: name || `REE ${code}`, submarket }]),
+    );
+  });
+}
+
+// confhd.dat: the hydro plants of the study and how they are linked.
 
 export const CONFHD = {
   code: integer([2, 5], 'plant code', [1, 999]),
@@ -67,4 +104,31 @@ export function refuseCycles(sites: Sites): void {
     }
     for (const site of path) reachSea.add(site);
   }
+}
+
+// A fictitious plant is a copy with no productivity, through which a reservoir counts towards another REE's plants. confhd.dat cuts real rivers to make room for the copies; here they are joined again.
+
+const isFictitious = ({ name }: Site) => /^FICT[. ]/i.test(name);
+
+/** The real plant on the same flow station. A real plant is its own twin. */
+export function twinOf(sites: Sites, site: Site): Site {
+  if (!isFictitious(site)) return site;
+  const twins = [...sites.values()].filter((other) => other.station === site.station && !isFictitious(other));
+  if (twins.length === 1) return twins[0];
+  const cause = `${labelOf(site)} is fictitious, and ${twins.length} real plants have its station ${site.station}.`;
+  return refuse(site.line, CONFHD.station, `${cause} Give it the station of the one plant that it copies.`);
+}
+
+export function realSites(sites: Sites): Sites {
+  const copies = [...sites.values()].filter(isFictitious);
+  const outlets = new Map(copies.map((copy) => [twinOf(sites, copy).code, copy.downstream]));
+  const real = new Map<number, Site>();
+  for (const site of sites.values()) {
+    if (isFictitious(site)) continue;
+    let below = sites.get(site.downstream || (outlets.get(site.code) ?? 0));
+    if (below && isFictitious(below) && twinOf(sites, below) === site) below = sites.get(below.downstream);
+    real.set(site.code, { ...site, downstream: below ? twinOf(sites, below).code : 0 });
+  }
+  refuseCycles(real);
+  return real;
 }

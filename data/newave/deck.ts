@@ -2,19 +2,17 @@
 import type { Case } from '../../model/system/case.js';
 import type { System } from '../../model/system/system.js';
 import { defaultPenaltyPerMwh } from '../case/penalties.js';
-import { readInterchangeGroups } from './agrint.js';
 import { ignoreOf, openIndex, type Deck } from './arquivos.js';
-import { readStorageFloors } from './curva.js';
-import { readRisk } from './cvar.js';
-import type { DeckFiles } from './files.js';
+import { readRees } from './confhd.js';
 import { HM3_PER_M3S_MONTH, HOURS_PER_MONTH } from './conventions.js';
+import type { DeckFiles } from './files.js';
 import { readHydros } from './hydros.js';
 import { readInflows } from './inflows.js';
 import { readNetwork } from './network.js';
 import { readPrices } from './penalid.js';
-import { readElectricLimits } from './re.js';
-import { readRees } from './ree.js';
+import { readElectricLimits, readInterchangeGroups } from './power-limits.js';
 import { readSpecialLimits } from './restricao-eletrica.js';
+import { readRisk, readStorageFloors } from './risk.js';
 import { readThermals } from './thermals.js';
 
 export function readDeck(files: DeckFiles): Case {

@@ -1,14 +1,11 @@
 /** The hydro plants, both as confhd.dat links them and as the rivers do. */
 import { ignoreOf, type Deck } from './arquivos.js';
-import { readSites, type Sites } from './confhd.js';
-import { readWithdrawals } from './dsvagua.js';
+import { readSites, realSites, twinOf, type Rees, type Sites } from './confhd.js';
 import { readExpansions } from './exph.js';
-import { realSites, twinOf } from './fictitious.js';
-import { readMinGeneration } from './ghmin.js';
 import { readRegister } from './hidr.js';
 import { hydroPlant, type DeckPlant, type PlantData } from './hydro-plant.js';
 import { readModifications } from './modif.js';
-import type { Rees } from './ree.js';
+import { readMinGeneration, readWithdrawals } from './operating-limits.js';
 import { tailraceCurve } from './tailrace.js';
 
 export interface Hydros {

@@ -1,11 +1,12 @@
-/** A hydro plant's limits on outflow, storage and turbining, and the water it keeps while it fills. */
-import type { Month } from '../../model/system/calendar.js';
+/** What a hydro plant must release, keep, turbine and generate: modif.dat's dated limits, dsvagua.dat and ghmin.dat. */
+import { formatMonth, monthOf, type Month, type Monthly, type MonthlyByBlock } from '../../model/system/calendar.js';
 import { UNLIMITED, type HydroPlant } from '../../model/system/system.js';
-import { ignoreOf, type Deck } from './arquivos.js';
+import { ignoreOf, OTHER_MONTHS, OTHER_PLANTS, type Deck } from './arquivos.js';
+import type { Sites } from './confhd.js';
 import { HM3_PER_M3S_MONTH, NO_LIMIT } from './conventions.js';
-import { covers } from './fields.js';
+import { covers, decimal, integer, MONTH, SIGNED, stepped, text, YEAR } from './fields.js';
 import type { Register } from './hidr.js';
-import { frozen, series, stepwise, type AfterStudy, type ByMonth } from './horizon.js';
+import { frozen, seasonal, series, stepwise, type AfterStudy, type ByMonth, type Step } from './horizon.js';
 import type { PlantData } from './hydro-plant.js';
 import type { DatedKeyword } from './modif.js';
 
@@ -65,4 +66,73 @@ function fillingM3s({ site, expansion }: PlantData, { minVolumeHm3 }: Register, 
   const filling = site.status === 'NE' ? expansion?.filling : undefined;
   if (!filling || !covers({ from: filling.start, to: filling.start + filling.months - 1 }, month)) return 0;
   return (minVolumeHm3 * (1 - (filling.filledPercent ?? 0) / 100)) / filling.months / HM3_PER_M3S_MONTH;
+}
+
+// dsvagua.dat: water taken from the rivers for other uses.
+
+const FIELDS = { year: integer([1, 4], 'year', YEAR), plant: integer([6, 9], 'plant code', undefined, 'packed') };
+const JANUARY = [10, 16] as const;
+
+/** m³/s by plant. The file writes a withdrawal as negative; here it is positive, and a plant's records add up. */
+export function readWithdrawals(deck: Deck, sites: Sites): ReadonlyMap<number, Monthly> {
+  if (!deck.settings.withdrawals) return new Map();
+  const { horizon } = deck;
+  const byPlant = new Map<number, Map<number, number>>();
+  deck.read('dsvagua', (cursor, ignore) => {
+    cursor.header(2);
+    for (const { year, plant, line } of cursor.records(FIELDS)) {
+      if (!covers(horizon, monthOf(year, 12))) ignore(OTHER_MONTHS, plant);
+      else if (!sites.has(plant)) ignore(OTHER_PLANTS, plant);
+      const byMonth = byPlant.get(plant) ?? new Map<number, number>();
+      byPlant.set(plant, byMonth);
+      for (let season = 0; season < 12; season++) {
+        const month = monthOf(year, season + 1);
+        if (!covers(horizon, month)) continue;
+        const flow = decimal(stepped(JANUARY, 7, season), `flow of ${formatMonth(month)}`, SIGNED, 'packed').read(line);
+        byMonth.set(month, (byMonth.get(month) ?? 0) - flow);
+      }
+    }
+  });
+  const rounded = (flow = 0) => Number(flow.toFixed(6)) + 0;
+  return new Map(
+    [...byPlant].map(([plant, flows]) => [
+      plant,
+      series(horizon, (month) => rounded(flows.get(seasonal(horizon, month)))),
+    ]),
+  );
+}
+
+// ghmin.dat: the least that a hydro plant must generate.
+
+const YEAR_COLUMNS = [9, 12] as const;
+
+export function readMinGeneration(deck: Deck, sites: Sites, blocks: number): ReadonlyMap<number, MonthlyByBlock> {
+  if (!deck.settings.minGeneration) return new Map();
+  const { horizon } = deck;
+  const fields = {
+    plant: integer([1, 3], 'plant code'),
+    month: integer([6, 7], 'month', MONTH),
+    year: text(YEAR_COLUMNS),
+    block: integer([15, 15], 'load block', [0, blocks]),
+    mw: decimal([18, 23], 'minimum generation'),
+  };
+  const byPlant = new Map<number, (Step & { block: number })[]>();
+  deck.read('ghmin', (cursor, ignore) => {
+    cursor.header(2);
+    for (const { plant, month, year, block, mw, line } of cursor.records(fields)) {
+      const label = year.toUpperCase();
+      const dated = () => (label === 'PRE' ? Infinity : monthOf(integer(YEAR_COLUMNS, 'year', YEAR).read(line), month));
+      const step = { month: label === 'POS' ? horizon.to + month : dated(), value: mw, block };
+      if (!sites.has(plant)) ignore(OTHER_PLANTS, plant);
+      else if (label !== 'POS' && step.month > horizon.to) ignore(OTHER_MONTHS, plant);
+      else if (!byPlant.get(plant)?.push(step)) byPlant.set(plant, [step]);
+    }
+  });
+  return new Map(
+    [...byPlant].map(([plant, steps]) => {
+      const ofBlock = (number: number) => steps.filter(({ block }) => block === 0 || block === number);
+      const byBlock = Array.from({ length: blocks }, (_, index) => stepwise(horizon, ofBlock(index + 1), frozen));
+      return [plant, series(horizon, (month) => byBlock.map((valueAt) => valueAt(month) ?? 0))];
+    }),
+  );
 }

@@ -3,11 +3,11 @@ import { at, type Monthly } from '../../model/system/calendar.js';
 import { cascadeOf, sumDownstream } from '../../model/system/cascade.js';
 import { operates, type Penalties, type PlantPenalties } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
+import type { Rees } from './confhd.js';
+import { HM3_PER_M3S_MONTH, HOURS_PER_MONTH, TIE_BREAKS } from './conventions.js';
 import { decimal, integer, optional, quoted, refuse, text } from './fields.js';
 import { series } from './horizon.js';
 import { productivityBetween, type DeckPlant } from './hydro-plant.js';
-import { HM3_PER_M3S_MONTH, HOURS_PER_MONTH, TIE_BREAKS } from './conventions.js';
-import type { Rees } from './ree.js';
 
 const PENALID = {
   keyword: text([2, 7]),

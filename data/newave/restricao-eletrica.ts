@@ -4,7 +4,7 @@ import { UNLIMITED, type PowerLimit } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
 import { checkedPeriod, numberIn, quoted, refuse, SIGNED, type Period, type Range } from './fields.js';
 import { rowsOf, specialLimitsFile, type Row } from './indices.js';
-import { emptyLimit, finishLimits, type Bounds, type DraftLimit, type LimitContext } from './power-limit.js';
+import { emptyLimit, finishLimits, type Bounds, type DraftLimit, type LimitContext } from './power-limits.js';
 
 /** As in "+0.5ger_usih(66)" or "-ener_interc(2,1)", without blanks. */
 const TERM = /(^[+-]?|[+-])(\d+(?:[.,]\d*)?|[.,]\d+)?\*?([a-z_]+)\((\d+(?:,\d+)*)\)/gy;

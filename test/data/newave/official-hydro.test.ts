@@ -1,9 +1,8 @@
 import { beforeAll, expect, test } from 'vitest';
+import { readRees, readSites } from '../../../data/newave/confhd.js';
 import { readRegister } from '../../../data/newave/hidr.js';
 import { productivityBetween } from '../../../data/newave/hydro-plant.js';
-import { readSites } from '../../../data/newave/confhd.js';
 import { readModifications } from '../../../data/newave/modif.js';
-import { readRees } from '../../../data/newave/ree.js';
 import { at } from '../../../model/system/calendar.js';
 import { accumulatedProductivity, cascadeOf, sumUpstream } from '../../../model/system/cascade.js';
 import { inflowEnergyMw, maxStoredEnergyMwMonth, storedEnergyMwMonth } from '../../../model/system/energy.js';

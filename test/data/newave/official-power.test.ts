@@ -1,8 +1,8 @@
 import { beforeAll, test } from 'vitest';
-import { readAdditionalLoads } from '../../../data/newave/c-adic.js';
-import { readThermalEntries } from '../../../data/newave/conft.js';
+import { readAdditionalLoads } from '../../../data/newave/network.js';
 import { readBlocks } from '../../../data/newave/patamar.js';
 import { readSistema } from '../../../data/newave/sistema.js';
+import { readThermalEntries } from '../../../data/newave/thermal-ratings.js';
 import { readRatings } from '../../../data/newave/thermals.js';
 import { at } from '../../../model/system/calendar.js';
 import { UNLIMITED } from '../../../model/system/system.js';

@@ -1,13 +1,13 @@
 /** The tables that NEWAVE printed for the October 2023 deck, and that deck as the reader sees it. */
-import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
+import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { openIndex } from '../../../data/newave/arquivos.js';
+import { readRees } from '../../../data/newave/confhd.js';
 import { readDeck } from '../../../data/newave/deck.js';
 import { openDeck } from '../../../data/newave/files.js';
 import { readHydros } from '../../../data/newave/hydros.js';
 import { readNetwork } from '../../../data/newave/network.js';
-import { readRees } from '../../../data/newave/ree.js';
 import { monthOf, parseMonth } from '../../../model/system/calendar.js';
 import { referencePath } from '../../reference.js';
 

@@ -1,11 +1,9 @@
 import { expect, test } from 'vitest';
 import { openIndex } from '../../../data/newave/arquivos.js';
-import { readSites } from '../../../data/newave/confhd.js';
+import { readRees, readSites, realSites } from '../../../data/newave/confhd.js';
 import { readDeck } from '../../../data/newave/deck.js';
-import { realSites } from '../../../data/newave/fictitious.js';
 import { openDeck } from '../../../data/newave/files.js';
 import { readRegister } from '../../../data/newave/hidr.js';
-import { readRees } from '../../../data/newave/ree.js';
 import { readSistema } from '../../../data/newave/sistema.js';
 import { at, formatMonth, monthOf, yearOf } from '../../../model/system/calendar.js';
 import { isReservoir, operates, UNLIMITED } from '../../../model/system/system.js';
