@@ -2,19 +2,16 @@
 import { readDefinition } from '../data/run/definition.js';
 import type { Store } from '../data/store/store.js';
 import type { Context, Solvers } from './context.js';
-import { dispatchMonth } from './decisions.js';
-import { solveForesight } from './foresight.js';
-import { surveyLane } from './lanes.js';
-import { fitInflows, loadDeck } from './models.js';
-import { planMonth, sampleBridgeTree, sampleMonthTree } from './months.js';
-import { backwardPass, backwardShare, forwardPass } from './passes.js';
-import { openTraining, storePolicy } from './policies.js';
+import { recordQuality, recordTree } from './quality.js';
 import { Reader } from './reader.js';
-import { compareInflows, recordQuality, recordRoll, recordTraining, recordTree } from './results.js';
-import { chooseScenarios } from './scenarios.js';
-import { openSimulation, simulateBatch, summarizeSimulation } from './simulations.js';
+import { recordRoll, solveForesight, surveyLane } from './roll/lane.js';
+import { dispatchMonth, planMonth, sampleBridgeTree, sampleMonthTree } from './roll/month.js';
+import { chooseScenarios } from './simulation/scenarios.js';
+import { openSimulation, simulateBatch, summarizeSimulation } from './simulation/steps.js';
+import { compareInflows, fitInflows, loadDeck, recordTraining } from './study/steps.js';
 import { TrainingMemory } from './training/memory.js';
-import { sampleTree } from './trees.js';
+import { sampleTree } from './training/problem.js';
+import { backwardPass, backwardSlice, forwardPass, openTraining, storePolicy } from './training/steps.js';
 
 const STEPS = {
   loadDeck,
@@ -23,7 +20,7 @@ const STEPS = {
   sampleTree,
   openTraining,
   forwardPass,
-  backwardShare,
+  backwardSlice,
   backwardPass,
   storePolicy,
   recordTraining,

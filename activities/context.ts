@@ -1,7 +1,7 @@
 import type { RunDefinition } from '../data/run/definition.js';
 import type { Store } from '../data/store/store.js';
 import type { Reader } from './reader.js';
-import type { TaskInput, TaskName, TaskOutput } from './tasks/tasks.js';
+import type { Compute, TaskInput, TaskName, TaskOutput } from './tasks.js';
 import type { TrainingMemory } from './training/memory.js';
 
 /** Runs tasks off the main thread, first come first served. */
@@ -22,5 +22,5 @@ export interface Context {
   readonly memory: TrainingMemory;
   /** Whether every step of the run comes to this process, so that none needs the disk to hand work to the next. */
   readonly alone: boolean;
-  readonly compute: <Name extends TaskName>(name: Name, input: TaskInput<Name>) => Promise<TaskOutput<Name>>;
+  readonly compute: Compute;
 }

@@ -1,10 +1,37 @@
 import type { ModelRecord, ProblemRecord } from '../data/run/records.js';
 import type { Ref, Store } from '../data/store/store.js';
+import { kindOf } from '../model/future-cost/kinds.js';
 import type { Openings } from '../model/inflows/dynamics.js';
+import { methodFrom, type Method } from '../model/sddp/method.js';
 import { problemOf, type Problem } from '../model/sddp/problem.js';
-import { Cache } from './cache.js';
+import type { StageSolver } from '../model/stage/solver.js';
 
-export interface LoadedProblem extends ProblemRecord, ModelRecord {
+/** Keeps the few values used last. Keys hold content hashes, so an entry never goes stale. */
+export class Cache<T> {
+  private readonly entries = new Map<string, T>();
+
+  constructor(private readonly capacity: number) {}
+
+  /** A promise that rejects is forgotten. */
+  get(key: string, make: () => T): T {
+    let value = this.entries.get(key);
+    if (value === undefined) {
+      value = make();
+      if (value instanceof Promise) value.catch(() => this.forget(key));
+    }
+    this.entries.delete(key);
+    this.entries.set(key, value);
+    for (const oldest of this.entries.keys()) if (this.entries.size > this.capacity) this.forget(oldest);
+    return value;
+  }
+
+  forget(key: string): void {
+    this.entries.delete(key);
+  }
+}
+
+export interface LoadedProblem extends Omit<ProblemRecord, 'method'>, ModelRecord {
+  readonly method: Method;
   readonly problem: Problem;
 }
 
@@ -22,7 +49,15 @@ export class Reader {
       const record = await store.readJson<ProblemRecord>(file);
       const model = await this.json<ModelRecord>(store, record.model);
       const tree = await store.readRows<Openings>(record.tree);
-      return { ...record, ...model, problem: problemOf(model.system, model.inflowModel, tree, record.horizon) };
+      const problem = problemOf(model.system, model.inflowModel, tree, record.horizon, kindOf(record));
+      return { ...record, ...model, method: methodFrom(record.method), problem };
     });
   }
+}
+
+/** What every task is given. */
+export interface Thread {
+  readonly store: Store;
+  readonly reader: Reader;
+  readonly solver: StageSolver;
 }

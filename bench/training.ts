@@ -1,12 +1,9 @@
 /** Trains a problem that a measure has stated itself, in the folder of a finished run. */
-import { createActivities } from '../activities/activities.js';
-import type { Training } from '../activities/training/memory.js';
 import { trainingFiles } from '../data/run/layout.js';
-import type { ProblemRecord, TrainingOutcome } from '../data/run/records.js';
+import type { ProblemRecord, Training, TrainingOutcome } from '../data/run/records.js';
 import type { Store } from '../data/store/store.js';
-import { VERSION } from '../data/version.js';
-import { SolverPool } from '../workers/threads/pool.js';
-import { directFlow } from '../workflows/direct.js';
+import { withSolvers } from '../runs/drive.js';
+import { withDirectFlow } from '../runs/engine.js';
 import { trainPolicy } from '../workflows/train.js';
 
 export async function stated(store: Store, folder: string, problem: ProblemRecord): Promise<Training> {
@@ -19,17 +16,11 @@ export async function withTrainer<T>(
   threads: number,
   use: (train: (training: Training, iterations: number) => Promise<TrainingOutcome>) => Promise<T>,
 ): Promise<T> {
-  const solvers = new SolverPool({ threads });
-  const signal = () => new AbortController().signal;
-  const activities = createActivities({
-    openStore: () => Promise.resolve(store),
-    solvers,
-    signal,
-    alone: true,
-    sideBySide: 1,
-  });
-  const flow = directFlow(activities, { folder: store.folder, version: VERSION });
-  return use(async (training, iterations) =>
-    store.readJson(await trainPolicy(flow, { training, goal: { rule: { iterations } }, shares: 1 })),
-  ).finally(() => solvers.close());
+  return withSolvers({ threads }, (solvers) =>
+    withDirectFlow(store, { solvers }, (flow) =>
+      use(async (training, iterations) =>
+        store.readJson(await trainPolicy(flow, { training, goal: { rule: { iterations } }, workers: 1 })),
+      ),
+    ),
+  );
 }

@@ -23,6 +23,7 @@ const SYSTEM: Keys = [
   'without',
 ];
 const METHOD: Keys = [
+  'policy',
   'openings',
   'sampling',
   'paths',

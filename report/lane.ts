@@ -1,5 +1,4 @@
-import type { DecidedMonth } from '../data/run/decisions.js';
-import { laneResult } from '../data/run/lane-result.js';
+import { laneResult, type DecidedMonth } from '../data/run/decisions.js';
 import type { Lane } from '../data/run/layout.js';
 import type { LaneResult } from '../data/run/results.js';
 import type { Language } from './language.js';

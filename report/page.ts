@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto';
 import type { RunDefinition } from '../data/run/definition.js';
 import { CASE, RESULT } from '../data/run/layout.js';
-import { readProgress } from '../data/run/progress.js';
 import type { RunResult } from '../data/run/results.js';
 import type { Store } from '../data/store/store.js';
 import type { Case } from '../model/system/case.js';
 import { isReservoir } from '../model/system/system.js';
+import { readProgress } from '../runs/progress.js';
 import { html, type Content, type Html } from './html.js';
 import { inflowsStory } from './inflows.js';
 import { languageOf, type Language, type LanguageName } from './language.js';

@@ -1,7 +1,7 @@
 /** The report of a quality study: the gap against training time. */
 import { qualityTraining } from '../data/run/layout.js';
-import { meanTrainingSeconds, trainingNotes } from '../data/run/progress.js';
 import type { QualityRow } from '../data/run/results.js';
+import { meanTrainingSeconds, trainingNotes } from '../data/run/trainings.js';
 import type { Variant } from '../data/settings/resolve.js';
 import { chart, type Series } from './charts.js';
 import { colourOf } from './colours.js';

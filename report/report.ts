@@ -1,6 +1,6 @@
 import { readDefinition } from '../data/run/definition.js';
 import { REPORT } from '../data/run/layout.js';
-import { writeOutput } from '../data/run/output.js';
+import { writeOutput } from '../data/run/manifest.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { LANGUAGES, type LanguageName } from './language.js';

@@ -1,9 +1,8 @@
 /** The report of a roll: the answer, the series side by side, each series month by month, and the audits. */
-import { lanesOf, readMonths } from '../data/run/decisions.js';
+import { laneResult, lanesOf, readMonths } from '../data/run/decisions.js';
 import { rollOf } from '../data/run/definition.js';
-import { laneResult } from '../data/run/lane-result.js';
 import { monthFiles } from '../data/run/layout.js';
-import { trainingNotes } from '../data/run/progress.js';
+import { trainingNotes } from '../data/run/trainings.js';
 import { auditsSection } from './audits.js';
 import { colourOf } from './colours.js';
 import { convergenceChart, type Training } from './convergence.js';

@@ -1,6 +1,6 @@
 /** The report of a training, with its simulations. */
 import { TRAINING } from '../data/run/layout.js';
-import { trainingNotes } from '../data/run/progress.js';
+import { trainingNotes } from '../data/run/trainings.js';
 import { chart } from './charts.js';
 import { BLUE, GREY } from './colours.js';
 import { convergenceChart, timeAxis } from './convergence.js';

@@ -1,13 +1,14 @@
 /** A month's audit, from its stored record. It only reads the run folder, so it needs no lock. */
+import { Reader, type Thread } from '../activities/reader.js';
+import { PLANNERS } from '../activities/roll/planners.js';
+import { dispatchProblem } from '../activities/roll/tasks.js';
 import type { DecidedMonth } from '../data/run/decisions.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import type { Store } from '../data/store/store.js';
 import { explainDispatch } from '../model/audit/explanation.js';
+import { kindOf } from '../model/future-cost/kinds.js';
 import { StageSolver } from '../model/stage/solver.js';
 import { at } from '../model/system/calendar.js';
-import { Reader } from '../activities/reader.js';
-import { dispatchProblem } from '../activities/tasks/dispatch.js';
-import type { Thread } from '../activities/tasks/tasks.js';
 
 let solver: Promise<StageSolver> | undefined;
 
@@ -25,6 +26,11 @@ export async function auditMonth(thread: Thread, { settings }: RunDefinition, mo
   const { system, layout } = dispatch.stage;
   const { basins } = inflowModel;
   const { iterations, reason, lowerBound, riskAverse, convergence, lpSolves, retries } = plan.training;
+  const explained = explainDispatch(thread.solver, dispatch, operation);
+  const parts = kindOf(decision).explain({
+    steered: explained.hydros.map(({ waterValuePerHm3 }) => waterValuePerHm3),
+    unsteered: explained.hydros.map(({ waterValuePerHm3, guideAddedPerHm3 }) => waterValuePerHm3 - guideAddedPerHm3),
+  });
   const audit = {
     month: decision.month,
     series,
@@ -54,11 +60,14 @@ export async function auditMonth(thread: Thread, { settings }: RunDefinition, mo
       reusesCuts: t > 0 && !settings.roll?.freshTrees,
       /** The measure behind this month's cuts, which weigh next month's openings. */
       cvar: riskAverse && system.risk ? { ...at(system.risk, t + 1), inFirstMonth: settings.cvarFirstMonth } : null,
-      hasTerminalValue: settings.hasTerminalValue && model === 'plants',
-      postStudyMonths: model === 'plants' ? settings.postStudy : 0,
+      ...PLANNERS[model].ending(settings),
       bridge: plan.bridge ? { iterations: plan.bridge.iterations, lowerBound: plan.bridge.lowerBound } : null,
     },
-    ...explainDispatch(thread.solver, dispatch, operation),
+    ...explained,
+    hydros: explained.hydros.map((plant, i) => ({
+      ...plant,
+      waterValueParts: parts.map(({ name, perHm3 }) => ({ name, perHm3: perHm3[i] })),
+    })),
   };
   return { audit, dispatch };
 }

@@ -1,13 +1,13 @@
-import { chooseMonth, type LaneChoice } from './month-choice.js';
-import { auditMonth, ownThread, type MonthAudit } from './audit-month.js';
 import { readMonth } from '../data/run/decisions.js';
 import { readDefinition } from '../data/run/definition.js';
-import { writeOutput } from '../data/run/output.js';
+import { writeOutput } from '../data/run/manifest.js';
 import { Store } from '../data/store/store.js';
 import { lpFile } from '../model/audit/lp-file.js';
 import { InputError } from '../model/input-error.js';
 import { indexByReference, type Named, type Reference } from '../model/system/names.js';
 import { planeFitErrors, type PlaneFitError } from '../model/system/planes.js';
+import { auditMonth, ownThread, type MonthAudit } from './audit-month.js';
+import { chooseMonth, type LaneChoice } from './month-choice.js';
 
 export interface AuditOptions extends LaneChoice {
   /** As in "2018-07". */

@@ -3,14 +3,18 @@ import { readControl } from '../data/run/control.js';
 import type { SimulationRequest, SimulationSummary } from '../data/run/records.js';
 import type { Further } from '../data/settings/continuation.js';
 import type { Command } from '../data/settings/resolve.js';
-import { settingsSchema, simulationSchema } from '../data/settings/schema.js';
-import type { SettingsRequest, SimulationSettings } from '../data/settings/schema.js';
+import {
+  settingsSchema,
+  simulationSchema,
+  type SettingsRequest,
+  type SimulationSettings,
+} from '../data/settings/schema.js';
 import { checkedSettings } from '../data/settings/shape.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { drive, type RunOptions } from './drive.js';
 import type { CaseSource } from './inputs.js';
-import { openForCommand, openToResume, type Opening } from './prepare.js';
+import { prepareCommand, prepareResume, type PreparedRun } from './prepare.js';
 import { simulationRequest } from './simulation.js';
 import { summarizeRun, summarizeSimulation, type RunSummary, type SimulateSummary } from './summaries.js';
 
@@ -20,8 +24,8 @@ type SummaryOf<Name extends Command> = Extract<RunSummary, { command: Name }>;
 function command<Name extends Command>(name: Name) {
   return async (source: CaseSource, out: string, settings: SettingsRequest = {}, options: RunOptions = {}) => {
     const { threads, ...request } = checkedSettings(settingsSchema, settings);
-    const opening = await openForCommand(new Store(out), name, source, request);
-    return (await finish(out, opening, { threads, ...options })) as SummaryOf<Name>;
+    const prepared = await prepareCommand(new Store(out), name, source, request);
+    return (await finish(out, prepared, { threads, ...options })) as SummaryOf<Name>;
   };
 }
 
@@ -30,32 +34,32 @@ export const roll = command('roll');
 export const quality = command('quality');
 export const inflows = command('inflows');
 
-async function finish(folder: string, opening: Opening, options: RunOptions): Promise<RunSummary> {
-  const { engine } = await drive(folder, opening, options);
+async function finish(folder: string, prepared: PreparedRun, options: RunOptions): Promise<RunSummary> {
+  const { engine } = await drive(folder, prepared, options);
   return summarizeRun(new Store(folder), engine);
 }
 
 /** Simulates the policy of a training, which it finishes first if need be. */
 export async function simulate(folder: string, settings: SimulationSettings = {}, options: RunOptions = {}) {
-  const opening = await openToResume(new Store(folder));
-  const request = await simulationRequest(new Store(folder), opening.run, checkedSettings(simulationSchema, settings));
-  return finishSimulation(folder, opening, options, request);
+  const prepared = await prepareResume(new Store(folder));
+  const request = await simulationRequest(new Store(folder), prepared.run, checkedSettings(simulationSchema, settings));
+  return finishSimulation(folder, prepared, options, request);
 }
 
 async function finishSimulation(
   folder: string,
-  opening: Opening,
+  prepared: PreparedRun,
   options: RunOptions,
   request: (store: Store) => Promise<SimulationRequest>,
 ): Promise<SimulateSummary> {
-  const { engine, output } = await drive(folder, opening, options, request);
+  const { engine, output } = await drive(folder, prepared, options, request);
   return summarizeSimulation(new Store(folder), engine, output as SimulationSummary);
 }
 
 /** Goes on with the last command on a folder, on the engine that it had unless `options` names another. */
 export async function resume(folder: string, further: Further = {}, options: RunOptions = {}) {
   const store = new Store(folder);
-  const opening = await openToResume(store, checkedSettings(settingsSchema, further));
+  const prepared = await prepareResume(store, checkedSettings(settingsSchema, further));
   const control = await readControl(store);
   if (control?.state === 'cancelled') {
     throw new InputError(`The run in ${folder} was cancelled. To take it up again, repeat the command that began it.`);
@@ -63,8 +67,8 @@ export async function resume(folder: string, further: Further = {}, options: Run
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const temporal = options.address !== undefined || !control?.direct;
   const chosen: RunOptions = { temporal, ...control?.service, ...Object.fromEntries(given) };
-  const simulation = opening.run === opening.found ? control?.simulation : undefined;
+  const simulation = prepared.run === prepared.found ? control?.simulation : undefined;
   return simulation
-    ? finishSimulation(folder, opening, chosen, () => Promise.resolve(simulation))
-    : finish(folder, opening, chosen);
+    ? finishSimulation(folder, prepared, chosen, () => Promise.resolve(simulation))
+    : finish(folder, prepared, chosen);
 }

@@ -1,5 +1,6 @@
 /** Holds a run folder and takes its run to the end, or to a clean stop. */
 import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
 import type { Solvers } from '../activities/context.js';
 import { clearStopRequest, readControl, requestedStop, writeControl, type Control } from '../data/run/control.js';
 import { findDefinition, writeDefinition, type RunDefinition } from '../data/run/definition.js';
@@ -10,16 +11,47 @@ import { diskFull, isOutOfSpace } from '../data/store/files.js';
 import { LostFileError, type Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { storeWithLog } from '../workers/admission.js';
+import { connectionSettings } from '../workers/connection.js';
 import { asError, RunError } from '../workers/failures.js';
 import { holdRunFolder, type RunFolderLock } from '../workers/lock.js';
 import { createLog, withoutSecrets, type Log, type LogOptions } from '../workers/logging.js';
+import { findTemporalBinary, HOW_TO_INSTALL_TEMPORAL } from '../workers/server/binary.js';
 import { endOrphans } from '../workers/server/embedded.js';
 import { SolverPool } from '../workers/threads/pool.js';
-import { chooseEngine, type EngineOptions } from './choice.js';
-import type { Assignment, Engine, EngineName } from './engine.js';
+import { directEngine, type Assignment, type Engine, type EngineName } from './engine.js';
 import { restoreInputs } from './inputs.js';
-import type { Opening } from './prepare.js';
-import { ServerLost } from './temporal-engine.js';
+import { clearForAnotherRun, type PreparedRun } from './prepare.js';
+import { embeddedEngine, ServerLost, serviceEngine } from './temporal-engine.js';
+
+export interface EngineOptions {
+  /** Whether the steps run as Temporal workflows, or are called directly. */
+  readonly temporal?: boolean;
+  /** HOST:PORT of a Temporal service. Absent: TEMPORAL_ADDRESS, the profile file, or else an embedded server. */
+  readonly address?: string;
+  readonly namespace?: string;
+  readonly taskQueue?: string;
+  /** The path on this machine of the folder that the workers have as their root. */
+  readonly root?: string;
+  /** How many workers to spread the work over. Absent: as many as stand by. */
+  readonly workers?: number;
+}
+
+async function chooseEngine(options: EngineOptions, earlier: Control | undefined, log: Log): Promise<Engine> {
+  if (!options.temporal) return directEngine;
+  const connection = connectionSettings(options);
+  if (connection) {
+    const { address, namespace } = connection;
+    const { taskQueue, workers } = options;
+    const root = options.root === undefined ? undefined : resolve(options.root);
+    return serviceEngine(connection, { address, namespace, taskQueue, root, workers }, earlier?.service?.workflowId);
+  }
+  const binary = await findTemporalBinary((message) => log.warn(message));
+  if (binary) return embeddedEngine(binary);
+  log.warn(
+    `Running without Temporal, whose server was not found. The results are the same. ${HOW_TO_INSTALL_TEMPORAL}`,
+  );
+  return directEngine;
+}
 
 export interface RunOptions extends EngineOptions {
   readonly threads?: number;
@@ -31,6 +63,18 @@ export interface RunOptions extends EngineOptions {
   readonly onStart?: (start: { uiUrl?: string }) => void;
   /** In place of threads that the run starts and ends itself, as when many small runs follow each other. */
   readonly solvers?: Solvers;
+}
+
+export type ThreadOptions = Pick<RunOptions, 'threads' | 'solvers' | 'signal'>;
+
+/** For work that only reads a run folder: lends `use` the caller's solvers, or threads of its own. */
+export async function withSolvers<T>(options: ThreadOptions, use: (solvers: Solvers) => Promise<T>): Promise<T> {
+  if (options.solvers) return use(options.solvers);
+  const pool = new SolverPool({
+    threads: options.threads ?? availableParallelism(),
+    log: createLog({ stderrLevel: 'warn' }),
+  });
+  return use(pool).finally(() => pool.close());
 }
 
 /** The run was paused, cancelled or interrupted before its end. */
@@ -47,7 +91,7 @@ export class RunStopped extends RunError {
 /** `simulation` is asked for once the folder is held. Returns what the run's recipe returns. */
 export async function drive(
   folder: string,
-  { found, run, originals, warnings }: Opening,
+  { found, run, originals, warnings }: PreparedRun,
   options: RunOptions,
   simulationFor?: (store: Store) => Promise<SimulationRequest>,
 ): Promise<{ engine: EngineName; output: unknown }> {
@@ -59,6 +103,7 @@ export async function drive(
       throw new InputError(`Another command has just changed the run in ${folder}. Try again.`);
     }
     for (const warning of warnings) log.warn(warning);
+    if (found && found.id !== run.id) await clearForAnotherRun(store, found);
     const earlier = await readControl(store);
     // Workers on a service go on writing after the command that started them has died.
     if (!earlier?.service) await sweep(store);

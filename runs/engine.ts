@@ -1,9 +1,15 @@
+/** What an engine is given, the recipe that it follows, and the engine that needs no Temporal. */
+import { createActivities, type Activities } from '../activities/activities.js';
 import type { Solvers } from '../activities/context.js';
 import type { Control } from '../data/run/control.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import type { SimulationRequest } from '../data/run/records.js';
+import type { Settings } from '../data/settings/resolve.js';
 import type { Store } from '../data/store/store.js';
+import { VERSION } from '../data/version.js';
 import type { Log } from '../workers/logging.js';
+import { STUDIES } from '../workflows/commands.js';
+import { directFlow, type Flow, type Spread } from '../workflows/flow.js';
 
 /** What an engine needs to take a run to its end. It returns what the run's recipe returns. */
 export interface Assignment {
@@ -25,3 +31,81 @@ export interface Engine {
   readonly name: EngineName;
   run(assignment: Assignment): Promise<unknown>;
 }
+
+type Studies = typeof STUDIES;
+
+/** Which recipe a run follows, and with what. */
+export type Job = { [Name in keyof Studies]: { recipe: Name; input: Parameters<Studies[Name]>[1] } }[keyof Studies];
+
+export function jobOf(run: RunDefinition, simulation: SimulationRequest | undefined, spread: Spread): Job {
+  const { seed, stop, guide, scenarios, roll, quality, variants } = run.settings;
+  const input = { firstMonth: run.firstMonth, settings: { seed, stop, guide, scenarios }, ...spread };
+  if (simulation) return { recipe: 'simulationStudy', input: { ...input, request: simulation } };
+  if (roll) return { recipe: 'rollingHorizon', input: { ...input, roll } };
+  if (quality) return { recipe: 'qualityStudy', input: { ...input, ...quality, variants: variants.length } };
+  return run.command === 'train' ? { recipe: 'policyStudy', input } : { recipe: 'inflowStudy', input: undefined };
+}
+
+function independentTrainings({ roll, quality, variants }: Settings): number {
+  return roll ? roll.series.length * roll.models.length : (quality?.trees ?? 1) * variants.length;
+}
+
+/** Whole trainings spread best, so only the workers left over divide one among them. */
+export function spreadOverWorkers(settings: Settings, workers: number): Spread {
+  const sideBySide = Math.min(independentTrainings(settings), workers);
+  return { sideBySide, workers: Math.ceil(workers / sideBySide) };
+}
+
+/**
+ * A training keeps as many threads busy as it has paths. A second one fills the pauses between its steps, unless times
+ * are being compared or limited.
+ */
+export function spreadOverThreads(settings: Settings, threads: number): Spread {
+  const { paths, roll, stop } = settings;
+  const needed = paths === 'all' ? 1 : Math.ceil(threads / paths);
+  const spare = roll && stop.seconds === undefined ? 1 : 0;
+  return { sideBySide: Math.min(independentTrainings(settings), needed + spare), workers: 1 };
+}
+
+/** Calls steps in this process. When one fails, the others stop and store what they have before this returns. */
+export async function withDirectFlow<T>(
+  store: Store,
+  { solvers, signal, sideBySide = 1 }: { solvers: Solvers; signal?: AbortSignal; sideBySide?: number },
+  use: (flow: Flow) => Promise<T>,
+): Promise<T> {
+  const ended = new AbortController();
+  const stop = AbortSignal.any([ended.signal, ...(signal ? [signal] : [])]);
+  const underWay = new Set<Promise<unknown>>();
+  const steps = createActivities({
+    openStore: () => Promise.resolve(store),
+    solvers,
+    signal: () => stop,
+    alone: true,
+    sideBySide,
+  });
+  const tracked = Object.entries(steps).map(([name, step]): [string, typeof step] => [
+    name,
+    (address, input) => {
+      const running = step(address, input);
+      underWay.add(running);
+      return running.finally(() => underWay.delete(running));
+    },
+  ]);
+  try {
+    return await use(directFlow(Object.fromEntries(tracked) as Activities, { folder: store.folder, version: VERSION }));
+  } finally {
+    ended.abort();
+    await Promise.allSettled(underWay);
+  }
+}
+
+export const directEngine: Engine = {
+  name: 'direct',
+  run({ store, run, simulation, threads, solvers, signal }) {
+    const spread = spreadOverThreads(run.settings, threads);
+    const { recipe, input } = jobOf(run, simulation, spread);
+    return withDirectFlow<unknown>(store, { ...spread, solvers: solvers(), signal }, (flow) =>
+      STUDIES[recipe](flow, input as never),
+    );
+  },
+};

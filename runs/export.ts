@@ -1,5 +1,4 @@
 /** Writes a run's tables, side by side on threads. It only reads the run, so it needs no lock. */
-import { availableParallelism } from 'node:os';
 import { basename, resolve } from 'node:path';
 import { exportedTables } from '../data/export/contents.js';
 import { claimFolder } from '../data/export/folder.js';
@@ -12,9 +11,7 @@ import { checkedSettings } from '../data/settings/shape.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { wayOut } from '../model/suggest.js';
-import { createLog } from '../workers/logging.js';
-import { SolverPool } from '../workers/threads/pool.js';
-import type { RunOptions } from './drive.js';
+import { withSolvers, type ThreadOptions } from './drive.js';
 
 export interface ExportSummary {
   /** The folder that holds `files`. */
@@ -28,7 +25,7 @@ export interface ExportSummary {
 export async function exportRun(
   folder: string,
   settings: ExportSettings = {},
-  options: Pick<RunOptions, 'threads' | 'solvers' | 'signal'> = {},
+  options: ThreadOptions = {},
 ): Promise<ExportSummary> {
   const store = new Store(folder);
   const { format = 'parquet', ...asked } = checkedSettings(exportSchema, settings);
@@ -42,16 +39,12 @@ export async function exportRun(
   const out = resolve(asked.out ?? store.locate(EXPORT));
   await claimFolder(out, [run.id, await store.recordedHash(RESULT), simulation].join(' ').trim(), files);
 
-  const { threads = availableParallelism(), signal = new AbortController().signal } = options;
-  let pool: SolverPool | undefined;
-  const solvers = options.solvers ?? (pool = new SolverPool({ threads, log: createLog({ stderrLevel: 'warn' }) }));
-  try {
-    await Promise.all(
+  const { signal = new AbortController().signal } = options;
+  await withSolvers(options, (solvers) =>
+    Promise.all(
       names.map((name) => solvers.run(store.folder, 'exportTable', { name, out, format, simulation }, signal)),
-    );
-  } finally {
-    await pool?.close();
-  }
+    ),
+  );
   return { path: out, files, simulation, otherSimulations: others };
 }
 

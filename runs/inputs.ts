@@ -1,13 +1,12 @@
 /** The copy of its inputs that a run keeps. */
 import { mkdtempSync, rmSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { writeCase } from '../data/case/write.js';
 import { loadCase, type LoadedCase } from '../data/load.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import { INPUTS } from '../data/run/layout.js';
-import { sha256, unlessMissing } from '../data/store/files.js';
+import { sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import type { Case } from '../model/system/case.js';
@@ -67,9 +66,9 @@ export async function restoreInputs(
 ): Promise<void> {
   let files: ReadonlyMap<string, Uint8Array> | undefined;
   for (const [path, hash] of Object.entries(run.inputs)) {
-    if ((await store.find(path))?.ref.sha256 === hash) continue;
+    if (await store.find({ path, sha256: hash })) continue;
     // It may be only the hash beside the copy that is damaged.
-    const kept = await unlessMissing(readFile(store.locate(path)));
+    const kept = await store.readPlain(path);
     const bytes = kept && sha256(kept) === hash ? kept : (files ??= await originals()).get(path);
     if (bytes && sha256(bytes) === hash) await store.write(path, bytes);
   }

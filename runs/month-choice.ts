@@ -1,7 +1,6 @@
 /** Which month of which lane a user means. */
-import { lanesOf } from '../data/run/decisions.js';
+import { countDecided, lanesOf } from '../data/run/decisions.js';
 import { rollOf, type RunDefinition } from '../data/run/definition.js';
-import { monthFiles, type Lane } from '../data/run/layout.js';
 import type { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { wayOut } from '../model/suggest.js';
@@ -11,13 +10,6 @@ export interface LaneChoice {
   /** Absent: the run's first. */
   readonly series?: number | string;
   readonly model?: string;
-}
-
-/** How many of a lane's months have a decision, up to the first that has none. */
-async function countDecided(store: Store, run: RunDefinition, lane: Lane): Promise<number> {
-  let t = 0;
-  while (t < rollOf(run).months && (await store.recordedHash(monthFiles(lane, run.firstMonth + t).decision))) t++;
-  return t;
 }
 
 /** `notice` says so when the lane is only the first of several that fit. */

@@ -1,9 +1,13 @@
 /** What a command finds or makes in its run folder. All checks come first, so that a refusal changes nothing. */
 import { randomUUID } from 'node:crypto';
 import { dirname, resolve } from 'node:path';
+import { PLANNERS } from '../activities/roll/planners.js';
+import { checkedPathCount } from '../activities/training/problem.js';
 import type { LoadedCase } from '../data/load.js';
+import { readControl } from '../data/run/control.js';
 import { findDefinition, readDefinition, type RunDefinition } from '../data/run/definition.js';
-import { LOG, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
+import { CASE, CONTROL, LOG, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
+import { hashedUnder } from '../data/run/manifest.js';
 import { terminalCutsFrom } from '../data/run/terminal.js';
 import { applySettings } from '../data/settings/apply.js';
 import { checkSettings } from '../data/settings/check.js';
@@ -13,8 +17,11 @@ import type { SettingsRequest } from '../data/settings/schema.js';
 import { sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
 import { VERSION } from '../data/version.js';
+import { fitInflowModel } from '../model/inflows/fit.js';
+import { sampleOpenings } from '../model/inflows/tree.js';
 import { InputError } from '../model/input-error.js';
 import { highsVersion } from '../model/stage/highs.js';
+import type { Case } from '../model/system/case.js';
 import { warningsAbout } from '../model/system/plausibility.js';
 import { releaseOf } from '../workers/admission.js';
 import { isLockFile } from '../workers/lock.js';
@@ -28,7 +35,7 @@ import {
   type CaseSource,
 } from './inputs.js';
 
-export interface Opening {
+export interface PreparedRun {
   /** What the folder held when it was checked, and what it is to hold. */
   readonly found?: RunDefinition;
   readonly run: RunDefinition;
@@ -37,9 +44,24 @@ export interface Opening {
   readonly warnings: readonly string[];
 }
 
-export async function openForCommand(store: Store, command: Command, source: CaseSource, request: SettingsRequest) {
+/** The folder holds a run that the command does not repeat. */
+class OtherRun extends InputError {}
+
+export async function prepareCommand(store: Store, command: Command, source: CaseSource, request: SettingsRequest) {
   const found = await findDefinition(store);
-  if (found) return repeat(store, found, command, source, request);
+  if (found) {
+    try {
+      return await repeat(store, found, command, source, request);
+    } catch (error) {
+      if (!(error instanceof OtherRun) || (await holdsWork(store, found))) throw error;
+      const begun = await begin(command, source, request);
+      return {
+        ...begun,
+        found,
+        warnings: [`${store.folder} held another run with no results. This one takes its place.`, ...begun.warnings],
+      };
+    }
+  }
   const foreign = (await store.list('.')).filter((name) => !isLockFile(name) && name !== dirname(LOG));
   if (foreign.includes(RUN)) await readDefinition(store);
   if (foreign.length > 0) {
@@ -50,9 +72,49 @@ export async function openForCommand(store: Store, command: Command, source: Cas
   return begin(command, source, request);
 }
 
-export async function openToResume(store: Store, further: Further = {}): Promise<Opening> {
+export async function prepareResume(store: Store, further: Further = {}): Promise<PreparedRun> {
   const found = await readDefinition(store);
   return goOn(store, found, further, () => loadIfPossible(found.source));
+}
+
+/** Fits the models and counts the paths without storing anything, so that what a step would refuse is refused now. */
+function rehearse(command: Command, settings: Settings, study: Case): void {
+  const { roll, variants, stages, postStudy, paths, sampling } = settings;
+  const model = fitInflowModel(study, settings.inflows);
+  const trees = roll
+    ? roll.models.flatMap((name) => PLANNERS[name].rehearse(study, settings, roll, model))
+    : variants.map(({ openings }) => ({ model, openings, stages: stages + postStudy }));
+  if (paths !== 'all' || command === 'inflows') return;
+  const known = !roll && study.inflows.firstMonthM3s ? 1 : 0;
+  for (const tree of trees) {
+    let count = 1;
+    for (let t = known; t < tree.stages && count < Infinity; t++) {
+      const request = { count: tree.openings, sampling, key: [] };
+      // A case that states its openings has as many as it states.
+      count *= study.inflows.stated
+        ? sampleOpenings(tree.model, study.system.firstMonth + t, request).probability.length
+        : tree.openings;
+    }
+    checkedPathCount(count);
+  }
+}
+
+/** What a run stores before its first solve. */
+const isPreparation = (path: string, run: RunDefinition) =>
+  path in run.inputs || path === CASE || /^models\/|\/(problem\.json|tree\.arrow)$/.test(path);
+
+/** Whether anything has been solved, or still may be by the workers of a service. */
+async function holdsWork(store: Store, run: RunDefinition): Promise<boolean> {
+  const control = await readControl(store);
+  if (control?.service && control.state === 'running') return true;
+  return (await hashedUnder(store)).some((path) => !isPreparation(path, run));
+}
+
+/** Removes a run that has no results, and leaves any file that is not its own. Only while the folder is held. */
+export async function clearForAnotherRun(store: Store, run: RunDefinition): Promise<void> {
+  if (await holdsWork(store, run))
+    throw new InputError(`Another command has just worked in ${store.folder}. Try again.`);
+  for (const path of [...(await hashedUnder(store)), CONTROL]) await store.remove(path);
 }
 
 async function filesOf(loaded: LoadedCase, { terminalRun }: SettingsRequest, settings: Settings) {
@@ -64,12 +126,13 @@ async function filesOf(loaded: LoadedCase, { terminalRun }: SettingsRequest, set
 const withFullPaths = ({ terminalRun, ...request }: SettingsRequest): SettingsRequest =>
   terminalRun === undefined ? request : { ...request, terminalRun: resolve(terminalRun) };
 
-export async function begin(command: Command, source: CaseSource, asked: SettingsRequest): Promise<Opening> {
+export async function begin(command: Command, source: CaseSource, asked: SettingsRequest): Promise<PreparedRun> {
   const loaded = loadWithFiles(source);
   const request = withFullPaths(asked);
   const settings = resolveSettings(command, request, loaded.study);
   const study = applySettings(loaded.study, settings);
   checkSettings(command, settings, study);
+  rehearse(command, settings, study);
   const files = await filesOf(loaded, request, settings);
   const run: RunDefinition = {
     id: randomUUID(),
@@ -98,26 +161,26 @@ async function repeat(
   asked: SettingsRequest,
 ) {
   const refuse = (cause: string) =>
-    new InputError(
-      `${store.folder} ${cause}.\nUse another --out, or "cascata resume" to go on with the run as it was.`,
-    );
+    new OtherRun(`${store.folder} ${cause}.\nUse another --out, or "cascata resume" to go on with the run as it was.`);
   if (found.command !== command) throw refuse(`holds a run of "cascata ${found.command}"`);
   const isSamePath = typeof source === 'string' && sourceName(source) === found.source;
   const loaded = isSamePath ? loadIfPossible(source) : loadWithFiles(source);
   const isSameCase = loaded !== undefined && isCaseOf(found, loaded);
   if (!isSameCase && !isSamePath) throw refuse(`holds a run of another case, ${found.source}`);
   if (!isSameCase && loaded && (await store.find(RESULT))) throw refuse(`was finished before ${found.source} changed`);
+  if (!isSameCase && loaded && !(await holdsWork(store, found)))
+    throw refuse(`was begun before ${found.source} changed`);
 
   const request = withFullPaths(asked);
   const study = () => (isSameCase ? loaded.study : keptCase(store, found));
   const differences = conflicts(found, request, (each) => resolveSettings(command, each, study()));
   if (differences.length > 0) throw refuse(`holds a run with other settings: ${differences.join('; ')}`);
   const warnings = isSameCase ? [] : [`${found.source} has changed or gone. The run goes on with its own copy.`];
-  const opening = goOn(store, found, furtherIn(command, request), () => loaded);
-  return { ...opening, warnings: [...opening.warnings, ...warnings] };
+  const prepared = goOn(store, found, furtherIn(command, request), () => loaded);
+  return { ...prepared, warnings: [...prepared.warnings, ...warnings] };
 }
 
-function goOn(store: Store, found: RunDefinition, further: Further, load: () => LoadedCase | undefined): Opening {
+function goOn(store: Store, found: RunDefinition, further: Further, load: () => LoadedCase | undefined): PreparedRun {
   const run = continued(found, further);
   if (run.settings.roll?.months !== found.settings.roll?.months) {
     checkSettings(run.command, run.settings, applySettings(keptCase(store, found), run.settings));

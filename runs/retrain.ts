@@ -1,21 +1,15 @@
 /** Repeats a month's training in a folder of its own, from the nearest policy that the run kept. */
-import { cp, mkdtemp, rm } from 'node:fs/promises';
-import { availableParallelism, tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { createActivities } from '../activities/activities.js';
-import { differingKey } from './verify-months.js';
-import { Disagreement } from './verify-hashes.js';
+import { pendingMonth } from '../activities/roll/lane.js';
 import { readMonth, type DecidedMonth } from '../data/run/decisions.js';
 import { rollOf, writeDefinition, type RunDefinition } from '../data/run/definition.js';
 import { INPUTS, monthFiles, TERMINAL_CUTS, type Lane } from '../data/run/layout.js';
-import { unlessMissing } from '../data/store/files.js';
-import { HASH_SUFFIX, Store } from '../data/store/store.js';
-import { VERSION } from '../data/version.js';
-import { directFlow } from '../workflows/direct.js';
+import { Store } from '../data/store/store.js';
+import type { Flow } from '../workflows/flow.js';
 import { operateMonth } from '../workflows/roll.js';
-import { createLog } from '../workers/logging.js';
-import { SolverPool } from '../workers/threads/pool.js';
-import type { RunOptions } from './drive.js';
+import { withSolvers, type ThreadOptions } from './drive.js';
+import { withDirectFlow } from './engine.js';
+import { Disagreement } from './verify-hashes.js';
+import { differingKey } from './verify-months.js';
 
 export interface Retraining extends Lane {
   readonly month: string;
@@ -26,50 +20,34 @@ export interface Retraining extends Lane {
   readonly policyHash: string;
 }
 
-export type RetrainOptions = Pick<RunOptions, 'threads' | 'solvers' | 'signal'>;
-
 /** `months` are a lane's, up to the one to repeat. */
 export async function retrain(
   store: Store,
   run: RunDefinition,
   months: readonly DecidedMonth[],
-  options: RetrainOptions,
+  options: ThreadOptions,
 ): Promise<Retraining> {
   const { decision, plan } = months[months.length - 1];
   const lane = { series: decision.series, model: decision.model };
   const roll = rollOf(run);
   let from = decision.t;
-  while (from > 0 && !roll.freshTrees && !(await store.find(months[from - 1].plan.training.policy.path))) from--;
+  while (from > 0 && !roll.freshTrees && !(await store.find(months[from - 1].plan.training.policy))) from--;
 
-  const copy = new Store(await mkdtemp(join(tmpdir(), 'cascata-retrain-')));
-  let pool: SolverPool | undefined;
-  try {
+  const repeat = async (copy: Store, flow: Flow) => {
     const before = from > 0 ? [monthFiles(lane, run.firstMonth + from - 1).folder] : [];
-    for (const path of [INPUTS, TERMINAL_CUTS, TERMINAL_CUTS + HASH_SUFFIX, ...before]) {
-      await unlessMissing(cp(store.locate(path), copy.locate(path), { recursive: true }));
-    }
+    for (const path of [INPUTS, TERMINAL_CUTS, ...before]) await store.copyTo(copy, path);
     await writeDefinition(copy, run);
-    const threads = options.threads ?? availableParallelism();
-    const signal = options.signal ?? new AbortController().signal;
-    const activities = createActivities({
-      openStore: () => Promise.resolve(copy),
-      solvers: options.solvers ?? (pool = new SolverPool({ threads, log: createLog({ stderrLevel: 'warn' }) })),
-      signal: () => signal,
-      alone: true,
-      sideBySide: 1,
-    });
-    const flow = directFlow(activities, { folder: copy.folder, version: VERSION });
     const models = await flow.steps.fitInflows(await flow.steps.loadDeck());
-    const input = { models, lane, firstMonth: run.firstMonth, settings: run.settings, roll, shares: 1, train: true };
+    const input = { models, lane, firstMonth: run.firstMonth, settings: run.settings, roll, workers: 1 };
     for (const recorded of months.slice(from)) {
       const { t, iterations } = recorded.decision;
-      await operateMonth(flow, { ...input, t, recordedIterations: iterations });
+      await operateMonth(flow, { ...input, ...pendingMonth(run, lane, t, iterations) });
       compare(recorded, await readMonth(copy, run, lane, t));
     }
-  } finally {
-    await pool?.close();
-    await rm(copy.folder, { recursive: true, force: true, maxRetries: 3 });
-  }
+  };
+  await withSolvers(options, (solvers) =>
+    Store.temporary((copy) => withDirectFlow(copy, { solvers, signal: options.signal }, (flow) => repeat(copy, flow))),
+  );
   const { iterations, lowerBound, policy } = plan.training;
   const span = { month: decision.month, from: months[from].decision.month };
   return { ...lane, ...span, iterations, lowerBound, policyHash: policy.sha256 };

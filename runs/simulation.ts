@@ -7,6 +7,7 @@ import { flagOf } from '../data/settings/continuation.js';
 import type { SimulationSettings } from '../data/settings/schema.js';
 import { readInput, sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
+import { usableYears } from '../model/inflows/history.js';
 import { InputError } from '../model/input-error.js';
 import { keptCase } from './inputs.js';
 
@@ -26,6 +27,10 @@ export async function simulationRequest(
   if ((historical || scenarioFile) && sources.length > 1) {
     throw new InputError(`${flagOf(sources[0])} and ${flagOf(sources[1])} ask for different series. Give one of them.`);
   }
+  const stages = run.settings.stages + run.settings.postStudy;
+  if (historical && usableYears(keptCase(folder, run), stages).length === 0) {
+    throw new InputError(`The case has no ${stages} unbroken months of history. Simulate with --scenarios.`);
+  }
   if (scenarioFile === undefined) {
     const { scenarios: count = run.settings.scenarios, seed = run.settings.seed, inflowModel: model } = settings;
     const scenarios = historical
@@ -34,7 +39,6 @@ export async function simulationRequest(
     return () => Promise.resolve({ scenarios, guideWeight, detail });
   }
   const { system } = applySettings(keptCase(folder, run), run.settings);
-  const stages = run.settings.stages + run.settings.postStudy;
   const series = readScenarios(scenarioFile, await readInput(scenarioFile), system).map(({ name, plantM3s }) => ({
     name,
     plantM3s: plantM3s.slice(0, stages),

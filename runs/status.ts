@@ -1,16 +1,22 @@
 /** Looks at a run, and stops one, from outside the command that drives it. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { clearStopRequest, readControl, requestStop, writeControl } from '../data/run/control.js';
-import type { Control, Stop } from '../data/run/control.js';
+import {
+  clearStopRequest,
+  readControl,
+  requestStop,
+  writeControl,
+  type Control,
+  type Stop,
+} from '../data/run/control.js';
 import { readDefinition } from '../data/run/definition.js';
 import { RESULT, SERVER } from '../data/run/layout.js';
-import { readProgress, readSimulationProgress, type Progress } from '../data/run/progress.js';
 import type { Command } from '../data/settings/resolve.js';
 import { Store } from '../data/store/store.js';
 import { connectionSettings } from '../workers/connection.js';
 import { RunError } from '../workers/failures.js';
 import { holderOf, holdRunFolder, type Holder } from '../workers/lock.js';
 import { endOrphans } from '../workers/server/embedded.js';
+import { readProgress, readSimulationProgress, type Progress } from './progress.js';
 import { withClient } from './temporal-engine.js';
 import { endWorkflow } from './workflow.js';
 

@@ -1,8 +1,8 @@
 /** What each command returns, and prints with --json. Money is in R$, discounted to the first month. */
 import { RESULT, TRAINING } from '../data/run/layout.js';
-import { meanTrainingSeconds, trainingSeconds } from '../data/run/progress.js';
 import type { GuideChoice, SimulationSummary, TrainingOutcome } from '../data/run/records.js';
 import type { InflowsResult, QualityResult, RollResult, RunResult } from '../data/run/results.js';
+import { meanTrainingSeconds, trainingSeconds } from '../data/run/trainings.js';
 import type { Store } from '../data/store/store.js';
 import type { EngineName } from './engine.js';
 

@@ -4,15 +4,13 @@ import { relative, sep } from 'node:path';
 import type { Client } from '@temporalio/client';
 import type { Control } from '../data/run/control.js';
 import { SERVER } from '../data/run/layout.js';
-import { DiskFullError, sha256 } from '../data/store/files.js';
+import { DiskFullError, isUnder, sha256 } from '../data/store/files.js';
 import { InputError } from '../model/input-error.js';
-import { isUnder } from '../workers/admission.js';
 import { connectClient, type ConnectionSettings } from '../workers/connection.js';
 import { asError } from '../workers/failures.js';
 import { countWorkers, DEFAULT_TASK_QUEUE, warnWhileDeserted } from '../workers/fleet.js';
 import { startEmbeddedServer } from '../workers/server/embedded.js';
-import type { Assignment, Engine } from './engine.js';
-import { jobOf, spreadOverThreads, spreadOverWorkers } from './job.js';
+import { jobOf, spreadOverThreads, spreadOverWorkers, type Assignment, type Engine } from './engine.js';
 import { endWorkflow, executeWorkflow } from './workflow.js';
 
 /** The server's fault, which a new server mends. */

@@ -1,11 +1,9 @@
 /** The checks of a run's files against every hash that is recorded for them. */
-import { readFile } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { readControl } from '../data/run/control.js';
 import { readDefinitionFile, type RunDefinition } from '../data/run/definition.js';
 import { CASE, INFLOW_COMPARISON, INPUTS, MANIFEST, RESULT, RUN } from '../data/run/layout.js';
 import { filesUnder } from '../data/run/manifest.js';
-import { sha256, unlessMissing } from '../data/store/files.js';
 import { HASH_SUFFIX, type Ref, type Store } from '../data/store/store.js';
 
 /** The first thing found wrong. `file` is a path in the run folder. */
@@ -20,7 +18,7 @@ export class Disagreement extends Error {
 }
 
 /** What a run removes as it goes. */
-const isPassing = (path: string) => /^series\/.*\/(training|bridge)\/|\/iterations\//.test(path);
+const isTransient = (path: string) => /^series\/.*\/(training|bridge)\/|\/iterations\//.test(path);
 
 /** Returns the hash of each stored file, by path. */
 export async function checkHashes(store: Store, run: RunDefinition): Promise<Map<string, string>> {
@@ -39,14 +37,13 @@ export async function checkHashes(store: Store, run: RunDefinition): Promise<Map
   const hashes = new Map<string, string>();
   for (const path of [...new Set([...inputs.keys(), ...listed.keys(), ...hashed])].sort()) {
     const beside = await store.recordedHash(path);
-    const bytes = await unlessMissing(readFile(store.locate(path)));
+    const hash = await store.actualHash(path);
     const isPromised = listed.has(path) || inputs.has(path);
-    if (!bytes || !beside) {
-      if (isOpen && (!isPromised || isPassing(path) || path === RESULT)) continue;
-      if (!bytes && !isPromised) continue;
-      throw new Disagreement(bytes ? path + HASH_SUFFIX : path, 'is missing');
+    if (!hash || !beside) {
+      if (isOpen && (!isPromised || isTransient(path) || path === RESULT)) continue;
+      if (!hash && !isPromised) continue;
+      throw new Disagreement(hash ? path + HASH_SUFFIX : path, 'is missing');
     }
-    const hash = sha256(bytes);
     if (hash !== beside) throw new Disagreement(path, 'does not match the hash beside it');
     if (hash !== (listed.get(path) ?? hash)) throw new Disagreement(path, `does not match its hash in ${MANIFEST}`);
     if (hash !== (inputs.get(path) ?? hash)) throw new Disagreement(path, `does not match its hash in ${RUN}`);
@@ -72,8 +69,8 @@ export async function checkReferences(store: Store, hashes: ReadonlyMap<string, 
       throw new Disagreement(record, 'is not JSON');
     });
     for (const ref of refsIn(content)) {
-      const hash = hashes.get(ref.path) ?? (await store.find(ref.path))?.ref.sha256;
-      if (hash === ref.sha256 || (!hash && isPassing(ref.path))) continue;
+      const hash = hashes.get(ref.path) ?? (await store.find(ref.path))?.sha256;
+      if (hash === ref.sha256 || (!hash && isTransient(ref.path))) continue;
       throw new Disagreement(
         ref.path,
         hash ? `is not the file that ${record} refers to` : `is missing, and ${record} needs it`,

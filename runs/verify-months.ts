@@ -1,5 +1,8 @@
 /** The checks of a lane's decisions: each against the one before, against the history, and against a new solve. */
 import { isDeepStrictEqual } from 'node:util';
+import type { Thread } from '../activities/reader.js';
+import { lagsInSeries } from '../activities/roll/planners.js';
+import { dispatch } from '../activities/roll/tasks.js';
 import { readMonth, type DecidedMonth } from '../data/run/decisions.js';
 import { rollOf, type RunDefinition } from '../data/run/definition.js';
 import { CASE, monthFiles, type Lane } from '../data/run/layout.js';
@@ -8,16 +11,14 @@ import type { Ref } from '../data/store/store.js';
 import { VERSION } from '../data/version.js';
 import { isAt, objectiveOf } from '../model/audit/dispatch.js';
 import { residualsOf } from '../model/audit/residuals.js';
-import { nextLags } from '../model/inflows/dynamics.js';
+import { costsFrom } from '../model/costs.js';
 import { historicalSeries } from '../model/inflows/history.js';
-import { costsFrom } from '../model/sddp/costs.js';
-import { initialCarried } from '../model/state.js';
 import { highsVersion } from '../model/stage/highs.js';
 import type { Operation } from '../model/stage/operation.js';
+import { initialCarried } from '../model/state.js';
+import { sum } from '../model/sum.js';
 import { formatMonth } from '../model/system/calendar.js';
 import type { Case } from '../model/system/case.js';
-import { dispatch } from '../activities/tasks/dispatch.js';
-import type { Thread } from '../activities/tasks/tasks.js';
 import { Disagreement } from './verify-hashes.js';
 
 /** In hm³ and in MW. */
@@ -66,7 +67,6 @@ async function brokenLink(
   const study = await reader.json<Case>(store, decision.inputs.case);
   const { inflowModel } = await reader.json<ModelRecord>(store, plan.model);
   const history = historicalSeries(study, inflowModel, lane.series, t + 1);
-  const lags = history.inflows.slice(0, t).reduce((past, { basinM3s }) => nextLags(past, basinM3s), history.lags);
   const files = monthFiles(lane, run.firstMonth + t);
   const { inputs } = decision;
   const expected: Record<string, Partial<Decision>> = {
@@ -80,7 +80,10 @@ async function brokenLink(
       previous: before?.ref ?? null,
       carried: before?.decision.carriedOut ?? [...initialCarried(study.system)],
     },
-    'the inflow history': { lags: [...lags], inflowM3s: [...history.inflows[t].plantM3s] },
+    'the inflow history': {
+      lags: lagsInSeries(study, inflowModel, lane.series, t),
+      inflowM3s: [...history.inflows[t].plantM3s],
+    },
     'its plan': {
       inputs: {
         case: { ...inputs.case, path: CASE },
@@ -93,7 +96,7 @@ async function brokenLink(
     },
     'its stored operation': {
       costs: costsFrom((name) => operation[name]),
-      storedEnergyMwMonth: operation.storedEnergyMwMonth.reduce((total, stored) => total + stored, 0),
+      storedEnergyMwMonth: sum(operation.storedEnergyMwMonth),
     },
   };
   for (const [source, fields] of Object.entries(expected)) {

@@ -1,12 +1,6 @@
 /** Checks a run folder without changing it. docs/audit.md lists the checks. */
-import { checkLane, differingKey, isOwnVersion } from './verify-months.js';
-import { chooseMonth, type LaneChoice } from './month-choice.js';
-import { checkHashes, checkReferences, Disagreement } from './verify-hashes.js';
-import { ownThread } from './audit-month.js';
-import { outcomeFile } from '../activities/training/goal.js';
-import { lanesOf, type DecidedMonth } from '../data/run/decisions.js';
+import { laneResult, lanesOf, type DecidedMonth } from '../data/run/decisions.js';
 import { readDefinition, type RunDefinition } from '../data/run/definition.js';
-import { laneResult } from '../data/run/lane-result.js';
 import {
   CASE,
   INFLOW_COMPARISON,
@@ -18,13 +12,19 @@ import {
 } from '../data/run/layout.js';
 import type { ForesightRecord } from '../data/run/records.js';
 import type { RunResult } from '../data/run/results.js';
+import { outcomeFile } from '../data/run/trainings.js';
 import { applySettings } from '../data/settings/apply.js';
 import { Store } from '../data/store/store.js';
 import type { Case } from '../model/system/case.js';
+import { ownThread } from './audit-month.js';
+import type { ThreadOptions } from './drive.js';
 import { keptCase } from './inputs.js';
-import { retrain, type Retraining, type RetrainOptions } from './retrain.js';
+import { chooseMonth, type LaneChoice } from './month-choice.js';
+import { retrain, type Retraining } from './retrain.js';
+import { checkHashes, checkReferences, Disagreement } from './verify-hashes.js';
+import { checkLane, differingKey, isOwnVersion } from './verify-months.js';
 
-export interface VerifyOptions extends LaneChoice, RetrainOptions {
+export interface VerifyOptions extends LaneChoice, ThreadOptions {
   /** A month, as in "2018-07", whose training to repeat. */
   readonly retrain?: string;
 }

@@ -5,7 +5,7 @@ import type { RunAddress } from '../activities/activities.js';
 import { VERSION } from '../data/version.js';
 import { highsVersion } from '../model/stage/highs.js';
 import { asError, revived, RunError } from '../workers/failures.js';
-import type { Job } from './job.js';
+import type { Job } from './engine.js';
 
 interface Execution {
   readonly job: Job;

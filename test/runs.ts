@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { taskRunner } from '../activities/tasks/tasks.js';
+import { taskRunner } from '../activities/tasks.js';
 import { builtFile } from '../workers/built.js';
 
 const runTask = await taskRunner();

@@ -1,9 +1,9 @@
 /** Which runs a worker takes: those under its root, driven by a compatible version. */
 import { readdir, realpath } from 'node:fs/promises';
 import { hostname } from 'node:os';
-import { isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { RunAddress } from '../activities/activities.js';
-import { unlessMissing } from '../data/store/files.js';
+import { isUnder, unlessMissing } from '../data/store/files.js';
 import { Store } from '../data/store/store.js';
 import { VERSION } from '../data/version.js';
 import { highsVersion } from '../model/stage/highs.js';
@@ -11,11 +11,6 @@ import { RunError } from './failures.js';
 import type { Log } from './logging.js';
 
 export class Refusal extends RunError {}
-
-export function isUnder(root: string, path: string): boolean {
-  const way = relative(root, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
-}
 
 /** Only a patch release is sure to compute the same bytes. */
 export const releaseOf = (version: string) => version.split('.').slice(0, 2).join('.');

@@ -1,11 +1,13 @@
 /** One recipe for each command. */
-import type { Models } from '../activities/models.js';
-import type { SimulationRequest, SimulationSummary } from '../data/run/records.js';
+import type { QualityCheckpoint } from '../activities/quality.js';
+import type { Models, SimulationRequest, SimulationSummary } from '../data/run/records.js';
 import type { RollSettings, Settings } from '../data/settings/resolve.js';
 import type { Ref } from '../data/store/store.js';
 import type { Month } from '../model/system/calendar.js';
 import { sideBySide, upTo, type Flow, type Spread } from './flow.js';
-import { chooseGuide } from './simulate.js';
+import { rollSeries } from './roll.js';
+import { chooseGuide, simulatePolicy } from './simulate.js';
+import { trainPolicy } from './train.js';
 
 export interface CommandInput extends Spread {
   readonly firstMonth: Month;
@@ -20,11 +22,11 @@ export async function inflowStudy(flow: Flow): Promise<Ref> {
   return flow.steps.compareInflows(await prepare(flow));
 }
 
-async function trainedPolicy(flow: Flow, { settings, shares }: CommandInput) {
+async function trainedPolicy(flow: Flow, { settings, workers }: CommandInput) {
   const models = await prepare(flow);
   const training = await flow.steps.sampleTree({ models });
-  const outcome = await flow.child('trainPolicy', 'policy', { training, goal: { rule: settings.stop }, shares });
-  const guide = await chooseGuide(flow, { outcome, guide: settings.guide, key: [settings.seed], shares });
+  const outcome = await flow.child(trainPolicy, 'policy', { training, goal: { rule: settings.stop }, workers });
+  const guide = await chooseGuide(flow, { outcome, guide: settings.guide, key: [settings.seed], workers });
   return { models, outcome, guide, result: await flow.steps.recordTraining({ outcome, guide }) };
 }
 
@@ -38,15 +40,15 @@ export async function simulationStudy(
 ): Promise<SimulationSummary> {
   const { models, outcome, guide } = await trainedPolicy(flow, input);
   const simulation = await flow.steps.chooseScenarios({ models, outcome, request, guideWeight: guide.weight });
-  return flow.child('simulatePolicy', 'simulation', { ...simulation, shares: input.shares });
+  return flow.child(simulatePolicy, 'simulation', { ...simulation, workers: input.workers });
 }
 
 export async function rollingHorizon(flow: Flow, input: CommandInput & { roll: RollSettings }): Promise<Ref> {
-  const { firstMonth, settings, roll, shares } = input;
+  const { firstMonth, settings, roll, workers } = input;
   const models = await prepare(flow);
   const lanes = roll.series.flatMap((series) => roll.models.map((model) => ({ series, model })));
   await sideBySide(lanes, input.sideBySide, (lane) =>
-    flow.child('rollSeries', `${lane.series}-${lane.model}`, { models, lane, firstMonth, settings, roll, shares }),
+    flow.child(rollSeries, `${lane.series}-${lane.model}`, { models, lane, firstMonth, settings, roll, workers }),
   );
   return flow.steps.recordRoll(models);
 }
@@ -55,12 +57,46 @@ export async function qualityStudy(
   flow: Flow,
   input: CommandInput & NonNullable<Settings['quality']> & { variants: number },
 ): Promise<Ref> {
-  const { settings, trees, checkpoints, shares } = input;
+  const { settings, trees, checkpoints, workers } = input;
   const models = await prepare(flow);
   const studies = upTo(input.variants).flatMap((variant) => upTo(trees).map((tree) => ({ variant, tree })));
   await sideBySide(studies, input.sideBySide, (study) => {
     const label = `variant-${study.variant + 1}-tree-${study.tree + 1}`;
-    return flow.child('studyTree', label, { models, study, settings, checkpoints, shares });
+    return flow.child(studyTree, label, { models, study, settings, checkpoints, workers });
   });
   return flow.steps.recordQuality({ trees, checkpoints });
 }
+
+interface TreeInput {
+  readonly models: Models;
+  readonly study: { readonly variant: number; readonly tree: number };
+  readonly settings: Pick<Settings, 'seed' | 'stop' | 'guide' | 'scenarios'>;
+  readonly checkpoints: readonly number[];
+  readonly workers: number;
+}
+
+/** Trains on one tree, stopping at each checkpoint to simulate. Every variant meets that tree's own scenarios. */
+export async function studyTree(flow: Flow, { models, study, settings, workers, ...input }: TreeInput): Promise<Ref> {
+  const training = await flow.steps.sampleTree({ models, study });
+  const key = [settings.seed, 'tree', study.tree];
+  const checkpoints: QualityCheckpoint[] = [];
+  for (const iterations of input.checkpoints) {
+    const goal = { rule: { ...settings.stop, iterations } };
+    const outcome = await flow.child(trainPolicy, `${iterations}-iterations`, { training, goal, workers });
+    const guide = await chooseGuide(flow, { outcome, guide: settings.guide, key, workers });
+    const { folder } = await flow.child(simulatePolicy, 'out-of-sample', {
+      place: { name: 'out-of-sample' },
+      outcome,
+      source: { kind: 'synthetic', key: [...key, 'simulation'] },
+      scenarios: settings.scenarios,
+      guideWeight: guide.weight,
+      detail: 'costs',
+      workers,
+    });
+    checkpoints.push({ outcome, simulation: folder });
+  }
+  return flow.steps.recordTree({ ...study, checkpoints });
+}
+
+/** The recipes that a command starts. */
+export const STUDIES = { inflowStudy, policyStudy, simulationStudy, rollingHorizon, qualityStudy };

@@ -1,56 +1,61 @@
-import type { PendingMonth } from '../activities/lanes.js';
-import type { Models } from '../activities/models.js';
+import type { PendingMonth } from '../activities/roll/lane.js';
 import type { Lane } from '../data/run/layout.js';
+import type { Models } from '../data/run/records.js';
 import type { RollSettings, Settings } from '../data/settings/resolve.js';
 import type { Ref } from '../data/store/store.js';
 import { formatMonth, type Month } from '../model/system/calendar.js';
 import type { Flow } from './flow.js';
 import { chooseGuide } from './simulate.js';
+import { trainPolicy } from './train.js';
 
 export interface SeriesInput {
   readonly models: Models;
   readonly lane: Lane;
   readonly firstMonth: Month;
-  readonly settings: Pick<Settings, 'seed' | 'stop' | 'guide'>;
-  readonly roll: RollSettings;
-  readonly shares: number;
+  readonly settings: Pick<Settings, 'seed' | 'guide'>;
+  readonly roll: Pick<RollSettings, 'months' | 'foresight'>;
+  readonly workers: number;
 }
 
-export async function rollSeries(flow: Flow, input: SeriesInput): Promise<void> {
-  for (const month of await flow.steps.surveyLane({ lane: input.lane, months: input.roll.months })) {
-    await flow.child('operateMonth', formatMonth(input.firstMonth + month.t), { ...input, ...month });
-    await flow.renew();
+export async function rollSeries(
+  flow: Flow,
+  { left, ...input }: SeriesInput & { left?: PendingMonth[] },
+): Promise<void> {
+  const { steps } = flow;
+  const whole = { lane: input.lane, months: input.roll.months };
+  let pending = left ?? (await steps.surveyLane(whole));
+  while (pending.length > 0) {
+    const [month, ...later] = pending;
+    const { outdatesNext } = await flow.child(operateMonth, formatMonth(input.firstMonth + month.t), {
+      ...input,
+      ...month,
+    });
+    pending = outdatesNext ? await steps.surveyLane(whole) : later;
+    await flow.continueAsNewIfLong({ left: pending });
   }
-  if (input.roll.foresight) await flow.steps.solveForesight({ lane: input.lane, months: input.roll.months });
+  if (input.roll.foresight) await steps.solveForesight(whole);
 }
 
 const MONTHS_BETWEEN_GUIDE_CHOICES = 12;
 
 /** Returns the month's decision. */
-export async function operateMonth(flow: Flow, input: SeriesInput & PendingMonth): Promise<Ref> {
+export async function operateMonth(flow: Flow, input: SeriesInput & PendingMonth) {
   const { steps } = flow;
-  const { models, lane, t, settings, roll, shares, recordedIterations } = input;
+  const { models, lane, t, settings, goal, bridgeGoal, workers } = input;
   const month = { models, lane, t };
   if (input.train) {
-    const rules = lane.model === 'ree' ? roll.ree : { stop: settings.stop, monthlyStop: roll.monthlyStop };
-    const goal = { rule: t === 0 ? rules.stop : rules.monthlyStop, recordedIterations };
     const training = await steps.sampleMonthTree(month);
-    const outcome = await flow.child('trainPolicy', 'policy', { training, goal, shares });
-    const bridge = lane.model === 'ree' ? await bridgeToPlants(flow, input, outcome) : undefined;
+    const outcome = await flow.child(trainPolicy, 'policy', { training, goal, workers });
+    let bridge: Ref | undefined;
+    if (bridgeGoal) {
+      const onPlants = await steps.sampleBridgeTree({ ...month, outcome });
+      bridge = await flow.child(trainPolicy, 'bridge', { training: onPlants, goal: bridgeGoal, workers });
+    }
     const guide =
       t % MONTHS_BETWEEN_GUIDE_CHOICES === 0
-        ? await chooseGuide(flow, { outcome, guide: settings.guide, key: [settings.seed, t], shares })
+        ? await chooseGuide(flow, { outcome, guide: settings.guide, key: [settings.seed, t], workers })
         : undefined;
     await steps.planMonth({ ...month, outcome, bridge, guide });
   }
   return steps.dispatchMonth(month);
-}
-
-async function bridgeToPlants(flow: Flow, { models, lane, t, roll, shares }: SeriesInput & PendingMonth, outcome: Ref) {
-  const training = await flow.steps.sampleBridgeTree({ models, lane, t, outcome });
-  return flow.child('trainPolicy', 'bridge', {
-    training,
-    goal: { rule: { iterations: roll.bridge.iterations } },
-    shares,
-  });
 }

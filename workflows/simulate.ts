@@ -1,20 +1,21 @@
-import type { SimulationInput } from '../activities/simulations.js';
+import type { SimulationInput, SimulationProgress } from '../activities/simulation/steps.js';
 import type { GuideChoice, SimulationSummary } from '../data/run/records.js';
 import type { Settings } from '../data/settings/resolve.js';
 import type { Ref } from '../data/store/store.js';
 import type { StreamKey } from '../model/random.js';
-import { upTo, type Flow } from './flow.js';
+import { MOST_AT_ONCE, upTo, type Flow } from './flow.js';
 
 export async function simulatePolicy(
   flow: Flow,
-  { shares, ...input }: SimulationInput & { shares: number },
+  { workers, progress, ...input }: SimulationInput & { workers: number; progress?: SimulationProgress },
 ): Promise<SimulationSummary> {
   const { steps } = flow;
-  const { folder, request, batches, next } = await steps.openSimulation(input);
-  for (let first = next; first < batches; first += shares) {
-    const round = upTo(Math.min(shares, batches - first));
+  const { folder, request, batches, next } = progress ?? (await steps.openSimulation(input));
+  const atOnce = Math.min(workers, MOST_AT_ONCE);
+  for (let first = next; first < batches; first += atOnce) {
+    const round = upTo(Math.min(atOnce, batches - first));
     await Promise.all(round.map((index) => steps.simulateBatch({ folder, request, batch: first + index })));
-    await flow.renew();
+    await flow.continueAsNewIfLong({ progress: { folder, request, batches, next: first + round.length } });
   }
   return steps.summarizeSimulation({ folder, request });
 }
@@ -22,20 +23,20 @@ export async function simulatePolicy(
 /** The candidate weight that costs least on common scenarios, which no other simulation uses. Ties go to the smaller. */
 export async function chooseGuide(
   flow: Flow,
-  { outcome, guide, key, shares }: { outcome: Ref; guide: Settings['guide']; key: StreamKey; shares: number },
+  { outcome, guide, key, workers }: { outcome: Ref; guide: Settings['guide']; key: StreamKey; workers: number },
 ): Promise<GuideChoice> {
   if (!guide.candidates) return { weight: guide.weight };
   const tried = [];
   for (const weight of guide.candidates) {
     const name = `guide-${weight}`;
-    const { riskAdjustedCost } = await flow.child('simulatePolicy', name, {
+    const { riskAdjustedCost } = await flow.child(simulatePolicy, name, {
       place: { name },
       outcome,
       source: { kind: 'synthetic', key: [...key, 'guide'] },
       scenarios: guide.scenarios,
       guideWeight: weight,
       detail: 'costs',
-      shares,
+      workers,
     });
     tried.push({ weight, cost: riskAdjustedCost });
   }

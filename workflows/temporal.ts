@@ -1,10 +1,13 @@
 /** The recipes as Temporal workflows. This module is the root of the workflow bundle. */
 import { ApplicationFailure, continueAsNew, executeChild, proxyActivities, workflowInfo } from '@temporalio/workflow';
 import { ContinueAsNew, TemporalFailure } from '@temporalio/workflow';
-import type { Activities, RunAddress } from '../activities/activities.js';
-import { stepsOf } from './direct.js';
-import type { Flow, RecipeName } from './flow.js';
-import { RECIPES } from './recipes.js';
+import type { Activities, RunAddress, Steps } from '../activities/activities.js';
+import type { Lane } from '../data/run/layout.js';
+import { stepsOf, type Flow, type Recipe } from './flow.js';
+import * as commands from './commands.js';
+import * as roll from './roll.js';
+import * as simulate from './simulate.js';
+import * as train from './train.js';
 
 /** A dead worker is noticed by its missing heartbeat, so a step itself may take any time. */
 const activities = proxyActivities<Activities>({
@@ -16,25 +19,37 @@ const activities = proxyActivities<Activities>({
 /** Replaying a history after a crash takes time in proportion to it. */
 const MOST_EVENTS = 2000;
 
-function workflow(name: RecipeName) {
-  return async (run: RunAddress, input: unknown): Promise<unknown> => {
+/** Versions up to 0.2 had other names for a step and an input, and left the choice of a bridge to the workflow. */
+function asRecordedBefore03(input: { shares?: number; lane?: Lane } | undefined, steps: Steps, run: RunAddress) {
+  const earlier: Record<string, Activities[keyof Activities]> = activities;
+  const backwardSlice = (pass: unknown) => earlier.backwardShare(run, pass);
+  return {
+    input: { ...input, workers: input?.shares, bridgeGoal: input?.lane?.model === 'ree' ? {} : undefined },
+    steps: Object.create(steps, { backwardSlice: { value: backwardSlice } }) as Steps,
+  };
+}
+
+function workflow<Input>(recipe: Recipe<Input, unknown>) {
+  return async (run: RunAddress, given: object | undefined): Promise<unknown> => {
     const { workflowId, runId } = workflowInfo();
     const path = workflowId.replace(/@[^@]*$/, '');
+    const own = { input: given, steps: stepsOf(activities, run) };
+    const { input, steps } = /^0\.[12]\./.test(run.version) ? asRecordedBefore03(given, own.steps, run) : own;
     const flow: Flow = {
-      steps: stepsOf(activities, run),
+      steps,
       // The run's id sets a child apart from one that an earlier, failed attempt may still be closing.
-      child: (child, label, childInput) =>
-        executeChild(child, {
+      child: ({ name }, label, childInput) =>
+        executeChild(name, {
           workflowId: `${path}/${label}@${runId.slice(-8)}`,
           args: [run, childInput],
         }) as Promise<never>,
-      async renew() {
+      async continueAsNewIfLong(progress) {
         const { continueAsNewSuggested, historyLength } = workflowInfo();
-        if (continueAsNewSuggested || historyLength > MOST_EVENTS) await continueAsNew(run, input);
+        if (continueAsNewSuggested || historyLength > MOST_EVENTS) await continueAsNew(run, { ...given, ...progress });
       },
     };
     try {
-      return await RECIPES[name](flow, input as never);
+      return await recipe(flow, input as Input);
     } catch (error) {
       // Temporal would try any other error again for ever.
       if (error instanceof ContinueAsNew || error instanceof TemporalFailure) throw error;
@@ -43,13 +58,13 @@ function workflow(name: RecipeName) {
   };
 }
 
-export const inflowStudy = workflow('inflowStudy');
-export const policyStudy = workflow('policyStudy');
-export const simulationStudy = workflow('simulationStudy');
-export const rollingHorizon = workflow('rollingHorizon');
-export const qualityStudy = workflow('qualityStudy');
-export const rollSeries = workflow('rollSeries');
-export const operateMonth = workflow('operateMonth');
-export const studyTree = workflow('studyTree');
-export const trainPolicy = workflow('trainPolicy');
-export const simulatePolicy = workflow('simulatePolicy');
+export const inflowStudy = workflow(commands.inflowStudy);
+export const policyStudy = workflow(commands.policyStudy);
+export const simulationStudy = workflow(commands.simulationStudy);
+export const rollingHorizon = workflow(commands.rollingHorizon);
+export const qualityStudy = workflow(commands.qualityStudy);
+export const rollSeries = workflow(roll.rollSeries);
+export const operateMonth = workflow(roll.operateMonth);
+export const studyTree = workflow(commands.studyTree);
+export const trainPolicy = workflow(train.trainPolicy);
+export const simulatePolicy = workflow(simulate.simulatePolicy);

@@ -1,12 +1,14 @@
-import type { Goal } from '../activities/training/goal.js';
-import type { Training } from '../activities/training/memory.js';
+import type { Goal, TrainingProgress } from '../activities/training/steps.js';
+import type { Training } from '../data/run/records.js';
 import type { Ref } from '../data/store/store.js';
-import { upTo, type Flow } from './flow.js';
+import { MOST_AT_ONCE, upTo, type Flow } from './flow.js';
 
 export interface TrainInput {
   readonly training: Training;
   readonly goal: Goal;
-  readonly shares: number;
+  readonly workers: number;
+  /** Absent: the run folder is asked. */
+  readonly progress?: TrainingProgress;
 }
 
 /** An iteration's steps all go into one history, which Temporal limits. */
@@ -17,11 +19,11 @@ const LONGEST_PAUSE_SECONDS = 1;
 /** Returns the training's outcome. */
 export async function trainPolicy(flow: Flow, { training, ...input }: TrainInput): Promise<Ref> {
   const { steps } = flow;
-  const status = await steps.openTraining({ training, goal: input.goal });
+  const status = input.progress ?? (await steps.openTraining({ training, goal: input.goal }));
   if ('outcome' in status) return status.outcome;
   const { goal, paths, stages } = status;
-  const of = Math.max(1, Math.min(input.shares, paths, Math.floor(MOST_STEPS_IN_AN_ITERATION / stages)));
-  const shares = upTo(of).map((index) => ({ index, of }));
+  const of = Math.max(1, Math.min(input.workers, paths, MOST_AT_ONCE, Math.floor(MOST_STEPS_IN_AN_ITERATION / stages)));
+  const slices = upTo(of).map((index) => ({ index, of }));
 
   let { iterations, elapsed, reason } = status;
   let clock = Date.now();
@@ -35,12 +37,12 @@ export async function trainPolicy(flow: Flow, { training, ...input }: TrainInput
 
   while (!reason) {
     const pass = { training, iteration: ++iterations };
-    const forward = await timed(shares.map((share) => steps.forwardPass({ ...pass, share })));
+    const forward = await timed(slices.map((slice) => steps.forwardPass({ ...pass, slice })));
     for (let stage = forward.stages - 1; stage > 0 && of > 1; stage--) {
-      await timed(shares.map((share) => steps.backwardShare({ ...pass, stage, share })));
+      await timed(slices.map((slice) => steps.backwardSlice({ ...pass, stage, slice })));
     }
     ({ reason } = await timed([steps.backwardPass({ ...pass, goal, elapsed })]));
-    if (!reason) await flow.renew();
+    if (!reason) await flow.continueAsNewIfLong({ progress: { ...status, iterations, elapsed } });
   }
   return steps.storePolicy({ training, goal, iterations, reason });
 }

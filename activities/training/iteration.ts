@@ -1,118 +1,177 @@
 /**
- * One iteration's forward paths and cuts, as far as they are known. Each pass first takes what the run folder has and
- * then computes whatever it needs and lacks, so any worker can take any step, in any share, after any crash.
+ * One iteration of SDDP, spread over solver threads: the forward pass, the backward pass, and then cut selection and
+ * the bound. Nothing here knows of files. checkpoint.ts answers for the solves that were done before a crash.
  */
-import { trainingFiles } from '../../data/run/layout.js';
-import type { CutRow, VisitRow } from '../../data/run/records.js';
-import type { Store } from '../../data/store/store.js';
+import type { CutRow, IterationRow, Training, VisitRow } from '../../data/run/records.js';
+import { presentValue } from '../../model/costs.js';
+import { everyCut, putCut, withRoom, withSelection, type CutPool } from '../../model/future-cost/cuts/pool.js';
+import { addedCutsRow, forThreads, startOf, type TrainedMonth } from '../../model/future-cost/cuts/stored.js';
+import { boundAboveMustRun, mustRunPresentValue } from '../../model/sddp/backward.js';
 import { distinctTrials } from '../../model/sddp/forward.js';
-import { cutsSeen, stagesVisited } from '../../model/sddp/method.js';
-import { putCuts, withRoom, type CutPool } from '../../model/sddp/pool.js';
-import { stateVector } from '../../model/sddp/problem.js';
-import type { Context } from '../context.js';
+import { cutsSeen, fairPaths, guideWeightOn, stagesVisited } from '../../model/sddp/method.js';
+import { costOverTree } from '../../model/sddp/sampling.js';
+import type { IterationSummary } from '../../model/sddp/stopping.js';
+import type { CutSet } from '../../model/stage/cuts.js';
+import { sum } from '../../model/sum.js';
 import type { LoadedProblem } from '../reader.js';
-import type { Trained, Training } from './memory.js';
-import { Parts } from './parts.js';
-import { forThreads } from './policy.js';
+import type { Compute } from '../tasks.js';
 
-/** Of every `of` paths or trial states, the one at `index`. */
-export interface Share {
+/** A training after some iterations. */
+export interface Trained {
+  readonly stages: readonly TrainedMonth[];
+  readonly history: readonly IterationSummary[];
+}
+
+export interface Iteration {
+  readonly training: Training;
+  readonly loaded: LoadedProblem;
+  readonly before: Trained;
+  readonly number: number;
+}
+
+/** The units of an iteration's work. */
+export interface Solves {
+  /** By stage. */
+  path(path: number): Promise<VisitRow[]>;
+  /** For the stage before the trial's, given the cuts at the end of the trial's own. */
+  cut(trial: VisitRow, cuts: CutSet): Promise<CutRow>;
+}
+
+/** One worker's part of a pass: of every `of` paths or trial states, the one at `index`. */
+export interface Slice {
   readonly index: number;
   readonly of: number;
 }
 
-export const WHOLE: Share = { index: 0, of: 1 };
+export const WHOLE: Slice = { index: 0, of: 1 };
 
-export class Iteration {
-  readonly depth: number;
-  /** By path, then by stage. */
-  readonly visits: (VisitRow[] | undefined)[];
-  /** By the stage that was solved, then by path. */
-  readonly cuts: Map<number, CutRow>[];
-  private readonly forwardParts: Parts<VisitRow>;
-  private readonly backwardParts: Parts<CutRow>;
-  private plan?: { readonly trials: VisitRow[][]; readonly pools: CutPool[] };
+const isIn = ({ index, of }: Slice, item: number) => item % of === index;
 
-  constructor(
-    store: Store,
-    readonly training: Training,
-    readonly loaded: LoadedProblem,
-    readonly before: Trained,
-    readonly number: number,
-  ) {
-    this.depth = stagesVisited(loaded.method, number, loaded.horizon.stages);
-    this.visits = Array.from({ length: loaded.method.paths }, () => undefined);
-    this.cuts = Array.from({ length: this.depth }, () => new Map<number, CutRow>());
-    const folder = trainingFiles(training.folder).parts(number);
-    this.forwardParts = new Parts(store, folder, 'forward');
-    this.backwardParts = new Parts(store, folder, 'backward');
-  }
+export const depthOf = ({ loaded, number }: Iteration): number =>
+  stagesVisited(loaded.method, number, loaded.horizon.stages);
 
-  async forward({ compute }: Context, share: Share): Promise<void> {
-    for (const row of await this.forwardParts.news()) (this.visits[row.path] ??= [])[row.stage] = row;
-    const policy = this.before.stages.slice(0, this.depth).map(forThreads);
-    const missing = [...this.visits.keys()].filter((path) => !this.visits[path] && path % share.of === share.index);
-    await Promise.all(
-      missing.map(async (path) => {
-        const visits = await compute('forward', {
-          problem: this.training.problem,
-          policy,
-          iteration: this.number,
-          path,
-        });
-        this.visits[path] = visits;
-        await this.forwardParts.add(visits);
-      }),
-    );
-  }
+export function solvesOn(compute: Compute, iteration: Iteration): Solves {
+  const given = { problem: iteration.training.problem, iteration: iteration.number };
+  const policy = iteration.before.stages.slice(0, depthOf(iteration)).map(forThreads);
+  return {
+    path: (path) => compute('forward', { ...given, policy, path }),
+    cut: (trial, cuts) => compute('backward', { ...given, trial, cuts }),
+  };
+}
 
-  /** Solves every trial state of the stages after `last`, and a share of that stage's. Returns the pools with the cuts. */
-  async backward(context: Context, last: number, share: Share): Promise<readonly CutPool[]> {
-    await this.forward(context, WHOLE);
-    for (const row of await this.backwardParts.news()) this.cuts[row.stage].set(row.path, row);
-    const { trials, pools } = (this.plan ??= this.planBackward());
-    const work: Promise<unknown>[] = [];
-    // `ready[k]` settles once the first k of this iteration's cuts are in the pool of the stage at hand.
-    let ready: Promise<unknown>[] = [Promise.resolve()];
-    for (let stage = this.depth - 1; stage >= last; stage--) {
-      const { width, rows, active } = pools[stage];
-      const made = ready.length - 1;
-      const next: Promise<unknown>[] = [Promise.resolve()];
-      for (const [index, trial] of trials[stage].entries()) {
-        if (stage === last && index % share.of !== share.index) continue;
-        const seen = cutsSeen(this.loaded.method, index, made);
-        const cuts = { width, rows, active: active.subarray(0, active.length - made + seen) };
-        const placed = ready[seen].then(async () => {
-          const known = this.cuts[stage].get(trial.path);
-          const input = { problem: this.training.problem, trial, cuts, iteration: this.number };
-          const row = known ?? (await context.compute('backward', input));
-          this.cuts[stage].set(trial.path, row);
-          const position = this.before.stages[stage - 1].cuts.count + index;
-          putCuts(pools[stage - 1], position, { cuts: row.cut, states: stateVector(trial) });
-          return known ? [] : [row];
-        });
-        work.push(placed.then((fresh) => this.backwardParts.add(fresh)));
-        next.push(Promise.all([next[next.length - 1], placed]));
-      }
-      work.push(...next);
-      ready = next;
+/** By path, then by stage. */
+export function runForward({ loaded }: Iteration, solves: Solves, slice: Slice): Promise<VisitRow[][]> {
+  const paths = Array.from({ length: loaded.method.paths }, (_, path) => path);
+  return Promise.all(paths.filter((path) => isIn(slice, path)).map((path) => solves.path(path)));
+}
+
+export interface BackwardPlan {
+  readonly paths: readonly VisitRow[][];
+  /** By stage: the distinct states that the paths began it with. */
+  readonly trials: readonly VisitRow[][];
+  /** By stage: its cuts, with room for one from each trial of the next stage. */
+  readonly pools: readonly CutPool[];
+}
+
+export function planBackward({ before }: Iteration, paths: readonly VisitRow[][]): BackwardPlan {
+  const trials = paths[0].map((_, stage) =>
+    distinctTrials(paths.map((visits) => visits[stage])).map((path) => paths[path][stage]),
+  );
+  const pools = trials.map((_, stage) => withRoom(before.stages[stage].cuts, trials.at(stage + 1)?.length ?? 0));
+  return { paths, trials, pools };
+}
+
+/**
+ * Fills the pools, from the last stage back: each trial state of a stage gives a cut for the stage before. It covers
+ * the stages after `until.stage`, and a slice of that one. A solve starts as soon as the cuts that it uses are there.
+ */
+export async function runBackward(
+  { loaded, before }: Iteration,
+  { trials, pools }: BackwardPlan,
+  solves: Solves,
+  until: { stage: number; slice: Slice },
+): Promise<CutRow[]> {
+  const made: Promise<CutRow>[] = [];
+  const barriers: Promise<unknown>[] = [];
+  // `firstCuts[k]` settles once the stage at hand has the first k of its new cuts.
+  let firstCuts: Promise<unknown>[] = [Promise.resolve()];
+  for (let stage = trials.length - 1; stage >= until.stage; stage--) {
+    const { width, rows, active } = pools[stage];
+    const added = firstCuts.length - 1;
+    const ofStageBefore: Promise<unknown>[] = [Promise.resolve()];
+    for (const [index, trial] of trials[stage].entries()) {
+      if (stage === until.stage && !isIn(until.slice, index)) continue;
+      const seen = cutsSeen(loaded.method, index, added);
+      const cut = firstCuts[seen].then(async () => {
+        const row = await solves.cut(trial, { width, rows, active: active.subarray(0, active.length - added + seen) });
+        putCut(pools[stage - 1], before.stages[stage - 1].cuts.count + index, row.cut, trial);
+        return row;
+      });
+      made.push(cut);
+      ofStageBefore.push(Promise.all([ofStageBefore.at(-1), cut]));
     }
-    await Promise.all(work);
-    return pools;
+    barriers.push(...ofStageBefore);
+    firstCuts = ofStageBefore;
   }
+  return (await Promise.all([Promise.all(made), Promise.all(barriers)]))[0];
+}
 
-  async save(): Promise<void> {
-    await this.forwardParts.save();
-    await this.backwardParts.save();
-  }
+const OPENINGS_PER_TASK = 10;
+const STAGES_PER_TASK = 6;
 
-  /** Trial states by stage, and each stage's pool with room for the cuts that the next stage's trials give. */
-  private planBackward() {
-    const trials = this.cuts.map((_, stage) => {
-      const visits = this.visits.flatMap((path) => (path ? [path[stage]] : []));
-      return distinctTrials(visits).map((path) => visits[path]);
-    });
-    const pools = trials.map((_, stage) => withRoom(this.before.stages[stage].cuts, trials.at(stage + 1)?.length ?? 0));
-    return { trials, pools };
-  }
+function inGroups<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
+}
+
+/** Selects the cuts and takes the bound. Returns the training as it then is, and the rows that record the change. */
+export async function conclude(
+  compute: Compute,
+  { before, loaded, training, number: iteration }: Iteration,
+  { paths, pools }: BackwardPlan,
+  cuts: readonly CutRow[],
+): Promise<{ trained: Trained; rows: IterationRow[] }> {
+  const { problem, method } = loaded;
+  // A guided path's bases serve unguided solves too, and simulation is mostly guided.
+  const starts = (paths.find((_, path) => guideWeightOn({ method, iteration, path }) > 0) ?? paths[0]).map(startOf);
+  const grown = pools.map((pool, stage) => ({ pool, firstNew: before.stages[stage].cuts.count }));
+  const policy = { cuts: everyCut(pools[0]), start: starts[0] };
+  const openingGroups = inGroups([...problem.stages[0].openings.probability.keys()], OPENINGS_PER_TASK);
+  const [firstMonth, selected] = await Promise.all([
+    Promise.all(
+      openingGroups.map((openings) => compute('firstMonth', { problem: training.problem, policy, openings })),
+    ),
+    Promise.all(inGroups(grown, STAGES_PER_TASK).map((group) => compute('select', group))),
+  ]);
+  const selections = selected.flat();
+  const stages = before.stages.map((unchanged, stage) =>
+    stage < pools.length ? { cuts: withSelection(pools[stage], selections[stage]), start: starts[stage] } : unchanged,
+  );
+
+  const counted = [...paths.flat(), ...cuts, ...firstMonth];
+  const mustRunCost = before.history.at(-1)?.mustRunCost ?? mustRunPresentValue(problem);
+  const monthlyCosts = fairPaths(method, iteration).map((path) => paths[path].map(({ cost }) => cost));
+  const pathCosts = monthlyCosts.map((costs) => presentValue(problem.system.monthlyDiscount, costs));
+  const [isWhole, { isExhaustive }] = [pools.length === stages.length, method.sampling];
+  const summary: IterationSummary = {
+    iteration,
+    lowerBound:
+      mustRunCost +
+      boundAboveMustRun(
+        problem,
+        firstMonth.flatMap(({ values }) => values),
+      ),
+    mustRunCost,
+    pathCosts: isWhole && !isExhaustive ? pathCosts : [],
+    exactCost: isWhole && isExhaustive ? costOverTree(problem, pathCosts) : undefined,
+    lpSolves: sum(counted.map(({ lpSolves }) => lpSolves)),
+    retries: sum(counted.map(({ retries }) => retries)),
+    cuts: sum(stages.map((month) => month.cuts.count)),
+    activeCuts: sum(stages.map((month) => month.cuts.active.length)),
+  };
+  const rows = grown.map(({ pool, firstNew }, stage) => ({
+    t: problem.stages[stage].t,
+    summary: stage === 0 ? JSON.stringify(summary) : '',
+    ...addedCutsRow(pool, firstNew, selections[stage], starts[stage]),
+  }));
+  return { trained: { stages, history: [...before.history, summary] }, rows };
 }

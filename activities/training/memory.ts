@@ -1,33 +1,22 @@
 /** What a worker remembers of trainings between steps. All of it can be read or computed again from the run folder. */
 import { trainingFiles } from '../../data/run/layout.js';
-import type { IterationRow, PolicyRow } from '../../data/run/records.js';
+import type { IterationRow, Training } from '../../data/run/records.js';
 import type { Ref, Store } from '../../data/store/store.js';
-import { emptyPool, withCuts, withLeaders } from '../../model/sddp/pool.js';
+import { emptyPool } from '../../model/future-cost/cuts/pool.js';
+import { monthFromRow, withAddedCuts, type PolicyRow, type TrainedMonth } from '../../model/future-cost/cuts/stored.js';
 import type { IterationSummary } from '../../model/sddp/stopping.js';
-import { Cache } from '../cache.js';
-import type { LoadedProblem } from '../reader.js';
-import type { Iteration } from './iteration.js';
-import { stagePolicyOf, startOf, type TrainedStage } from './policy.js';
-
-export interface Training {
-  readonly folder: string;
-  readonly problem: Ref;
-}
-
-/** A training after some iterations. */
-export interface Trained {
-  readonly stages: readonly TrainedStage[];
-  readonly history: readonly IterationSummary[];
-}
+import { Cache, type LoadedProblem } from '../reader.js';
+import type { Checkpoint } from './checkpoint.js';
+import type { Trained } from './iteration.js';
 
 interface Slot {
   trained?: Promise<Trained | undefined>;
-  iteration?: { readonly number: number; readonly work: Promise<Iteration> };
+  iteration?: { readonly number: number; readonly work: Promise<Checkpoint> };
 }
 
 export class TrainingMemory {
   private readonly slots: Cache<Slot>;
-  private readonly policies: Cache<Promise<TrainedStage[]>>;
+  private readonly policies: Cache<Promise<TrainedMonth[]>>;
 
   /** Cuts fill most of a worker's memory, so only as many trainings are kept as run side by side. */
   constructor(trainings: number) {
@@ -35,14 +24,19 @@ export class TrainingMemory {
     this.policies = new Cache(trainings);
   }
 
-  policy(store: Store, file: Ref): Promise<TrainedStage[]> {
-    return this.policies.get(file.sha256, async () => (await store.readRows<PolicyRow>(file)).map(stagePolicyOf));
+  policy(store: Store, file: Ref): Promise<TrainedMonth[]> {
+    return this.policies.get(file.sha256, async () => {
+      const months: TrainedMonth[] = [];
+      for await (const row of store.rows<PolicyRow>(file)) months.push(monthFromRow(row));
+      return months;
+    });
   }
 
   forgetPolicy(file: Ref): void {
     this.policies.forget(file.sha256);
   }
 
+  /** The training as it was after so many iterations. Only those that are not yet in memory are read. */
   after(store: Store, training: Training, loaded: LoadedProblem, iterations: number): Promise<Trained> {
     const slot = this.slotOf(store, training);
     const known = slot.trained;
@@ -51,7 +45,7 @@ export class TrainingMemory {
       if (!trained || trained.history.length > iterations) trained = await untrained(store, loaded);
       while (trained.history.length < iterations) {
         const file = trainingFiles(training.folder).iteration(trained.history.length + 1);
-        trained = afterIteration(trained, await store.readRows<IterationRow>(file));
+        trained = await afterIteration(store, file, trained);
       }
       return trained;
     })();
@@ -63,7 +57,8 @@ export class TrainingMemory {
     Object.assign(this.slotOf(store, training), { trained: Promise.resolve(trained), iteration: undefined });
   }
 
-  iteration(store: Store, training: Training, number: number, begin: () => Promise<Iteration>): Promise<Iteration> {
+  /** Of the iteration under way. */
+  checkpoint(store: Store, training: Training, number: number, begin: () => Promise<Checkpoint>): Promise<Checkpoint> {
     const slot = this.slotOf(store, training);
     if (slot.iteration?.number !== number) {
       slot.iteration = { number, work: begin() };
@@ -84,21 +79,24 @@ export class TrainingMemory {
 const keyOf = (store: Store, { folder, problem }: Training) => `${store.locate(folder)} ${problem.sha256}`;
 
 async function untrained(store: Store, { inherited, horizon }: LoadedProblem): Promise<Trained> {
-  const rows = inherited ? await store.readRows<PolicyRow>(inherited) : [];
-  const stages = Array.from({ length: horizon.stages }, (_, stage) => {
-    const row = rows.find(({ t }) => t === horizon.firstT + stage);
-    return row ? stagePolicyOf(row) : { cuts: emptyPool(1 + horizon.carried.length + horizon.lags.length) };
-  });
+  const { firstT, carried, lags } = horizon;
+  const stages = Array.from({ length: horizon.stages }, (): TrainedMonth => ({
+    cuts: emptyPool(carried.length + lags.length),
+  }));
+  for await (const row of inherited ? store.rows<PolicyRow>(inherited) : []) {
+    if (row.t >= firstT && row.t < firstT + stages.length) stages[row.t - firstT] = monthFromRow(row);
+  }
   return { stages, history: [] };
 }
 
-/** `rows` are those of the stages that the iteration visited. */
-function afterIteration({ stages, history }: Trained, rows: readonly IterationRow[]): Trained {
-  return {
-    stages: stages.map((before, stage) => {
-      const row = rows.at(stage);
-      return row ? { cuts: withLeaders(withCuts(before.cuts, row), row), start: startOf(row) } : before;
-    }),
-    history: [...history, JSON.parse(rows[0].summary) as IterationSummary],
-  };
+/** An iteration's file has a row for each stage that it visited. */
+async function afterIteration(store: Store, file: string, before: Trained): Promise<Trained> {
+  const [stages, history] = [[...before.stages], [...before.history]];
+  let stage = 0;
+  for await (const row of store.rows<IterationRow>(file)) {
+    if (stage === 0) history.push(JSON.parse(row.summary) as IterationSummary);
+    stages[stage] = withAddedCuts(stages[stage], row);
+    stage++;
+  }
+  return { stages, history };
 }

@@ -3,16 +3,15 @@
  * and has HiGHS's default options. That LP is still the compact one, so it is faster than the thesis's literal LP.
  */
 import { Reader } from '../../activities/reader.js';
-import { stagePolicyOf } from '../../activities/training/policy.js';
 import { RESULT } from '../../data/run/layout.js';
-import type { PolicyRow } from '../../data/run/records.js';
 import type { TrainResult } from '../../data/run/results.js';
 import { Store } from '../../data/store/store.js';
+import { monthFromRow, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import { nextLags } from '../../model/inflows/dynamics.js';
 import { backwardCut } from '../../model/sddp/backward.js';
 import { forwardPath, type Visit } from '../../model/sddp/forward.js';
 import { inflowIn, type Stage } from '../../model/sddp/problem.js';
-import type { CutSet } from '../../model/stage/cuts.js';
+import { packCuts, type CutSet } from '../../model/stage/cuts.js';
 import { modelData } from '../../model/stage/held-lp.js';
 import { highsLibrary } from '../../model/stage/highs.js';
 import { rightHandSide, rowBounds } from '../../model/stage/rows.js';
@@ -28,13 +27,13 @@ async function wholeLpMs(stage: Stage, cuts: CutSet, trials: readonly Visit[]): 
   const { lp, openings } = stage;
   const model = (await highsLibrary()).createModel();
   model.options.set({ output_flag: false });
-  const own = [...lp.program.loading.keys()].filter((row) => lp.program.loading[row] !== 'guided');
+  const own = [...lp.program.loading.keys()].filter((row) => lp.program.loading[row] !== 'steering');
   const rows = [...own, ...Array.from(cuts.active, (cut) => ~cut)];
   const sideAt = (trial: Visit, opening: number) => {
     const { plantM3s, basinM3s } = inflowIn(stage, opening, trial.lags);
     return rightHandSide(lp, Float64Array.of(...trial.carried, ...plantM3s), nextLags(trial.lags, basinM3s), cuts);
   };
-  model.passModel(modelData(lp, cuts, columnCosts(lp, 0), rows, sideAt(trials[0], 0)));
+  model.passModel(modelData(lp, cuts, columnCosts(lp, {}), rows, sideAt(trials[0], 0)));
   model.run();
   const started = performance.now();
   for (const trial of trials) {
@@ -55,7 +54,7 @@ export const cuts: Measure = async ({ deck2018, scratch, size }) => {
   const store = new Store(out);
   const { training } = await store.readJson<TrainResult>(RESULT);
   const { problem, method } = await new Reader().problem(store, training.problem);
-  const policy = (await store.readRows<PolicyRow>(training.policy)).map(stagePolicyOf);
+  const policy = (await store.readRows<PolicyRow>(training.policy)).map(monthFromRow);
   const solver = await StageSolver.create();
   const shallow = { ...method, focusStages: STAGE + 2 };
   const pathOf = (path: number) => forwardPath(solver, problem, policy, { method: shallow, iteration: 99, path });
@@ -68,7 +67,10 @@ export const cuts: Measure = async ({ deck2018, scratch, size }) => {
   for (let cut = 0; cut < rows.length / width; cut++) {
     const trial = { ...later[cut % later.length], lags: later[Math.floor(cut / later.length)].lags };
     const key = { method: oneProxy, iteration: 99, path: cut };
-    rows.set(backwardCut(solver, problem.stages[STAGE + 1], policy[STAGE + 1].cuts, trial, key), cut * width);
+    rows.set(
+      packCuts([backwardCut(solver, problem.stages[STAGE + 1], policy[STAGE + 1].cuts, trial, key)]),
+      cut * width,
+    );
   }
 
   const firstCuts = (count: number) => ({ width, rows, active: Int32Array.from({ length: count }, (_, cut) => cut) });

@@ -1,10 +1,10 @@
 /** The peak memory of one iteration, in a process of its own, when every stage starts with thousands of cuts. */
 import { fileURLToPath } from 'node:url';
-import type { Training } from '../../activities/training/memory.js';
 import { RESULT } from '../../data/run/layout.js';
-import type { PolicyRow, ProblemRecord } from '../../data/run/records.js';
+import type { ProblemRecord, Training } from '../../data/run/records.js';
 import type { TrainResult } from '../../data/run/results.js';
 import { Store } from '../../data/store/store.js';
+import type { PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import { cascata, flags, run, type Measure } from '../bench.js';
 import { stated, withTrainer } from '../training.js';
 

@@ -1,8 +1,8 @@
 /** A roll's second month from reused cuts, against the same problem from none, to the same bound. */
 import { readDefinition } from '../../data/run/definition.js';
 import { monthFiles } from '../../data/run/layout.js';
-import { trainingSeconds } from '../../data/run/progress.js';
 import type { MonthPlan, ProblemRecord } from '../../data/run/records.js';
+import { trainingSeconds } from '../../data/run/trainings.js';
 import { Store } from '../../data/store/store.js';
 import { cascata, flags, type Measure } from '../bench.js';
 import { stated, withTrainer } from '../training.js';

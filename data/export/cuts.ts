@@ -1,10 +1,13 @@
 /** Cuts as another model would take them: on named variables, with units, and on total volumes. */
-import { presentValue } from '../../model/sddp/costs.js';
-import { carriedLayout } from '../../model/state.js';
+import { presentValue } from '../../model/costs.js';
+import { cutsInRow, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import { mustRunCost } from '../../model/stage/constraints/thermals.js';
+import type { Cut } from '../../model/stage/cuts.js';
+import { carriedLayout } from '../../model/state.js';
+import { sum } from '../../model/sum.js';
 import { formatMonth } from '../../model/system/calendar.js';
 import type { DecidedMonth } from '../run/decisions.js';
-import type { ModelRecord, PolicyRow, TrainingOutcome } from '../run/records.js';
+import type { ModelRecord, TrainingOutcome } from '../run/records.js';
 import type { Store } from '../store/store.js';
 
 export interface CutVariable {
@@ -26,26 +29,14 @@ export interface MonthCuts {
   readonly stage: number;
   readonly mustRunCost: number;
   readonly variables: readonly CutVariable[];
-  readonly cuts: readonly { readonly intercept: number; readonly slopes: Float64Array }[];
+  readonly cuts: readonly Cut[];
 }
 
+const UNITS = { volume: 'hm3', commitment: 'MW', shortfall: 'MWmonth' } as const;
+
 function variablesOf({ system, inflowModel }: ModelRecord): CutVariable[] {
-  const layout = carriedLayout(system);
-  const variables = new Array<CutVariable>(layout.items.length);
-  const blocks = system.blockShares[0].length;
-  system.hydros.forEach(({ code, name }, i) => {
-    if (layout.volume[i] >= 0)
-      variables[layout.volume[i]] = { kind: 'volume', code, name, unit: 'hm3', monthOffset: 0 };
-  });
-  system.thermals.forEach(({ code, name, committedMw = [] }, i) => {
-    for (let item = 0; item < committedMw.length * blocks; item++) {
-      const when = { monthOffset: Math.floor(item / blocks) + 1, block: (item % blocks) + 1 };
-      variables[layout.commitment[i] + item] = { kind: 'commitment', code, name, unit: 'MW', ...when };
-    }
-  });
-  system.storageFloors.forEach(({ name }, i) => {
-    if (layout.shortfall[i] < 0) return;
-    variables[layout.shortfall[i]] = { kind: 'shortfall', code: i + 1, name, unit: 'MWmonth', monthOffset: 0 };
+  const variables = carriedLayout(system).items.map(({ kind, code, owner, monthsAhead = 0, block }): CutVariable => {
+    return { kind, code, name: owner, unit: UNITS[kind], monthOffset: monthsAhead, ...(block && { block }) };
   });
   for (let lag = 0; lag < inflowModel.order; lag++) {
     inflowModel.basins.forEach(({ name }, i) =>
@@ -55,18 +46,17 @@ function variablesOf({ system, inflowModel }: ModelRecord): CutVariable[] {
   return variables;
 }
 
-function monthCuts(model: ModelRecord, { t, width, cuts: packed }: PolicyRow, mustRunCost: number): MonthCuts {
+function monthCuts(model: ModelRecord, row: PolicyRow, mustRunCost: number): MonthCuts {
   const { system } = model;
   const { volume } = carriedLayout(system);
-  const cuts = Array.from({ length: packed.length / width }, (_, cut) => {
-    const slopes = packed.subarray(cut * width + 1, (cut + 1) * width);
-    const atDeadVolumes = system.hydros.reduce(
-      (sum, { minVolumeHm3 }, i) => (volume[i] < 0 ? sum : sum + slopes[volume[i]] * minVolumeHm3),
-      0,
+  const cuts = cutsInRow(row).map(({ intercept, slopes }) => {
+    const atDeadVolumes = system.hydros.map(({ minVolumeHm3 }, i) =>
+      volume[i] < 0 ? 0 : slopes[volume[i]] * minVolumeHm3,
     );
-    return { intercept: packed[cut * width] - atDeadVolumes, slopes };
+    return { intercept: intercept - sum(atDeadVolumes), slopes };
   });
-  return { month: formatMonth(system.firstMonth + t), stage: t + 1, mustRunCost, variables: variablesOf(model), cuts };
+  const month = formatMonth(system.firstMonth + row.t);
+  return { month, stage: row.t + 1, mustRunCost, variables: variablesOf(model), cuts };
 }
 
 /** One entry for each stage. */

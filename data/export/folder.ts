@@ -35,7 +35,7 @@ export async function claimFolder(folder: string, source: string, files: readonl
   for (const file of earlier?.files ?? []) if (!kept.includes(file)) await rm(join(folder, file), { force: true });
   const list: z.infer<typeof listSchema> = { cascataSource: source, files: [...new Set([...kept, ...files])] };
   try {
-    await writeDurably([[join(folder, LIST), `${JSON.stringify(list, null, 2)}\n`]]);
+    await writeDurably(join(folder, LIST), `${JSON.stringify(list, null, 2)}\n`);
   } catch (error) {
     const code = errorCode(error);
     throw code ? new InputError(`Tables cannot be written to ${folder} (${code}). Give --out another folder.`) : error;

@@ -1,5 +1,5 @@
 /** An operated month as plain records with names, for the library and the tables under results/. */
-import { costsFrom } from '../../model/sddp/costs.js';
+import { costsFrom } from '../../model/costs.js';
 import type { Costs } from '../../model/stage/operation.js';
 import { monthlyMeans, netDemandMw, systemCmoPerMwh, systemMean } from '../../model/stage/totals.js';
 import { at, formatMonth } from '../../model/system/calendar.js';

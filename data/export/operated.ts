@@ -1,5 +1,4 @@
 /** The months that a roll or a simulation operated, in one form, read a part at a time. */
-import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { InputError } from '../../model/input-error.js';
 import type { Costs, Operation } from '../../model/stage/operation.js';
@@ -7,7 +6,7 @@ import { wayOut } from '../../model/suggest.js';
 import type { System } from '../../model/system/system.js';
 import { readMonths } from '../run/decisions.js';
 import { rollOf, type RunDefinition } from '../run/definition.js';
-import { modelFile, SIMULATIONS, simulationFiles } from '../run/layout.js';
+import { modelFile, simulationFiles, SIMULATIONS } from '../run/layout.js';
 import type { ModelRecord, SimulationRecord, StoredScenario, TrajectoryRow } from '../run/records.js';
 import type { Detail, ModelName } from '../settings/schema.js';
 import type { Ref, Store } from '../store/store.js';
@@ -78,7 +77,7 @@ export async function chooseSimulation(store: Store, policy: Ref, asked?: string
     const files = simulationFiles(`${SIMULATIONS}/${name}`);
     const request = (await store.find(files.summary)) && (await store.findJson<SimulationRecord>(files.request));
     if (!request) continue;
-    const { mtimeMs } = await stat(store.locate(files.summary));
+    const mtimeMs = (await store.modifiedAt(files.summary)) ?? 0;
     finished.push({ name, mtimeMs, isOfPolicy: request.policy.sha256 === policy.sha256 });
   }
   finished.sort((a, b) => a.mtimeMs - b.mtimeMs);

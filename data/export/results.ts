@@ -1,6 +1,6 @@
 /** The tables that a finished run publishes under results/. They are hashed, so they hold no times. */
+import { COST_NAMES } from '../../model/costs.js';
 import type { InflowComparison } from '../../model/inflows/validation.js';
-import { COST_NAMES } from '../../model/sddp/costs.js';
 import { lanesOf, readMonths } from '../run/decisions.js';
 import type { RunDefinition } from '../run/definition.js';
 import { INFLOW_COMPARISON } from '../run/layout.js';

@@ -1,7 +1,5 @@
 /** control.json: what was last asked of a run, and how that ended. Without it, `resume` runs the run's own command. */
-import { readFile, rm } from 'node:fs/promises';
 import { z } from 'zod';
-import { unlessMissing, writeDurably } from '../store/files.js';
 import type { Store } from '../store/store.js';
 import { CONTROL, STOP_REQUEST } from './layout.js';
 import type { SimulationRequest } from './records.js';
@@ -33,7 +31,7 @@ const controlSchema = z.object({
 export type Control = z.infer<typeof controlSchema>;
 
 export async function readControl(store: Store): Promise<Control | undefined> {
-  const text = await unlessMissing(readFile(store.locate(CONTROL), 'utf8'));
+  const text = (await store.readPlain(CONTROL))?.toString();
   try {
     return controlSchema.parse(JSON.parse(text ?? ''));
   } catch {
@@ -42,19 +40,19 @@ export async function readControl(store: Store): Promise<Control | undefined> {
 }
 
 export async function writeControl(store: Store, control: Control): Promise<void> {
-  await writeDurably([[store.locate(CONTROL), `${JSON.stringify(control, null, 2)}\n`]]);
+  await store.writePlain(CONTROL, `${JSON.stringify(control, null, 2)}\n`);
 }
 
 /** Asks the command that holds the folder to stop. A file reaches it on any machine. */
 export async function requestStop(store: Store, stop: Stop): Promise<void> {
-  await writeDurably([[store.locate(STOP_REQUEST), stop]]);
+  await store.writePlain(STOP_REQUEST, stop);
 }
 
 export async function requestedStop(store: Store): Promise<Stop | undefined> {
-  const text = await readFile(store.locate(STOP_REQUEST), 'utf8').catch(() => undefined);
+  const text = (await store.readPlain(STOP_REQUEST).catch(() => undefined))?.toString();
   return STOPS.find((stop) => stop === text);
 }
 
 export async function clearStopRequest(store: Store): Promise<void> {
-  await rm(store.locate(STOP_REQUEST), { force: true });
+  await store.remove(STOP_REQUEST);
 }

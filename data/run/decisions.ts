@@ -1,8 +1,17 @@
+/** A roll's decided months, as they are read back. */
+import { discountedCosts } from '../../model/costs.js';
+import { estimateOf } from '../../model/sddp/statistics.js';
 import type { Operation } from '../../model/stage/operation.js';
+import { systemCmoPerMwh, systemMean } from '../../model/stage/totals.js';
+import { carriedLayout, usefulVolumesHm3 } from '../../model/state.js';
+import { sum } from '../../model/sum.js';
+import { storedEnergyMwMonth } from '../../model/system/energy.js';
+import type { System } from '../../model/system/system.js';
 import type { Ref, Store } from '../store/store.js';
 import { rollOf, type RunDefinition } from './definition.js';
 import { monthFiles, type Lane } from './layout.js';
 import type { Decision, MonthPlan } from './records.js';
+import type { LaneResult } from './results.js';
 
 export interface DecidedMonth {
   readonly ref: Ref;
@@ -17,18 +26,52 @@ export function lanesOf(run: RunDefinition): Lane[] {
 }
 
 export async function readMonth(store: Store, run: RunDefinition, lane: Lane, t: number): Promise<DecidedMonth> {
-  const { ref } = await store.read(monthFiles(lane, run.firstMonth + t).decision);
+  const ref = await store.refTo(monthFiles(lane, run.firstMonth + t).decision);
   const decision = await store.readJson<Decision>(ref);
   const [operation] = await store.readRows<Operation>(decision.operation);
   return { ref, decision, operation, plan: await store.readJson<MonthPlan>(decision.inputs.plan) };
 }
 
-/** A lane's months, up to the first that is not decided yet. */
+/** How many of a lane's months have a decision, up to the first that has none. */
+export async function countDecided(store: Store, run: RunDefinition, lane: Lane): Promise<number> {
+  let t = 0;
+  while (t < rollOf(run).months && (await store.recordedHash(monthFiles(lane, run.firstMonth + t).decision))) t++;
+  return t;
+}
+
 export async function readMonths(store: Store, run: RunDefinition, lane: Lane): Promise<DecidedMonth[]> {
   const months: DecidedMonth[] = [];
-  for (let t = 0; t < rollOf(run).months; t++) {
-    if (!(await store.recordedHash(monthFiles(lane, run.firstMonth + t).decision))) break;
-    months.push(await readMonth(store, run, lane, t));
-  }
+  const decided = await countDecided(store, run, lane);
+  while (months.length < decided) months.push(await readMonth(store, run, lane, months.length));
   return months;
+}
+
+/** Of one month or more, whether or not the lane is finished. */
+export function laneResult(system: System, months: readonly DecidedMonth[]): LaneResult {
+  const [first, last] = [months[0], months[months.length - 1]];
+  const operations = months.map(({ operation }) => operation);
+  const trainings = months.flatMap(({ plan }) => (plan.bridge ? [plan.training, plan.bridge] : [plan.training]));
+  const costs = discountedCosts(system.monthlyDiscount, operations);
+  const energy = (source: 'hydroMw' | 'thermalMw' | 'deficitMw') =>
+    sum(operations.map((operation, t) => systemMean(system, t, operation[source])));
+  const cmo = operations.map((operation, t) => systemCmoPerMwh(system, t, operation.cmoPerMwh));
+  const changes = estimateOf(cmo.slice(1).map((price, t) => price - cmo[t]));
+  const initialHm3 = usefulVolumesHm3(carriedLayout(system), first.decision.carried);
+  return {
+    series: first.decision.series,
+    model: first.decision.model,
+    months: months.length,
+    totalCost: costs.cost,
+    finalStoredEnergyMwMonth: last.decision.storedEnergyMwMonth,
+    decisionsHash: last.ref.sha256,
+    initialStoredEnergyMwMonth: sum(storedEnergyMwMonth(system, 0, initialHm3)),
+    costs,
+    hydroMwMonth: energy('hydroMw'),
+    thermalMwMonth: energy('thermalMw'),
+    deficitMwMonth: energy('deficitMw'),
+    meanCmoPerMwh: estimateOf(cmo).mean,
+    cmoVolatilityPerMwh: changes.standardError * Math.sqrt(changes.count),
+    lpSolves: sum(trainings.map(({ lpSolves }) => lpSolves)),
+    retries: sum(trainings.map(({ retries }) => retries)),
+  };
 }

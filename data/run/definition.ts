@@ -1,10 +1,9 @@
 /** What a run is. It stands in run.json and again in manifest.json, so that either restores the other. */
-import { readFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { InputError } from '../../model/input-error.js';
 import { COMMANDS, type RollSettings, type Settings } from '../settings/resolve.js';
 import type { SettingsRequest } from '../settings/schema.js';
-import { sha256, unlessMissing, writeDurably } from '../store/files.js';
+import { sha256 } from '../store/files.js';
 import type { Store } from '../store/store.js';
 import { MANIFEST, RUN } from './layout.js';
 
@@ -45,7 +44,7 @@ export function definitionFile(run: RunDefinition, files?: Record<string, string
 
 /** Undefined when the file is missing or damaged. */
 export async function readDefinitionFile(store: Store, name: typeof RUN | typeof MANIFEST) {
-  const text = await unlessMissing(readFile(store.locate(name), 'utf8'));
+  const text = (await store.readPlain(name))?.toString();
   let content: unknown;
   try {
     content = JSON.parse(text ?? '');
@@ -80,7 +79,7 @@ export async function readDefinition(store: Store): Promise<RunDefinition> {
 }
 
 export async function writeDefinition(store: Store, run: RunDefinition): Promise<void> {
-  await writeDurably([[store.locate(RUN), definitionFile(run)]]);
+  await store.writePlain(RUN, definitionFile(run));
 }
 
 export function rollOf({ settings }: RunDefinition): RollSettings {

@@ -1,41 +1,34 @@
-/** manifest.json gathers the hashes that steps left beside their files. The command that holds the folder writes it. */
-import { readdir, rm } from 'node:fs/promises';
-import { isTemporary, unlessMissing, writeDurably } from '../store/files.js';
+/** The hashed files of a run folder as a whole: their list in manifest.json, and what damage or a crash has left. */
+import { relative, resolve } from 'node:path';
+import { InputError } from '../../model/input-error.js';
+import { errorCode, isTemporary, isUnder, writeDurably } from '../store/files.js';
 import { HASH_SUFFIX, type Store } from '../store/store.js';
 import { definitionFile, type RunDefinition } from './definition.js';
-import { MANIFEST, SERVER } from './layout.js';
+import { CONTROL, MANIFEST, RUN, SERVER } from './layout.js';
 
-/** Every file under a folder of the run, in order, but for the embedded server's. */
-export async function filesUnder(store: Store, folder = ''): Promise<string[]> {
-  const entries = (await unlessMissing(readdir(store.locate(folder), { withFileTypes: true }))) ?? [];
-  const paths: string[] = [];
-  for (const entry of entries) {
-    const path = folder + entry.name;
-    if (!entry.isDirectory()) paths.push(path);
-    else if (path !== SERVER) paths.push(...(await filesUnder(store, `${path}/`)));
-  }
-  return paths.sort();
+/** Every file under a folder of the run, hashes included, but for the embedded server's. */
+export const filesUnder = (store: Store, folder = ''): Promise<string[]> => store.filesUnder(folder, SERVER);
+
+/** The files under a folder of the run that have a hash beside them. */
+export async function hashedUnder(store: Store, folder = ''): Promise<string[]> {
+  const paths = new Set(await filesUnder(store, folder));
+  return [...paths].filter((path) => paths.has(path + HASH_SUFFIX));
 }
 
-async function recordedHashes(store: Store): Promise<Record<string, string>> {
-  const paths = new Set(await filesUnder(store));
+/** Gathers the hashes that steps left beside their files. Only the command that holds the folder calls it. */
+export async function writeManifest(store: Store, run: RunDefinition): Promise<void> {
   const hashes: Record<string, string> = {};
-  for (const path of paths) {
-    const hash = paths.has(path + HASH_SUFFIX) ? await store.recordedHash(path) : undefined;
+  for (const path of await hashedUnder(store)) {
+    const hash = await store.recordedHash(path);
     if (hash && /^[0-9a-f]{64}$/.test(hash)) hashes[path] = hash;
   }
-  return hashes;
+  await store.writePlain(MANIFEST, definitionFile(run, hashes));
 }
 
-export async function writeManifest(store: Store, run: RunDefinition): Promise<void> {
-  await writeDurably([[store.locate(MANIFEST), definitionFile(run, await recordedHashes(store))]]);
-}
-
-/** The files under a folder of the run that have a hash beside them, and do not match it. */
+/** The files under a folder of the run that do not match the hash beside them. */
 export async function damagedUnder(store: Store, folder = ''): Promise<string[]> {
-  const paths = new Set(await filesUnder(store, folder && `${folder}/`));
   const damaged: string[] = [];
-  for (const path of paths) if (paths.has(path + HASH_SUFFIX) && !(await store.find(path))) damaged.push(path);
+  for (const path of await hashedUnder(store, folder)) if (!(await store.find(path))) damaged.push(path);
   return damaged;
 }
 
@@ -44,8 +37,29 @@ export async function sweep(store: Store): Promise<void> {
   const paths = new Set(await filesUnder(store));
   for (const path of paths) {
     const isOrphan = path.endsWith(HASH_SUFFIX) && !paths.has(path.slice(0, -HASH_SUFFIX.length));
-    if (isOrphan || isTemporary(path)) await rm(store.locate(path), { force: true });
+    if (isOrphan || isTemporary(path)) await store.remove(path);
     const iteration = /^(.*\/iterations\/\d+)-parts\//.exec(path)?.[1];
     if (iteration && paths.has(`${iteration}.arrow`)) await store.remove(`${iteration}-parts`);
   }
+}
+
+/** Writes a file that the user named, unless it is one of the run's own. Returns its full path. */
+export async function writeOutput(store: Store, file: string, content: string): Promise<string> {
+  const path = resolve(file);
+  const inRun = relative(store.folder, path);
+  try {
+    if (
+      isUnder(store.folder, path) &&
+      ([RUN, MANIFEST, CONTROL].includes(inRun) || (await store.recordedHash(inRun)))
+    ) {
+      throw new InputError(`${path} is one of the run's own files. Give another name.`);
+    }
+    await writeDurably(path, content);
+  } catch (error) {
+    const code = errorCode(error);
+    throw code
+      ? new InputError(`${path} cannot be written (${code}). Give a file in a folder that you can write to.`)
+      : error;
+  }
+  return path;
 }

@@ -1,15 +1,15 @@
 /** What the files of a run folder hold. Money is in R$; `t` counts months from the system's first. */
+import type { AddedCutsRow } from '../../model/future-cost/cuts/stored.js';
+import type { PolicyName } from '../../model/future-cost/kinds.js';
 import type { InflowModel } from '../../model/inflows/model.js';
 import type { InflowModelName } from '../../model/inflows/options.js';
 import type { StreamKey } from '../../model/random.js';
 import type { Visit } from '../../model/sddp/forward.js';
-import type { Method } from '../../model/sddp/method.js';
-import type { CutBatch, LeaderChanges } from '../../model/sddp/pool.js';
+import type { StoredMethod } from '../../model/sddp/method.js';
 import type { Horizon } from '../../model/sddp/problem.js';
 import type { IterationSummary, StopReason } from '../../model/sddp/stopping.js';
 import type { Costs, Operation } from '../../model/stage/operation.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
-import type { WarmStart } from '../../model/stage/warm-start.js';
 import type { System } from '../../model/system/system.js';
 import type { Detail } from '../settings/schema.js';
 import type { Ref } from '../store/store.js';
@@ -28,22 +28,35 @@ export interface ModelRecord {
   readonly firstLags: readonly number[];
 }
 
+/** The case and the models that a run's steps work from. */
+export interface Models {
+  readonly study: Ref;
+  readonly plants: Ref;
+  /** In a roll with equivalent reservoirs. */
+  readonly equivalent?: { readonly aggregation: Ref; readonly ree: Ref; readonly bridge: Ref };
+}
+
+/** A training: its folder, and the problem.json in it. */
+export interface Training {
+  readonly folder: string;
+  readonly problem: Ref;
+}
+
 /** problem.json: all that a training's results depend on, apart from when it stops. */
 export interface ProblemRecord {
   readonly model: Ref;
   /** A row of `Openings` for each stage. */
   readonly tree: Ref;
   readonly horizon: Horizon;
-  readonly method: Method;
+  readonly method: StoredMethod;
+  /** Absent: cuts. */
+  readonly policy?: PolicyName;
   /** Cuts to start from: last month's policy, or a terminal value. */
   readonly inherited?: Ref;
 }
 
-/** A row of a policy: the cuts kept at the end of month `t`, and a basis to start that month's LP from. */
-export type PolicyRow = { readonly t: number; readonly width: number } & CutBatch & WarmStart;
-
 /** A row of an iteration's file: what it added to a stage. The first row's `summary` is its summary, as JSON. */
-export type IterationRow = { readonly t: number; readonly summary: string } & CutBatch & LeaderChanges & WarmStart;
+export type IterationRow = { readonly t: number; readonly summary: string } & AddedCutsRow;
 
 /** Rows of the parts of an unfinished iteration. A path's solves are counted at its first stage. */
 export type VisitRow = { readonly path: number; readonly stage: number } & Visit & SolveCounts;
@@ -153,6 +166,8 @@ export interface Decision extends Lane {
   readonly iterations: number;
   readonly headDependent: boolean;
   readonly guideWeight: number;
+  /** Absent: cuts. */
+  readonly policy?: PolicyName;
   /** The state that the month began with, and the inflow that it met. */
   readonly carried: readonly number[];
   readonly lags: readonly number[];

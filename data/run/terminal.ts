@@ -1,17 +1,17 @@
 /** A terminal value taken from another run: its cuts at the end of this run's last month. */
 import { isDeepStrictEqual } from 'node:util';
+import { asTerminalValue, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import { fitInflowModel } from '../../model/inflows/fit.js';
 import { InputError } from '../../model/input-error.js';
 import { carriedLayout } from '../../model/state.js';
-import { NO_START } from '../../model/stage/warm-start.js';
 import { formatMonth } from '../../model/system/calendar.js';
 import type { Case } from '../../model/system/case.js';
 import type { Settings } from '../settings/resolve.js';
-import { encodeRows } from '../store/arrow.js';
+import { encodedRows } from '../store/arrow.js';
 import { Store } from '../store/store.js';
 import { readDefinition } from './definition.js';
 import { modelFile, RESULT } from './layout.js';
-import type { ModelRecord, PolicyRow } from './records.js';
+import type { ModelRecord } from './records.js';
 import type { RunResult } from './results.js';
 
 /** `study` has its settings applied. Returns the bytes of terminal-cuts.arrow. */
@@ -34,10 +34,9 @@ export async function terminalCutsFrom(folder: string, study: Case, settings: Se
 
   const t = settings.stages + settings.postStudy - 1;
   const lastMonth = study.system.firstMonth + t;
-  const rows = await store.readRows<PolicyRow>(result.training.policy);
-  const row = rows.find((each) => other.firstMonth + each.t === lastMonth);
+  const row = await store.findRow<PolicyRow>(result.training.policy, (each) => other.firstMonth + each.t === lastMonth);
   if (!row?.cuts.length) {
     throw refuse(`it has no cuts for the end of ${formatMonth(lastMonth)}. Train it further ahead, or lower --stages.`);
   }
-  return encodeRows<PolicyRow>([{ ...row, t, ...NO_START }]);
+  return encodedRows<PolicyRow>([asTerminalValue(row, t)]);
 }

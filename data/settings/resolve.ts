@@ -1,11 +1,16 @@
 /** From what the user asked, the preset and the case, to every setting that a run depends on. */
+import type { PolicyName } from '../../model/future-cost/kinds.js';
 import { assignPlants } from '../../model/inflows/basins.js';
 import { driestYear } from '../../model/inflows/driest.js';
-import { DEFAULT_INFLOW_OPTIONS, DEFAULT_SAMPLING } from '../../model/inflows/options.js';
-import type { InflowOptions, Sampling } from '../../model/inflows/options.js';
+import {
+  DEFAULT_INFLOW_OPTIONS,
+  DEFAULT_SAMPLING,
+  type InflowOptions,
+  type Sampling,
+} from '../../model/inflows/options.js';
 import type { Basin } from '../../model/inflows/record.js';
 import { InputError } from '../../model/input-error.js';
-import type { Proxies } from '../../model/sddp/method.js';
+import type { Proxies } from '../../model/sddp/proxies.js';
 import type { StopRule } from '../../model/sddp/stopping.js';
 import type { Case } from '../../model/system/case.js';
 import type { Feature } from '../../model/system/features.js';
@@ -46,6 +51,8 @@ export interface Settings {
   readonly hasTerminalValue: boolean;
   readonly sampling: Sampling;
   readonly variants: readonly Variant[];
+  /** Absent: cuts. */
+  readonly policy?: PolicyName;
   readonly paths: number | 'all';
   /** Absent in runs of version 0.1, which had neither. */
   readonly dryPaths?: boolean;
@@ -119,6 +126,7 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
       command,
       inflows.stated || chosen.paths === 'all' ? { ...chosen, proxies: request.proxies ?? 'all' } : chosen,
     ),
+    policy: chosen.policy === 'cuts' ? undefined : chosen.policy,
     paths: chosen.paths,
     dryPaths: chosen.dryPaths ?? isLarge,
     cutsSkipTies: chosen.cutsSkipTies ?? isLarge,
@@ -190,10 +198,10 @@ function rollOf(request: SettingsRequest, chosen: Preset, study: Case, stages: n
   const { freshTrees, months } = chosen;
   const first = request.iterations ?? chosen.iterations;
   const monthly = request.monthlyIterations ?? (freshTrees ? first : Math.min(first, chosen.monthlyIterations));
-  const limited = (iterations: number, share: number): StopRule => ({
+  const limited = (iterations: number, part: number): StopRule => ({
     ...stop,
     iterations,
-    seconds: stop.seconds && (stop.seconds * share) / (first + monthly * (months - 1)),
+    seconds: stop.seconds && (stop.seconds * part) / (first + monthly * (months - 1)),
   });
   const reeFirst =
     request.reeIterations ?? Math.ceil((chosen.reeIterations * first) / PRESETS[request.preset ?? 'quick'].iterations);

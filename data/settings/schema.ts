@@ -1,7 +1,8 @@
 /** The settings that a user may give, in a file or as flags. Each is optional; resolve.ts fills in the rest. */
 import { z } from 'zod';
+import { POLICY_NAMES } from '../../model/future-cost/kinds.js';
 import { GROUPINGS, INFLOW_MODELS, MAX_ORDER, SAMPLINGS, SHARE_RULES } from '../../model/inflows/options.js';
-import { PROXY_RULES } from '../../model/sddp/method.js';
+import { PROXY_RULES } from '../../model/sddp/proxies.js';
 import { FEATURES } from '../../model/system/features.js';
 import { RUN_OF_RIVER_BALANCES } from '../../model/system/system.js';
 import { whatIfSchema } from '../../model/system/what-if.js';
@@ -46,7 +47,7 @@ export const settingsSchema = z
       .describe("a trained run whose cuts value the water left after this run's last month"),
     cvar: z
       .union([z.literal('off'), z.strictObject({ alpha: fraction.positive(), lambda: fraction })])
-      .describe('weigh the worst share alpha of outcomes by lambda, or "off"'),
+      .describe('weigh the worst fraction alpha of outcomes by lambda, or "off"'),
     cvarFirstMonth: z.boolean().describe("apply CVaR to the first month's inflow too"),
     production: z.enum(['constant', 'planes', 'dispatch-planes']).describe('how hydro generation follows from water'),
     runOfRiverBalance: z
@@ -67,6 +68,7 @@ export const settingsSchema = z
     sampling: z.enum(SAMPLINGS).describe('how openings are drawn'),
     openings: oneOrMore(count(MAX_OPENINGS)).describe('inflow outcomes in each month of the tree'),
 
+    policy: z.enum(POLICY_NAMES).describe('the future cost that decides'),
     paths: z.union([count(MAX_PATHS), z.literal('all')]).describe('forward paths in each iteration; "all" is DDP'),
     proxies: oneOrMore(proxies).describe('openings solved for each cut: a number, "all", or growing, as in 20..100'),
     proxyRule: z.enum(PROXY_RULES).describe('how proxies are chosen'),
@@ -83,8 +85,10 @@ export const settingsSchema = z
     iterations: iterations.describe("iterations to train for; in a roll, the first month's"),
     timeLimit: duration.describe('time to train for, such as 90s, 10m or 8h; in a roll, for all months of a series'),
     stall: iterations.describe('stop when the bound has stalled for this many iterations'),
-    stallTolerance: fraction.describe('the rise, as a share of the avoidable cost, that still counts as stalled'),
-    stopGap: fraction.describe("stop when the 95% upper limit of the policy's cost is within this share of the bound"),
+    stallTolerance: fraction.describe('the rise, as a fraction of the avoidable cost, that still counts as stalled'),
+    stopGap: fraction.describe(
+      "stop when the 95% upper limit of the policy's cost is within this fraction of the bound",
+    ),
 
     series: z.array(count(9999, 0)).min(1).max(200).describe('the years in which the historical series start'),
     months: count(MAX_MONTHS).describe('months to roll'),

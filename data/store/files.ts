@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { mkdir, open, readFile, rename, rm, writeFile, type FileHandle } from 'node:fs/promises';
+import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { InputError } from '../../model/input-error.js';
 
 export function sha256(content: Uint8Array | string): string {
@@ -43,7 +43,7 @@ export const isOutOfSpace = (error: unknown): boolean => ['ENOSPC', 'EDQUOT', 'E
 
 export const isTemporary = (name: string): boolean => /\.[0-9a-f-]{36}\.tmp$/.test(name);
 
-async function withFile(path: string, flags: string, use: (file: Awaited<ReturnType<typeof open>>) => Promise<void>) {
+async function withFile(path: string, flags: string, use: (file: FileHandle) => Promise<void>) {
   const file = await open(path, flags);
   try {
     await use(file);
@@ -52,24 +52,51 @@ async function withFile(path: string, flags: string, use: (file: Awaited<ReturnT
   }
 }
 
-type Content = Uint8Array | string | AsyncIterable<Uint8Array | string>;
+export type Content = Uint8Array | string | Iterable<Uint8Array> | AsyncIterable<Uint8Array | string>;
 
-/** Files of one folder, which appear in the order given, each whole or not at all, and stay after a power cut. */
-export async function writeDurably(files: readonly (readonly [path: string, content: Content])[]) {
-  const folder = dirname(files[0][0]);
-  const temporary = files.map(([path]) => `${path}.${randomUUID()}.tmp`);
+/**
+ * Writes a file whole or not at all, so that it stays after a power cut. `companion` gives a small file for the same
+ * folder, once the content has been read. It appears first.
+ */
+export async function writeDurably(path: string, content: Content, companion?: () => [path: string, text: string]) {
+  const folder = dirname(path);
+  const staged: [temporary: string, final: string][] = [];
+  const stage = (final: string, bytes: Content) => {
+    const temporary = `${final}.${randomUUID()}.tmp`;
+    staged.unshift([temporary, final]);
+    return withFile(temporary, 'wx', async (file) => {
+      await writeFile(file, bytes);
+      await file.sync();
+    });
+  };
   try {
     await mkdir(folder, { recursive: true });
-    for (const [i, [, content]] of files.entries()) {
-      await withFile(temporary[i], 'wx', async (file) => {
-        await writeFile(file, content);
-        await file.sync();
-      });
-    }
-    for (const [i, [path]] of files.entries()) await rename(temporary[i], path);
+    await stage(path, content);
+    if (companion) await stage(...companion());
+    for (const [temporary, final] of staged) await rename(temporary, final);
     if (process.platform !== 'win32') await withFile(folder, 'r', (file) => file.sync());
   } catch (error) {
-    await Promise.allSettled(temporary.map((path) => rm(path, { force: true })));
-    throw isOutOfSpace(error) ? diskFull(files[files.length - 1][0]) : error;
+    await Promise.allSettled(staged.map(([temporary]) => rm(temporary, { force: true })));
+    throw isOutOfSpace(error) ? diskFull(path) : error;
   }
+}
+
+const CHUNK_BYTES = 2 ** 22;
+
+export async function sha256OfFile(file: FileHandle): Promise<string> {
+  const hash = createHash('sha256');
+  const { size } = await file.stat();
+  const chunk = Buffer.allocUnsafe(Math.min(size, CHUNK_BYTES));
+  for (let position = 0; position < size;) {
+    const { bytesRead } = await file.read(chunk, 0, chunk.length, position);
+    if (bytesRead === 0) break;
+    hash.update(chunk.subarray(0, bytesRead));
+    position += bytesRead;
+  }
+  return hash.digest('hex');
+}
+
+export function isUnder(root: string, path: string): boolean {
+  const way = relative(root, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }

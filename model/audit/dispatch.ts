@@ -1,18 +1,14 @@
+import type { PricedMonth } from '../future-cost/kind.js';
 import type { Inflow } from '../inflows/dynamics.js';
-import type { CutSet } from '../stage/cuts.js';
 import type { Operation } from '../stage/operation.js';
-import type { State } from '../stage/solver.js';
-import type { StageLp } from '../stage/stage.js';
+import type { State } from '../state.js';
 import { at } from '../system/calendar.js';
 import type { System } from '../system/system.js';
 
 /** All that a month's LP was solved with. */
-export interface Dispatch {
-  readonly stage: StageLp;
-  readonly cuts: CutSet;
+export interface Dispatch extends PricedMonth {
   readonly state: State;
   readonly inflow: Inflow;
-  readonly guideWeight: number;
 }
 
 /** A month as it was operated. */

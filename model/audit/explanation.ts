@@ -1,10 +1,9 @@
 /** Why a month was dispatched as it was. Blocks count from 0, and money is in that month's R$. */
-import { nextLags } from '../inflows/dynamics.js';
-import { stateVector } from '../sddp/problem.js';
-import { cutValue } from '../stage/cuts.js';
+import { cutAt, cutValue } from '../stage/cuts.js';
 import { operationOf, softLimitsOf, type Operation } from '../stage/operation.js';
 import type { Solution } from '../stage/solution.js';
 import type { StageSolver } from '../stage/solver.js';
+import { nextState, stateVector } from '../state.js';
 import { at, formatMonth } from '../system/calendar.js';
 import { isAt, objectiveOf, type Dispatch } from './dispatch.js';
 import { auditHydros } from './hydros.js';
@@ -24,20 +23,20 @@ export interface PriceAudit extends PriceSetter {
 
 /** Quantities and prices are those of `operation`, as stored. Solving again supplies the reasons. */
 export function explainDispatch(solver: StageSolver, dispatch: Dispatch, operation: Operation) {
-  const { stage, cuts, state, inflow, guideWeight } = dispatch;
+  const { stage, cuts, state, inflow, steeringWeight } = dispatch;
   const { system, t, program, blockHours } = stage;
   const month = { system, t, operation };
   const where = () => `${formatMonth(system.firstMonth + t)}, audit`;
-  const session = solver.open(stage, cuts, { guideWeight });
+  const session = solver.open(stage, cuts, { steeringWeight });
   const solution = session.solve(state, inflow, where);
   const start = session.warmStart();
   const solveShifted: SolveShifted = (row, shift) => {
     const moved = (bounds: Float64Array) => bounds.with(row, bounds[row] + shift);
     const shifted = { ...program, rowLower: moved(program.rowLower), rowUpper: moved(program.rowUpper) };
-    return solver.open({ ...stage, program: shifted }, cuts, { guideWeight, start }).solve(state, inflow, where);
+    return solver.open({ ...stage, program: shifted }, cuts, { steeringWeight, start }).solve(state, inflow, where);
   };
   const again = operationOf(solution);
-  const unguided = guideWeight > 0 ? operationOf(solver.open(stage, cuts).solve(state, inflow, where)) : operation;
+  const unguided = steeringWeight > 0 ? operationOf(solver.open(stage, cuts).solve(state, inflow, where)) : operation;
   const prices = system.submarkets.flatMap(({ name, transit }, submarket) =>
     blockHours.flatMap((hours, block): PriceAudit[] => {
       if (transit || hours === 0) return [];
@@ -63,7 +62,7 @@ export function explainDispatch(solver: StageSolver, dispatch: Dispatch, operati
     transfers: auditTransfers(month),
     ...auditLimits(softLimitsOf(solution), at(system.blockShares, t)),
     guide: {
-      weight: guideWeight,
+      weight: steeringWeight,
       charge: operation.guideCharge,
       /** What the month cost, and stored, beyond the same month dispatched without the guide. */
       addedCost: operation.cost - unguided.cost,
@@ -78,13 +77,13 @@ export function explainDispatch(solver: StageSolver, dispatch: Dispatch, operati
 
 /** Numbered from 1, as in the LP file. Shares add up to 1 unless the future cost is at its floor. */
 function bindingCuts({ stage, cuts, state, inflow }: Dispatch, solution: Solution) {
-  const final = stateVector({ carried: solution.carried(), lags: nextLags(state.lags, inflow.basinM3s) });
+  const final = stateVector(nextState(state, inflow, solution.carried()));
   return solution
     .bindingCuts()
     .sort((a, b) => b.weight - a.weight)
     .map(({ cut, weight }) => {
-      const [intercept, ...slopes] = cuts.rows.subarray(cut * cuts.width, (cut + 1) * cuts.width);
+      const { intercept, slopes } = cutAt(cuts, cut);
       const share = weight / stage.system.monthlyDiscount;
-      return { cut: cut + 1, share, futureCost: cutValue(cuts, cut, final), intercept, slopes };
+      return { cut: cut + 1, share, futureCost: cutValue(cuts, cut, final), intercept, slopes: [...slopes] };
     });
 }

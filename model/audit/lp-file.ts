@@ -1,8 +1,7 @@
 /** A month's whole LP in CPLEX format: every row and every cut, with the state and inflows in the right-hand sides. */
 import { nextLags } from '../inflows/dynamics.js';
-import { stateVector } from '../sddp/problem.js';
-import { cutValue, dot } from '../stage/cuts.js';
-import { rowDot } from '../stage/sparse.js';
+import { cutAt, cutValue } from '../stage/cuts.js';
+import { dot, rowDot } from '../stage/sparse.js';
 import type { StageLp } from '../stage/stage.js';
 import { formatMonth } from '../system/calendar.js';
 import type { Dispatch } from './dispatch.js';
@@ -35,18 +34,18 @@ function rowText(name: string, terms: readonly Term[], lower: number, upper: num
 
 const boundText = (value: number) => (Number.isFinite(value) ? String(value) : value < 0 ? '-inf' : '+inf');
 
-export function lpFile({ stage, cuts, state, inflow, guideWeight }: Dispatch): string {
-  const { program, objective, costUnit, unguidedColumns, guideCosts, outgoing, future } = stage;
-  const columns = program.columnNames.slice(0, guideWeight > 0 ? undefined : unguidedColumns).map(identifier);
+export function lpFile({ stage, cuts, state, inflow, steeringWeight }: Dispatch): string {
+  const { program, objective, costUnit, ownColumns, steeringCosts, outgoing, future } = stage;
+  const columns = program.columnNames.slice(0, steeringWeight > 0 ? undefined : ownColumns).map(identifier);
   const parameters = Float64Array.of(...state.carried, ...inflow.plantM3s);
   const fixedCost = stage.mustRunCost + costUnit * (objective.constant + dot(objective.onParameters, 0, parameters));
   const costs = columns.map((column, i): Term => {
-    const cost = i < unguidedColumns ? objective.onColumns[i] : guideWeight * guideCosts[i - unguidedColumns];
+    const cost = i < ownColumns ? objective.onColumns[i] : steeringWeight * steeringCosts[i - ownColumns];
     return [costUnit * cost, column];
   });
   const { starts, indices, values } = program.onColumns;
   const rows = program.rowNames.flatMap((name, row) => {
-    if (program.loading[row] === 'guided' && guideWeight === 0) return [];
+    if (program.loading[row] === 'steering' && steeringWeight === 0) return [];
     const terms = [...indices.subarray(starts[row], starts[row + 1])].map((column, i): Term => [
       values[starts[row] + i],
       columns[column],
@@ -54,13 +53,14 @@ export function lpFile({ stage, cuts, state, inflow, guideWeight }: Dispatch): s
     const shift = rowDot(program.onParameters, row, parameters);
     return rowText(name, terms, program.rowLower[row] - shift, program.rowUpper[row] - shift);
   });
-  const lagsAlone = stateVector({ carried: state.carried.map(() => 0), lags: nextLags(state.lags, inflow.basinM3s) });
+  const lags = nextLags(state.lags, inflow.basinM3s);
   const cutRows = [...cuts.active].flatMap((cut) => {
+    const { slopes } = cutAt(cuts, cut);
     const terms = outgoing.map(({ column, unit }, item): Term => [
-      (-cuts.rows[cut * cuts.width + 1 + item] * unit) / future.unit,
+      (-slopes[item] * unit) / future.unit,
       columns[column],
     ]);
-    const intercept = cutValue(cuts, cut, lagsAlone) / future.unit;
+    const intercept = cutValue(cuts, cut, lags, outgoing.length) / future.unit;
     return rowText(`cut_${cut + 1}`, [[1, columns[future.column]], ...terms], intercept, Infinity);
   });
   return [

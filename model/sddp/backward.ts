@@ -3,18 +3,21 @@
  * inflows that lies under the stage's value in every opening. Each opening takes the highest of these planes, which
  * is its exact value when it was solved itself (section 3.4 of the thesis).
  */
+import { presentValue } from '../costs.js';
+import type { MonthPolicy } from '../future-cost/kind.js';
 import { sharedInflow, type InflowDynamics } from '../inflows/dynamics.js';
 import { randomStream } from '../random.js';
-import { dot, type CutSet } from '../stage/cuts.js';
+import { mustRunCost } from '../stage/constraints/thermals.js';
+import type { Cut, CutSet } from '../stage/cuts.js';
 import type { Solution } from '../stage/solution.js';
-import type { StageSolver, State } from '../stage/solver.js';
-import { withoutTies } from '../stage/stage.js';
+import type { StageSolver } from '../stage/solver.js';
+import { dot } from '../stage/sparse.js';
 import type { WarmStart } from '../stage/warm-start.js';
-import { inflowsOf } from './inflow-energy.js';
-import { proxyCount, type Method } from './method.js';
-import { stateVector, type Stage } from './problem.js';
-import { chooseProxies } from './proxies.js';
-import { riskWeights } from './risk.js';
+import { stateVector, type State } from '../state.js';
+import type { PathOfTraining } from './method.js';
+import { inflowIn, type Problem, type Stage } from './problem.js';
+import { chooseProxies, inflowsOf, proxyCount } from './proxies.js';
+import { riskAdjusted, riskWeights } from './statistics.js';
 
 /** value = atNoInflow + perBasin · basin inflows, at the trial state. */
 interface Support {
@@ -55,17 +58,16 @@ export function backwardCut(
   stage: Stage,
   cuts: CutSet,
   trial: State & WarmStart,
-  { method, iteration, path }: { method: Method; iteration: number; path: number },
-): Float64Array {
+  { method, iteration, path }: PathOfTraining,
+): Cut {
   const { dynamics, openings } = stage;
   const inflows = inflowsOf(stage, trial.lags);
   const proxies = chooseProxies(stage, inflows, {
-    count: proxyCount(method, iteration),
+    count: proxyCount(method.proxies, iteration),
     rule: method.proxies?.rule,
     random: () => randomStream([...method.key, 'proxies', stage.month, iteration, path]),
   });
-  const lp = method.cutsSkipTies ? withoutTies(stage.lp) : stage.lp;
-  const session = solver.open(lp, cuts, { start: trial, search: true });
+  const session = solver.open(stage.lp, cuts, { start: trial, search: true, skipTies: method.cutsSkipTies });
   const supports = proxies.map(({ basinM3s, label }) => {
     const solution = session.solve(trial, sharedInflow(dynamics, basinM3s), () => `${stage.month}, ${label}`);
     return supportOf(solution, dynamics, basinM3s);
@@ -73,19 +75,43 @@ export function backwardCut(
 
   const estimates = inflows.map((inflow) => highestAt(supports, inflow));
   const values = estimates.map(({ value }) => value);
-  const cut = new Float64Array(cuts.width);
-  const slopes = cut.subarray(1);
+  let atTrial = 0;
+  const slopes = new Float64Array(trial.carried.length + trial.lags.length);
   const lagSlopes = slopes.subarray(trial.carried.length);
   const { basins, coefficient } = dynamics;
   riskWeights(openings.probability, values, stage.risk).forEach((weight, opening) => {
     const { perState, perBasin } = estimates[opening].support;
-    cut[0] += weight * values[opening];
+    atTrial += weight * values[opening];
     for (let i = 0; i < slopes.length; i++) slopes[i] += weight * perState[i];
     for (let i = 0; i < lagSlopes.length; i++) {
       const basin = i % basins;
       lagSlopes[i] += weight * perBasin[basin] * openings.multiplier[opening * basins + basin] * coefficient[i];
     }
   });
-  cut[0] -= dot(slopes, 0, stateVector(trial));
-  return cut;
+  return { intercept: atTrial - dot(slopes, 0, stateVector(trial)), slopes };
+}
+
+/** The value of some of the first month's openings, above the must-run cost. */
+export function firstMonthValues(
+  solver: StageSolver,
+  { stages: [first], initial }: Problem,
+  { cuts, start }: MonthPolicy,
+  openings: readonly number[],
+): number[] {
+  const session = solver.open(first.lp, cuts, { start, search: true });
+  return openings.map((opening) =>
+    session
+      .solve(initial, inflowIn(first, opening, initial.lags), () => `${first.month}, opening ${opening + 1}`)
+      .value(),
+  );
+}
+
+/** The bound's part above the must-run cost, from the values of all the first month's openings. */
+export function boundAboveMustRun({ stages: [first] }: Problem, values: readonly number[]): number {
+  return riskAdjusted(first.openings.probability, values, first.risk);
+}
+
+export function mustRunPresentValue({ system, stages }: Problem): number {
+  const monthly = stages.map(({ t }) => mustRunCost(system, t));
+  return presentValue(system.monthlyDiscount, monthly);
 }

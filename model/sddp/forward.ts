@@ -1,19 +1,15 @@
-import { nextLags } from '../inflows/dynamics.js';
-import { pickOpening } from '../inflows/tree.js';
+/** A policy meets inflows month by month: on a forward path of its training, or on a scenario of a simulation. */
+import { discountedCosts } from '../costs.js';
+import type { MonthPolicy } from '../future-cost/kind.js';
+import type { Inflow } from '../inflows/dynamics.js';
 import { randomStream } from '../random.js';
-import type { CutSet } from '../stage/cuts.js';
-import type { StageSolver, State } from '../stage/solver.js';
+import type { Costs } from '../stage/operation.js';
+import type { Solution } from '../stage/solution.js';
+import type { StageSolver } from '../stage/solver.js';
 import type { WarmStart } from '../stage/warm-start.js';
-import { driestFirst, inflowsOf } from './inflow-energy.js';
-import { guideWeightOn, isDryPath, stagesVisited, type Method } from './method.js';
-import { inflowIn, type Problem, type Stage } from './problem.js';
-import { openingsOfPath } from './tree-paths.js';
-
-/** What a policy knows of one stage. */
-export interface StagePolicy {
-  readonly cuts: CutSet;
-  readonly start?: WarmStart;
-}
+import { nextState, type State } from '../state.js';
+import { guideWeightOn, stagesVisited, type PathOfTraining } from './method.js';
+import { inflowIn, openStage, type Problem } from './problem.js';
 
 /** One stage of a forward path: the state it began with, and where its solve ended. */
 export interface Visit extends State, WarmStart {
@@ -21,47 +17,25 @@ export interface Visit extends State, WarmStart {
   readonly cost: number;
 }
 
-/** A dry path draws each month's place among the openings, driest first, as this power of a uniform number. */
-const DRY_POWER = 2;
-
-function dryOpening(stage: Stage, lags: Float64Array, uniform: number): number {
-  const order = driestFirst(stage, inflowsOf(stage, lags));
-  const probability = Float64Array.from(order, (opening) => stage.openings.probability[opening]);
-  return order[pickOpening({ probability }, uniform ** DRY_POWER)];
-}
-
-/** Gives a path's opening in each stage, when asked in order. */
-function openingsOn(problem: Problem, method: Method, iteration: number, path: number) {
-  const { stages } = problem;
-  const given = method.everyPath ? openingsOfPath(problem, path) : undefined;
-  const random = randomStream([...method.key, 'forward', stages[0].month, iteration, path]);
-  const isDry = isDryPath(method, iteration, path);
-  return (index: number, lags: Float64Array): number => {
-    if (given) return given[index];
-    const stage = stages[index];
-    return isDry && !stage.known ? dryOpening(stage, lags, random()) : pickOpening(stage.openings, random());
-  };
-}
-
 export function forwardPath(
   solver: StageSolver,
   problem: Problem,
-  policy: readonly StagePolicy[],
-  { method, iteration, path }: { method: Method; iteration: number; path: number },
+  policy: readonly MonthPolicy[],
+  on: PathOfTraining,
 ): Visit[] {
-  const openingIn = openingsOn(problem, method, iteration, path);
-  const guideWeight = guideWeightOn(method, iteration, path);
+  const { method, iteration, path } = on;
+  const random = randomStream([...method.key, 'forward', problem.stages[0].month, iteration, path]);
+  const openingIn = method.sampling.plan(iteration, path).draw(problem, path, random);
   const depth = stagesVisited(method, iteration, problem.stages.length);
   let state = problem.initial;
   return problem.stages.slice(0, depth).map((stage, index) => {
-    const { cuts, start } = policy[index];
     const opening = openingIn(index, state.lags);
     const inflow = inflowIn(stage, opening, state.lags);
-    const session = solver.open(stage.lp, cuts, { start, search: true, guideWeight: stage.guided ? guideWeight : 0 });
+    const session = openStage(solver, problem, stage, policy[index], guideWeightOn(on));
     const solution = session.solve(state, inflow, () => `${stage.month}, opening ${opening + 1}`);
     const later = index < depth - 1 ? problem.system.monthlyDiscount * solution.futureCost() : 0;
-    const visit = { ...state, ...session.warmStart(), cost: stage.lp.mustRunCost + solution.value() - later };
-    state = { carried: solution.carried(), lags: nextLags(state.lags, inflow.basinM3s) };
+    const visit = { ...state, ...session.warmStart(), cost: solution.stage.mustRunCost + solution.value() - later };
+    state = nextState(state, inflow, solution.carried());
     return visit;
   });
 }
@@ -73,4 +47,35 @@ export function distinctTrials(states: readonly State[]): number[] {
     const key = `${states[path].carried.join()};${states[path].lags.join()}`;
     return !seen.has(key) && seen.add(key);
   });
+}
+
+export interface Scenario {
+  readonly name: string;
+  readonly lags: Float64Array;
+  /** One for each stage, or fewer. */
+  readonly inflows: readonly Inflow[];
+}
+
+/** What `read` makes of each month's solution as the policy meets a scenario. */
+export function operate<T>(
+  solver: StageSolver,
+  problem: Problem,
+  { policy, guideWeight }: { policy: readonly MonthPolicy[]; guideWeight: number },
+  scenario: Scenario,
+  read: (solution: Solution) => T,
+): T[] {
+  let state = { carried: problem.initial.carried, lags: scenario.lags };
+  return scenario.inflows.map((inflow, index) => {
+    const stage = problem.stages[index];
+    const session = openStage(solver, problem, stage, policy[index], guideWeight);
+    const solution = session.solve(state, inflow, () => `${stage.month}, scenario ${scenario.name}`);
+    state = nextState(state, inflow, solution.carried());
+    return read(solution);
+  });
+}
+
+/** Discounted to the first month. After a scenario that ends early come months of the horizon, not a terminal value. */
+export function scenarioCosts({ system, stages }: Problem, months: readonly Costs[]): Costs {
+  const costs = discountedCosts(system.monthlyDiscount, months);
+  return months.length < stages.length ? { ...costs, futureCost: 0 } : costs;
 }

@@ -2,6 +2,9 @@
  * The multistage problem that SDDP solves. Stages are numbered from 0, the problem's first month; `t` counts from the
  * system's first month, so the two differ in a roll. The cuts of a stage price the state at its end.
  */
+import { lpForCuts } from '../future-cost/cuts/kind.js';
+import type { FutureCostKind, MonthPolicy } from '../future-cost/kind.js';
+import { kindOf } from '../future-cost/kinds.js';
 import {
   basinInflows,
   observedInflow,
@@ -11,8 +14,9 @@ import {
   type Openings,
 } from '../inflows/dynamics.js';
 import { dynamicsOf, type InflowModel } from '../inflows/model.js';
-import type { State } from '../stage/solver.js';
-import { stageOf, type StageLp } from '../stage/stage.js';
+import type { Session, StageSolver } from '../stage/solver.js';
+import type { StageLp } from '../stage/stage.js';
+import type { State } from '../state.js';
 import { at, formatMonth } from '../system/calendar.js';
 import type { Cvar, System } from '../system/system.js';
 
@@ -31,7 +35,9 @@ export interface Horizon {
 }
 
 export interface Stage {
-  /** Built on first use. */
+  readonly system: System;
+  readonly t: number;
+  /** The LP on which cuts are made. It is built on first use. */
   readonly lp: StageLp;
   /** As in "2018-01". */
   readonly month: string;
@@ -48,6 +54,7 @@ export interface Problem {
   readonly system: System;
   readonly stages: readonly Stage[];
   readonly initial: State;
+  readonly futureCost: FutureCostKind;
 }
 
 /** Where water left at the end is worth nothing, the guide lets go this many months before. */
@@ -64,14 +71,22 @@ export function isGuided(horizon: Pick<Horizon, 'stages' | 'hasTerminalValue'>, 
 }
 
 /** `tree` has the openings of each stage. */
-export function problemOf(system: System, model: InflowModel, tree: readonly Openings[], horizon: Horizon): Problem {
+export function problemOf(
+  system: System,
+  model: InflowModel,
+  tree: readonly Openings[],
+  horizon: Horizon,
+  futureCost = kindOf({}),
+): Problem {
   const stages = tree.map((openings, stage): Stage => {
     const t = horizon.firstT + stage;
     const dynamics = dynamicsOf(model, system.firstMonth + t);
     const known = stage === 0 && horizon.knownM3s ? observedInflow(dynamics, horizon.knownM3s) : undefined;
     return {
+      system,
+      t,
       get lp() {
-        return stageOf(system, t);
+        return lpForCuts(system, t);
       },
       month: formatMonth(system.firstMonth + t),
       dynamics,
@@ -82,7 +97,7 @@ export function problemOf(system: System, model: InflowModel, tree: readonly Ope
     };
   });
   const initial = { carried: Float64Array.from(horizon.carried), lags: Float64Array.from(horizon.lags) };
-  return { system, stages, initial };
+  return { system, stages, initial, futureCost };
 }
 
 export function inflowIn({ dynamics, openings, known }: Stage, opening: number, lags: Float64Array): Inflow {
@@ -93,10 +108,14 @@ export function isRiskAverse({ stages }: Problem): boolean {
   return stages.some(({ risk }) => risk !== undefined && risk.lambda > 0 && risk.alpha < 1);
 }
 
-/** A state as cuts see it: what is carried, then the lags. */
-export function stateVector({ carried, lags }: State): Float64Array {
-  const vector = new Float64Array(carried.length + lags.length);
-  vector.set(carried);
-  vector.set(lags, carried.length);
-  return vector;
+/** A stage's LP as the policy decides it. */
+export function openStage(
+  solver: StageSolver,
+  { futureCost }: Problem,
+  stage: Stage,
+  policy: MonthPolicy,
+  guideWeight: number,
+): Session {
+  const priced = futureCost.price(stage.system, stage.t, policy, stage.guided ? guideWeight : 0);
+  return solver.open(priced.stage, priced.cuts, { ...priced, search: true });
 }

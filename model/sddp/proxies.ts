@@ -1,8 +1,48 @@
-/** Which inflows are solved for a cut, and in what order. An inflow here is one flow for each basin. */
+/** A stage's openings by the energy that they bring, and which of them are solved for a cut. An inflow is one flow for each basin. */
+import { basinInflows } from '../inflows/dynamics.js';
 import { shuffled, type Random } from '../random.js';
-import { driestFirst, energyRatesOf } from './inflow-energy.js';
-import type { Proxies } from './method.js';
+import { dot } from '../stage/sparse.js';
+import { accumulatedProductivity } from '../system/cascade.js';
 import type { Stage } from './problem.js';
+
+export const PROXY_RULES = ['centroid', 'random'] as const;
+
+/** How many inflows are solved for each cut, in place of all the openings. */
+export interface Proxies {
+  readonly rule: (typeof PROXY_RULES)[number];
+  readonly from: number;
+  readonly to: number;
+  /** Added with each iteration, from `from` up to `to`. */
+  readonly growth: number;
+}
+
+export function proxyCount(proxies: Proxies | undefined, iteration: number): number {
+  return proxies ? Math.min(proxies.to, Math.floor(proxies.from + proxies.growth * (iteration - 1))) : Infinity;
+}
+
+const energyRates = new WeakMap<Stage, Float64Array>();
+
+/** MW for each m³/s of a basin's inflow. */
+function energyRatesOf(stage: Stage): Float64Array {
+  const known = energyRates.get(stage);
+  if (known) return known;
+  const { basins, basinOf, share } = stage.dynamics;
+  const rates = new Float64Array(basins);
+  accumulatedProductivity(stage.system, stage.t).forEach((mw, plant) => (rates[basinOf[plant]] += mw * share[plant]));
+  energyRates.set(stage, rates);
+  return rates;
+}
+
+/** The basin inflows of each opening. */
+export function inflowsOf({ dynamics, openings }: Stage, lags: Float64Array): Float64Array[] {
+  return Array.from(openings.probability, (_, opening) => basinInflows(dynamics, openings, opening, lags));
+}
+
+/** Positions in `inflows`, from the least energy to the most. */
+export function driestFirst(stage: Stage, inflows: readonly Float64Array[]): number[] {
+  const energyMw = inflows.map((inflow) => dot(energyRatesOf(stage), 0, inflow));
+  return [...inflows.keys()].sort((a, b) => energyMw[a] - energyMw[b]);
+}
 
 export interface Proxy {
   readonly basinM3s: Float64Array;

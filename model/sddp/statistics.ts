@@ -1,4 +1,6 @@
+/** What a sample of costs says: its mean with a margin, its risk-adjusted mean, and the limits that it sets on the optimum. */
 import { studentQuantile } from '../statistics/quantiles.js';
+import type { Cvar } from '../system/system.js';
 
 export interface Estimate {
   readonly count: number;
@@ -46,4 +48,24 @@ export function optimalityGap(bounds: readonly number[], costs: readonly number[
   const lowerLimit = lower.mean - margin(lower, 0.95);
   const upperLimit = upper.mean + margin(upper, 0.95);
   return { lowerLimit, upperLimit, gap: gapBetween(lowerLimit, upperLimit) };
+}
+
+/**
+ * The probabilities under which the mean of `costs` is their mean-CVaR. Whatever the costs, these weights lie in the
+ * measure's dual set, so a cut averaged with them is valid even when the costs are only lower estimates.
+ */
+export function riskWeights(probability: Float64Array, costs: ArrayLike<number>, risk?: Cvar): Float64Array {
+  if (!risk || risk.lambda === 0) return probability;
+  const weights = probability.map((chance) => (1 - risk.lambda) * chance);
+  let tailLeft = risk.alpha;
+  for (const outcome of [...probability.keys()].sort((a, b) => costs[b] - costs[a])) {
+    const inTail = Math.min(probability[outcome], tailLeft);
+    weights[outcome] += (risk.lambda * inTail) / risk.alpha;
+    tailLeft -= inTail;
+  }
+  return weights;
+}
+
+export function riskAdjusted(probability: Float64Array, costs: ArrayLike<number>, risk?: Cvar): number {
+  return riskWeights(probability, costs, risk).reduce((total, weight, outcome) => total + weight * costs[outcome], 0);
 }

@@ -1,12 +1,13 @@
+import { fairPaths, guideWeightOn, type Method } from './method.js';
 import { estimateOf, gapBetween, margin } from './statistics.js';
 
 /** Training stops at the first of these that holds. */
 export interface StopRule {
   readonly iterations?: number;
   readonly seconds?: number;
-  /** The bound's part above the must-run cost rose by no more than this share over this many iterations. */
+  /** The bound's part above the must-run cost rose by no more than this fraction over this many iterations. */
   readonly stall?: { readonly iterations: number; readonly tolerance: number };
-  /** The upper end of a 95% interval on the policy's cost is within this share of the bound. */
+  /** The upper end of a 95% interval on the policy's cost is within this fraction of the bound. */
   readonly gap?: number;
 }
 
@@ -18,7 +19,7 @@ export interface IterationSummary {
   readonly lowerBound: number;
   /** The part of the bound that no decision can avoid. */
   readonly mustRunCost: number;
-  /** Of the forward paths, if they reached the last stage. */
+  /** Of the fair forward paths, if they reached the last stage. */
   readonly pathCosts: readonly number[];
   /** Of the policy that the iteration began with, when it visited every path of the tree. */
   readonly exactCost?: number;
@@ -35,12 +36,13 @@ const FEWEST_PATHS = 30;
 /** `seconds` is what the whole of `history` took. */
 export function stopReason(
   rule: StopRule,
+  method: Method,
   history: readonly IterationSummary[],
   seconds: number,
 ): StopReason | undefined {
   const last = history.at(-1);
   if (last?.exactCost !== undefined && gapBetween(last.lowerBound, last.exactCost) <= BOUNDS_MEET) return 'converged';
-  if (rule.gap !== undefined && gapIsWithin(rule.gap, history)) return 'gap';
+  if (rule.gap !== undefined && gapIsWithin(rule.gap, method, history)) return 'gap';
   if (rule.stall && hasStalled(rule.stall, history)) return 'stalled';
   if (history.length >= (rule.iterations ?? Infinity)) return 'iterations';
   return last && seconds >= (rule.seconds ?? Infinity) ? 'time' : undefined;
@@ -54,10 +56,14 @@ function hasStalled({ iterations, tolerance }: NonNullable<StopRule['stall']>, h
 
 /**
  * The classic rule stops once the bound is inside the interval, which a wide interval grants at once. Here the whole
- * interval must be near the bound. The sample is the forward paths of the later half of the iterations.
+ * interval must be near the bound. The sample is the unguided forward paths of the later half of the iterations: the
+ * bound is that of the cuts, and the guide can keep a path's cost above it for ever.
  */
-function gapIsWithin(tolerance: number, history: readonly IterationSummary[]): boolean {
-  const costs = history.slice(Math.floor(history.length / 2)).flatMap(({ pathCosts }) => pathCosts);
+function gapIsWithin(tolerance: number, method: Method, history: readonly IterationSummary[]): boolean {
+  const costs = history.slice(Math.floor(history.length / 2)).flatMap(({ iteration, pathCosts }) => {
+    const paths = fairPaths(method, iteration);
+    return pathCosts.filter((_, i) => guideWeightOn({ method, iteration, path: paths[i] }) === 0);
+  });
   if (costs.length < FEWEST_PATHS) return false;
   const estimate = estimateOf(costs);
   const { lowerBound } = history[history.length - 1];

@@ -1,13 +1,12 @@
 /**
  * Perfect foresight: consecutive months' LPs chained into one, with every inflow known. What a month receives as
- * parameters becomes the columns that the month before carries out. No month has cuts or the storage guide.
+ * parameters becomes the columns that the month before carries out. No month has a future cost.
  */
 import { formatMonth } from '../system/calendar.js';
 import type { System } from '../system/system.js';
-import { dot } from './cuts.js';
 import { highsLibrary, SolveError, type AddedRows } from './highs.js';
 import { isViolated } from './rows.js';
-import { evaluateTerms, rowDot } from './sparse.js';
+import { dot, evaluateTerms, rowDot } from './sparse.js';
 import { buildStage, type StageLp } from './stage.js';
 
 export interface KnownMonths {
@@ -75,7 +74,7 @@ function chain(system: System, { carried, inflowM3s }: KnownMonths): ChainedMont
     const known = Float64Array.from([...carried.map((amount) => (t === 0 ? amount : 0)), ...inflows]);
     const month = { stage, firstColumn, incoming, known };
     incoming = stage.outgoing.map(({ column, unit }) => ({ column: firstColumn + column, unit }));
-    firstColumn += stage.unguidedColumns;
+    firstColumn += stage.ownColumns;
     return month;
   });
 }
@@ -83,15 +82,15 @@ function chain(system: System, { carried, inflowM3s }: KnownMonths): ChainedMont
 /** Costs are discounted, and in the months' cost unit. `fixedCost` is the R$ that no column bears. */
 function columnsOf(months: readonly ChainedMonth[], carriedOut: readonly number[]) {
   const last = months[months.length - 1];
-  const numCols = last.firstColumn + last.stage.unguidedColumns;
+  const numCols = last.firstColumn + last.stage.ownColumns;
   const [colCost, colLower, colUpper] = [0, 1, 2].map(() => new Float64Array(numCols));
   let fixedCost = 0;
   for (const { stage, firstColumn, incoming, known } of months) {
-    const { program, objective, unguidedColumns, costUnit, mustRunCost } = stage;
+    const { program, objective, ownColumns, costUnit, mustRunCost } = stage;
     const discount = stage.system.monthlyDiscount ** stage.t;
-    colLower.set(program.columnLower.subarray(0, unguidedColumns), firstColumn);
-    colUpper.set(program.columnUpper.subarray(0, unguidedColumns), firstColumn);
-    for (let i = 0; i < unguidedColumns; i++) colCost[firstColumn + i] = discount * objective.onColumns[i];
+    colLower.set(program.columnLower.subarray(0, ownColumns), firstColumn);
+    colUpper.set(program.columnUpper.subarray(0, ownColumns), firstColumn);
+    for (let i = 0; i < ownColumns; i++) colCost[firstColumn + i] = discount * objective.onColumns[i];
     incoming.forEach(({ column, unit }, item) => (colCost[column] += discount * objective.onParameters[item] * unit));
     fixedCost += discount * (mustRunCost + costUnit * (objective.constant + dot(objective.onParameters, 0, known)));
   }

@@ -16,7 +16,7 @@ export class HeldLp {
   waiting: readonly number[] = [];
   readonly cuts = new Set<number>();
 
-  /** `costs` has the guide's columns only if the guide is on. */
+  /** `costs` has the steering columns only if their weight is above 0. */
   constructor(
     private readonly simplex: Simplex,
     private readonly stage: StageLp,

@@ -31,7 +31,7 @@ export function costsOf(solution: Solution): Costs {
     cost: amounts.reduce((total, amount) => total + amount),
     ...(accounts as Record<`${Account}Cost`, number>),
     futureCost: solution.futureCost(),
-    guideCharge: solution.guideCharge(),
+    guideCharge: solution.steeringCharge(),
   };
 }
 

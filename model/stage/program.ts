@@ -3,8 +3,8 @@ import { UNLIMITED } from '../system/system.js';
 import { variable, type Expr } from './expression.js';
 import { compress, type SparseRows } from './sparse.js';
 
-/** When the solver holds a row: always, once a solution violates it, or only under the storage guide. */
-export type Loading = 'always' | 'lazy' | 'guided';
+/** When the solver holds a row: always, once a solution violates it, or only while steering is on. */
+export type Loading = 'always' | 'lazy' | 'steering';
 
 export interface Program {
   readonly parameters: number;

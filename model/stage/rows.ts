@@ -1,5 +1,5 @@
 /** The rows of a month's LP as HiGHS takes them, whether they are the program's or cuts. */
-import { dot, type CutSet } from './cuts.js';
+import { cutAt, cutValue, type CutSet } from './cuts.js';
 import type { AddedRows } from './highs.js';
 import type { RowId } from './solution.js';
 import { evaluateTerms, rowDot } from './sparse.js';
@@ -21,8 +21,9 @@ export function rowMatrix(stage: StageLp, cuts: CutSet, rows: readonly RowId[], 
         values[end++] = source.values[i];
       }
     } else {
+      const { slopes } = cutAt(cuts, ~row);
       for (let item = 0; item < outgoing.length; item++) {
-        const slope = cuts.rows[~row * cuts.width + 1 + item];
+        const slope = slopes[item];
         if (slope === 0) continue;
         indices[end] = outgoing[item].column;
         values[end++] = (-slope * outgoing[item].unit) / future.unit;
@@ -49,9 +50,9 @@ export function rightHandSide(
   { program, outgoing }: StageLp,
   parameters: Float64Array,
   lags: Float64Array,
-  { rows, width }: CutSet,
+  cuts: CutSet,
 ): RightHandSide {
-  const intercept = (cut: number) => rows[cut * width] + dot(rows, cut * width + 1 + outgoing.length, lags);
+  const intercept = (cut: number) => cutValue(cuts, cut, lags, outgoing.length);
   return { shift: evaluateTerms(program.onParameters, parameters), intercept };
 }
 

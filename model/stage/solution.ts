@@ -1,7 +1,7 @@
-import { dot, type CutSet } from './cuts.js';
+import { cutAt, cutWidth, type CutSet } from './cuts.js';
 import type { RawSolution } from './highs.js';
-import { addRowTo } from './sparse.js';
-import type { StageLp } from './stage.js';
+import { addRowTo, dot } from './sparse.js';
+import { objectiveUnder, type Pricing, type StageLp } from './stage.js';
 
 /** A row that the solver holds: a row of the program by its position, or cut `c` as `~c`. */
 export type RowId = number;
@@ -11,15 +11,16 @@ export class Solution {
   constructor(
     readonly stage: StageLp,
     private readonly cuts: CutSet,
-    private readonly guideWeight: number,
+    private readonly pricing: Pricing,
     private readonly parameters: Float64Array,
     private readonly rows: readonly RowId[],
     private readonly raw: RawSolution,
   ) {}
 
-  /** The month's cost above must-run plus the discounted future cost, without the guide's charge. */
+  /** The month's cost above must-run plus the discounted future cost, without the steering charge. */
   value(): number {
-    const { objective, costUnit } = this.stage;
+    const { costUnit } = this.stage;
+    const objective = objectiveUnder(this.stage, this.pricing);
     const columns = dot(objective.onColumns, 0, this.raw.colValue);
     return (columns + dot(objective.onParameters, 0, this.parameters) + objective.constant) * costUnit;
   }
@@ -30,9 +31,11 @@ export class Solution {
     return this.raw.colValue[column] * unit;
   }
 
-  guideCharge(): number {
-    const { guideCosts, unguidedColumns, costUnit } = this.stage;
-    return this.guideWeight * costUnit * dot(guideCosts, 0, this.raw.colValue.subarray(unguidedColumns));
+  steeringCharge(): number {
+    const { steeringCosts, ownColumns, costUnit } = this.stage;
+    return (
+      (this.pricing.steeringWeight ?? 0) * costUnit * dot(steeringCosts, 0, this.raw.colValue.subarray(ownColumns))
+    );
   }
 
   /** What the month hands to the next. */
@@ -67,8 +70,8 @@ export class Solution {
 
   /** In what was carried in, and then in each plant's inflow. */
   parameterSlopes(): Float64Array {
-    const { objective, program, costUnit } = this.stage;
-    const slopes = new Float64Array(objective.onParameters);
+    const { program, costUnit } = this.stage;
+    const slopes = new Float64Array(objectiveUnder(this.stage, this.pricing).onParameters);
     const { rowDual } = this.raw;
     for (let i = 0; i < this.rows.length; i++) {
       if (this.rows[i] >= 0 && rowDual[i] !== 0) addRowTo(slopes, -rowDual[i], program.onParameters, this.rows[i]);
@@ -90,11 +93,11 @@ export class Solution {
 
   /** In the lags at the end of the month, which act through the cuts alone. */
   lagSlopes(): Float64Array {
-    const { rows, width } = this.cuts;
-    const from = 1 + this.stage.outgoing.length;
-    const slopes = new Float64Array(width - from);
+    const carried = this.stage.outgoing.length;
+    const slopes = new Float64Array(this.cuts.width - cutWidth(carried));
     for (const { cut, weight } of this.bindingCuts()) {
-      for (let i = 0; i < slopes.length; i++) slopes[i] += weight * rows[cut * width + from + i];
+      const ofCut = cutAt(this.cuts, cut).slopes;
+      for (let i = 0; i < slopes.length; i++) slopes[i] += weight * ofCut[carried + i];
     }
     return slopes;
   }

@@ -3,25 +3,18 @@
  * solution violates, and repeat until there are none. After a basis search, the first solve is nearly always the last.
  */
 import { nextLags, type Inflow } from '../inflows/dynamics.js';
-import { CutScan } from './cut-scan.js';
-import type { CutSet } from './cuts.js';
+import type { State } from '../state.js';
+import { CutScan, type CutSet } from './cuts.js';
 import { HeldLp } from './held-lp.js';
 import { highsLibrary, Simplex, SolveError } from './highs.js';
 import { isViolated, rightHandSide, sink, type RightHandSide } from './rows.js';
 import { Kernel } from './search/kernel.js';
 import { BasisSearch } from './search/search.js';
 import { Solution } from './solution.js';
-import { columnCosts, type StageLp } from './stage.js';
+import { columnCosts, type Pricing, type StageLp } from './stage.js';
 import { tightCutsOf, warmStartOf, type WarmStart } from './warm-start.js';
 
-export interface State {
-  readonly carried: Float64Array;
-  readonly lags: Float64Array;
-}
-
-export interface SessionOptions {
-  /** R$ per MWh of stored energy; 0 or absent is off. */
-  readonly guideWeight?: number;
+export interface SessionOptions extends Pricing {
   readonly start?: WarmStart;
   /** Whether a basis search goes before HiGHS. It can only change which of several optima is found. */
   readonly search?: boolean;
@@ -36,7 +29,7 @@ export interface SolveCounts {
 /** The state moves little in a month, so the cuts that are highest where it begins are loaded before the first run. */
 const CUTS_AT_FIRST = 10;
 const CUTS_PER_ROUND = 5;
-/** A cut is violated when it is above the future cost by this share of that cost, plus a hundred times as many units. */
+/** A cut is violated when it is above the future cost by this fraction of that cost, plus a hundred times as many units. */
 const CUT_TOLERANCE = 1e-9;
 
 /** Owns one HiGHS model and the memory of one search, which each session takes over. */
@@ -70,7 +63,6 @@ export class StageSolver {
 }
 
 export class Session {
-  private readonly guideWeight: number;
   private readonly costs: Float64Array;
   private readonly held: HeldLp;
   private scan?: CutScan;
@@ -84,8 +76,7 @@ export class Session {
     private readonly options: SessionOptions,
     private readonly onSolve: () => void,
   ) {
-    this.guideWeight = options.guideWeight ?? 0;
-    this.costs = columnCosts(stage, this.guideWeight);
+    this.costs = columnCosts(stage, options);
     this.held = new HeldLp(simplex, stage, cuts, this.costs);
   }
 
@@ -103,7 +94,7 @@ export class Session {
     for (;;) {
       const raw = this.run(where);
       sink(stage, side.shift, raw.colValue);
-      const solution = new Solution(stage, cuts, this.guideWeight, parameters, held.rows, raw);
+      const solution = new Solution(stage, cuts, this.options, parameters, held.rows, raw);
       const lazy = held.waiting.filter((row) => isViolated(stage, row, side.shift, raw.colValue));
       const floor = solution.futureCost() * (1 + CUT_TOLERANCE) + 100 * CUT_TOLERANCE * stage.future.unit;
       const added = [...lazy, ...scan.highest(solution.carried(), floor, CUTS_PER_ROUND, held.cuts).map((cut) => ~cut)];

@@ -53,3 +53,21 @@ export function evaluateRows(rows: SparseRows, x: Float64Array): Float64Array {
   for (let row = 0; row < results.length; row++) results[row] += rows.constants[row];
   return results;
 }
+
+/** Σ a[from + i] · x[i]. Four running sums keep the processor's adders busy. */
+export function dot(a: Float64Array, from: number, x: Float64Array): number {
+  const { length } = x;
+  let s0 = 0;
+  let s1 = 0;
+  let s2 = 0;
+  let s3 = 0;
+  let i = 0;
+  for (; i + 3 < length; i += 4) {
+    s0 += a[from + i] * x[i];
+    s1 += a[from + i + 1] * x[i + 1];
+    s2 += a[from + i + 2] * x[i + 2];
+    s3 += a[from + i + 3] * x[i + 3];
+  }
+  for (; i < length; i++) s0 += a[from + i] * x[i];
+  return s0 + s1 + (s2 + s3);
+}

@@ -1,8 +1,8 @@
 /** One month's LP: the families of constraints, put together and compiled. */
-import type { System } from '../system/system.js';
 import type { CarriedLayout } from '../state.js';
+import type { System } from '../system/system.js';
+import { ACCOUNTS, StageBuilder, type SoftLimit } from './builder.js';
 import { addGeneration } from './constraints/generation.js';
-import { addGuide } from './constraints/guide.js';
 import { addLinks } from './constraints/links.js';
 import { addPlantLimits } from './constraints/plant-limits.js';
 import { addPowerLimits } from './constraints/power-limits.js';
@@ -10,9 +10,8 @@ import { addPowerBalances } from './constraints/power.js';
 import { addStorageFloors } from './constraints/storage-floors.js';
 import { addThermals, mustRunCost } from './constraints/thermals.js';
 import { addTransfers } from './constraints/transfers.js';
-import { addWater } from './constraints/water.js';
-import { ACCOUNTS, StageBuilder, type SoftLimit } from './builder.js';
-import { constant, sum, times, type Expr } from './expression.js';
+import { addWater, type PlantWater } from './constraints/water.js';
+import { constant, sum, times, ZERO, type Expr } from './expression.js';
 import { highestPricePerMwh } from './prices.js';
 import type { DenseCost, Program } from './program.js';
 import { compileQuantities, type Quantities } from './quantities.js';
@@ -28,13 +27,12 @@ export interface StageLp {
   readonly costUnit: number;
   /** This month's cost above `mustRunCost`, plus the discounted future cost, in cost units. */
   readonly objective: DenseCost;
-  /** With and without the prices that only settle ties. `objective` is the first, except after `withoutTies`. */
-  readonly tiedObjective: DenseCost;
+  /** The same without the prices that only settle ties. */
   readonly untiedObjective: DenseCost;
   readonly mustRunCost: number;
-  /** The guide's columns come last, and its costs are for a weight of 1. */
-  readonly unguidedColumns: number;
-  readonly guideCosts: Float64Array;
+  /** How many columns are the month's own. The steering columns follow, and their costs are for a weight of 1. */
+  readonly ownColumns: number;
+  readonly steeringCosts: Float64Array;
   /** The future cost, in next month's money and above its must-run part, and the R$ in one unit of it. */
   readonly future: { readonly column: number; readonly unit: number };
   readonly outgoing: StageBuilder['outgoing'];
@@ -54,7 +52,13 @@ export interface StageLp {
 const DEAREST_IN_COST_UNITS = 4096;
 const COST_UNITS_PER_FUTURE_UNIT = 1024;
 
-export function buildStage(system: System, t: number): StageLp {
+/**
+ * Writes the columns and rows through which a kind of future cost steers the month, and returns their charge in R$. That
+ * charge moves decisions and prices, but it is never counted as cost and never enters a cut.
+ */
+export type Steering = (builder: StageBuilder, water: readonly PlantWater[]) => Expr;
+
+export function buildStage(system: System, t: number, steering: Steering = () => ZERO): StageLp {
   const builder = new StageBuilder(system, t);
   const { lp } = builder;
   const transfers = addTransfers(builder);
@@ -66,8 +70,8 @@ export function buildStage(system: System, t: number): StageLp {
   addPowerLimits(builder, supply);
   addStorageFloors(builder, water);
   const future = lp.column('future_cost');
-  const unguidedColumns = lp.columnCount;
-  const guide = addGuide(builder, water);
+  const ownColumns = lp.columnCount;
+  const charge = steering(builder, water);
 
   const dearest = highestPricePerMwh(system) || DEAREST_IN_COST_UNITS;
   const costUnit = system.hoursPerMonth * 2 ** Math.round(Math.log2(dearest / DEAREST_IN_COST_UNITS));
@@ -76,7 +80,6 @@ export function buildStage(system: System, t: number): StageLp {
   const untied = ACCOUNTS.map((account) => sum(builder.charges.get(account) ?? []));
   const accounts = untied.with(ACCOUNTS.indexOf('other'), sum([untied[ACCOUNTS.indexOf('other')], ...builder.ties]));
   const objectiveOf = (costs: readonly Expr[]) => lp.dense(times(1 / costUnit, sum([...costs, later])));
-  const objective = objectiveOf(accounts);
   return {
     system,
     t,
@@ -84,12 +87,11 @@ export function buildStage(system: System, t: number): StageLp {
     blockHours: builder.byBlock((block) => builder.hours(block)),
     program: lp.build(),
     costUnit,
-    objective,
-    tiedObjective: objective,
+    objective: objectiveOf(accounts),
     untiedObjective: objectiveOf(untied),
     mustRunCost: mustRunCost(system, t),
-    unguidedColumns,
-    guideCosts: lp.dense(times(1 / costUnit, guide)).onColumns.slice(unguidedColumns),
+    ownColumns,
+    steeringCosts: lp.dense(times(1 / costUnit, charge)).onColumns.slice(ownColumns),
     future: { column: lp.indexOf(future), unit: futureUnit },
     outgoing: builder.outgoing,
     sinking: builder.sinking,
@@ -102,38 +104,35 @@ export function buildStage(system: System, t: number): StageLp {
   };
 }
 
-/**
- * The same month at no more cost. Where water is plentiful, most pivots of a solve go to settling ties, and most slopes
- * of a cut to pricing them.
- */
-export function withoutTies(stage: StageLp): StageLp {
-  return { ...stage, objective: stage.untiedObjective };
+export interface Pricing {
+  /** Multiplies the steering charge. At 0, or absent, the steering columns and rows are left out. */
+  readonly steeringWeight?: number;
+  /**
+   * Leaves out the prices that only settle ties, which can only lower the optimum. Where water is plentiful, most pivots
+   * of a solve go to settling ties, and most slopes of a cut to pricing them.
+   */
+  readonly skipTies?: boolean;
 }
 
-/** By column. Those of the guide are left out when its weight is 0. */
-export function columnCosts({ objective, unguidedColumns, guideCosts }: StageLp, guideWeight: number): Float64Array {
-  if (guideWeight === 0) return objective.onColumns.subarray(0, unguidedColumns);
-  const costs = objective.onColumns.slice();
-  guideCosts.forEach((cost, i) => (costs[unguidedColumns + i] = guideWeight * cost));
+export function objectiveUnder(stage: StageLp, { skipTies }: Pricing): DenseCost {
+  return skipTies ? stage.untiedObjective : stage.objective;
+}
+
+export function columnCosts(stage: StageLp, pricing: Pricing): Float64Array {
+  const { ownColumns, steeringCosts } = stage;
+  const { onColumns } = objectiveUnder(stage, pricing);
+  const { steeringWeight = 0 } = pricing;
+  if (steeringWeight === 0) return onColumns.subarray(0, ownColumns);
+  const costs = onColumns.slice();
+  steeringCosts.forEach((cost, i) => (costs[ownColumns + i] = steeringWeight * cost));
   return costs;
 }
 
-/** By row: how an LP with these `columnCosts` holds it. The guide's rows come and go with its columns. */
-export function rowLoading({ program, unguidedColumns }: StageLp, costs: Float64Array) {
-  const ofGuide = costs.length > unguidedColumns ? 'always' : 'never';
+/** By row: how an LP with these `columnCosts` holds it. The steering rows come and go with the steering columns. */
+export function rowLoading({ program, ownColumns }: StageLp, costs: Float64Array) {
+  const ofSteering = costs.length > ownColumns ? 'always' : 'never';
   return (row: number) => {
     const loading = program.loading[row];
-    return loading === 'guided' ? ofGuide : loading;
+    return loading === 'steering' ? ofSteering : loading;
   };
-}
-
-const stagesBySystem = new WeakMap<System, Map<number, StageLp>>();
-
-/** `buildStage`, once for each system and month. */
-export function stageOf(system: System, t: number): StageLp {
-  const stages = stagesBySystem.get(system) ?? new Map<number, StageLp>();
-  stagesBySystem.set(system, stages);
-  const stage = stages.get(t) ?? buildStage(system, t);
-  stages.set(t, stage);
-  return stage;
 }

@@ -29,7 +29,7 @@ export function tightCutsOf({ tightRows }: WarmStart = NO_START): Set<number> {
   return new Set(tightRows.filter((row) => row < 0).map((row) => ~row));
 }
 
-/** For an LP that may have gained or lost the guide's columns and rows since. */
+/** For an LP that may have gained or lost its steering columns and rows since. */
 export function basisOf(start: WarmStart, columns: number, rows: readonly RowId[]): Basis {
   const colStatus = new Int32Array(columns).fill(BASIS_STATUS.lower);
   colStatus.set(start.columnStatus.subarray(0, columns));

@@ -3,10 +3,10 @@ import { parseCase } from '../../data/case/read.js';
 import { explainDispatch } from '../../model/audit/explanation.js';
 import { residualsOf } from '../../model/audit/residuals.js';
 import { riversOf } from '../../model/audit/rivers.js';
-import { initialCarried } from '../../model/state.js';
+import { lpForCuts } from '../../model/future-cost/cuts/kind.js';
 import { operationOf } from '../../model/stage/operation.js';
 import { StageSolver } from '../../model/stage/solver.js';
-import { buildStage } from '../../model/stage/stage.js';
+import { initialCarried } from '../../model/state.js';
 
 const solver = await StageSolver.create();
 
@@ -23,7 +23,7 @@ function explain(parts, { cut = [] as number[], inflow = [] as number[], guideWe
     inflows: names.length > 0 ? { stated: { openings: [{ flowsM3s: Object.fromEntries(names) }] } } : undefined,
     ...parts,
   });
-  const stage = buildStage(system, 0);
+  const stage = lpForCuts(system, 0);
   const state = { carried: initialCarried(system), lags: new Float64Array(0) };
   const cuts = {
     width: 1 + state.carried.length,
@@ -31,8 +31,14 @@ function explain(parts, { cut = [] as number[], inflow = [] as number[], guideWe
     active: Int32Array.from(cut.length > 0 ? [0] : []),
   };
   const plantM3s = Float64Array.from(system.hydros, (_, i) => inflow[i] ?? 0);
-  const dispatch = { stage, cuts, state, inflow: { plantM3s, basinM3s: new Float64Array(0) }, guideWeight };
-  const operation = operationOf(solver.open(stage, cuts, { guideWeight }).solve(state, dispatch.inflow, () => 'test'));
+  const dispatch = {
+    stage,
+    cuts,
+    state,
+    inflow: { plantM3s, basinM3s: new Float64Array(0) },
+    steeringWeight: guideWeight,
+  };
+  const operation = operationOf(solver.open(stage, cuts, dispatch).solve(state, dispatch.inflow, () => 'test'));
   return { ...explainDispatch(solver, dispatch, operation), month: { system, t: 0, operation } };
 }
 

@@ -4,17 +4,17 @@
  */
 import { expect, test } from 'vitest';
 import { parseCase } from '../../data/case/read.js';
+import { emptyPool, withCuts } from '../../model/future-cost/cuts/pool.js';
 import { fitInflowModel } from '../../model/inflows/fit.js';
 import { DEFAULT_INFLOW_OPTIONS } from '../../model/inflows/options.js';
 import { syntheticScenario } from '../../model/inflows/scenarios.js';
 import { sampleOpenings } from '../../model/inflows/tree.js';
-import { backwardCut } from '../../model/sddp/backward.js';
-import { firstMonthValues } from '../../model/sddp/bound.js';
-import { forwardPath } from '../../model/sddp/forward.js';
-import { emptyPool, withCuts } from '../../model/sddp/pool.js';
+import { backwardCut, firstMonthValues } from '../../model/sddp/backward.js';
+import { forwardPath, operate } from '../../model/sddp/forward.js';
 import { problemOf } from '../../model/sddp/problem.js';
-import { operate } from '../../model/sddp/simulation.js';
+import { monteCarlo } from '../../model/sddp/sampling.js';
 import { estimateOf, optimalityGap } from '../../model/sddp/statistics.js';
+import { packCuts } from '../../model/stage/cuts.js';
 import { costsOf } from '../../model/stage/operation.js';
 import { StageSolver } from '../../model/stage/solver.js';
 
@@ -65,11 +65,13 @@ function treeOutcome(solver, key) {
   const tree = [0, 1].map((t) => sampleOpenings(model, system.firstMonth + t, request));
   const horizon = { firstT: 0, stages: 2, carried: [DEMAND], lags: [], knownM3s: [0] };
   const problem = problemOf(system, model, tree, horizon);
-  const method = { key, paths: 1, everyPath: false, guideWeight: 0 };
-  const policy = [{ cuts: emptyPool(2) }, { cuts: emptyPool(2) }];
+  const method = { key, paths: 1, sampling: monteCarlo, guideWeight: 0 };
+  const policy = [{ cuts: emptyPool(1) }, { cuts: emptyPool(1) }];
   for (let iteration = 1; iteration <= 4; iteration++) {
     const [, trial] = forwardPath(solver, problem, policy, { method, iteration, path: 0 });
-    const cuts = backwardCut(solver, problem.stages[1], policy[1].cuts, trial, { method, iteration, path: 0 });
+    const cuts = packCuts([
+      backwardCut(solver, problem.stages[1], policy[1].cuts, trial, { method, iteration, path: 0 }),
+    ]);
     policy[0] = { cuts: withCuts(policy[0].cuts, { cuts, states: new Float32Array(trial.carried) }) };
   }
   const { lags } = problem.initial;

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import type { PolicyRow, ProblemRecord } from '../../data/run/records.js';
+import type { ProblemRecord } from '../../data/run/records.js';
 import { Store } from '../../data/store/store.js';
+import type { PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import { roll, train } from '../../runs/commands.js';
 import { losslessCase } from '../model/system/ree/lossless.js';
 import { inline, scratch } from '../runs.js';

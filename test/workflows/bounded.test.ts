@@ -20,10 +20,10 @@ describeWithTemporal('histories', (binary) => {
     const histories = await historiesOf(binary, root, (options) => runAll(root, options));
     await runAll(direct, inline);
 
-    const renewed = new Set(histories.filter((each) => each.renewed).map(({ type }) => type));
-    expect(renewed).toEqual(new Set(['trainPolicy', 'rollSeries', 'simulatePolicy']));
+    const continued = new Set(histories.filter((each) => each.continued).map(({ type }) => type));
+    expect(continued).toEqual(new Set(['trainPolicy', 'rollSeries', 'simulatePolicy']));
     // A step adds six events and a child nine, so in one history six iterations would add 72, and six months 54.
-    const lengths = histories.filter(({ type }) => renewed.has(type)).map(({ history }) => history.events.length);
+    const lengths = histories.filter(({ type }) => continued.has(type)).map(({ history }) => history.events.length);
     expect(Math.max(...lengths)).toBeLessThan(SHORT_HISTORY + 30);
     for (const run of ['train', 'roll']) expect(hashesOf(join(root, run))).toEqual(hashesOf(join(direct, run)));
   });

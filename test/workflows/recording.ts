@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { RunOptions } from '../../runs/drive.js';
 import { connectClient } from '../../workers/connection.js';
 import { serve } from '../../workers/fleet.js';
 import { createLog } from '../../workers/logging.js';
-import type { RunOptions } from '../../runs/drive.js';
 import { startService, until } from '../durability/processes.js';
 
 export const HISTORIES = new URL('../histories/', import.meta.url);
@@ -27,7 +27,7 @@ export async function historiesOf(binary: string, root: string, work: (options: 
     const histories = [];
     for await (const { type, workflowId, runId, status } of client.workflow.list()) {
       const history = await client.workflow.getHandle(workflowId, runId).fetchHistory();
-      histories.push({ type, workflowId, renewed: status.name === 'CONTINUED_AS_NEW', history });
+      histories.push({ type, workflowId, continued: status.name === 'CONTINUED_AS_NEW', history });
     }
     await client.connection.close();
     return histories;

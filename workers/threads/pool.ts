@@ -2,7 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import { wrap, type Remote } from 'comlink';
 import type { Solvers } from '../../activities/context.js';
-import { isWatched, type TaskInput, type TaskName, type TaskOutput } from '../../activities/tasks/tasks.js';
+import { isWatched, type TaskInput, type TaskName, type TaskOutput } from '../../activities/tasks.js';
 import { builtFile } from '../built.js';
 import { asError, isExpected, revived, RunError } from '../failures.js';
 import type { Log } from '../logging.js';

@@ -1,7 +1,7 @@
 /** The entry point of a solver thread. */
 import { parentPort, workerData } from 'node:worker_threads';
 import { expose } from 'comlink';
-import { taskRunner, type RunTask } from '../../activities/tasks/tasks.js';
+import { taskRunner, type RunTask } from '../../activities/tasks.js';
 import { endpointOf } from './endpoint.js';
 
 const { pulse } = workerData as { pulse: Int32Array };

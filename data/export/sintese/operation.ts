@@ -1,5 +1,5 @@
 /** One long table for each variable and level, such as CMO_SBM. */
-import { discountedCosts } from '../../../model/sddp/costs.js';
+import { discountedCosts } from '../../../model/costs.js';
 import type { Account } from '../../../model/stage/builder.js';
 import { at } from '../../../model/system/calendar.js';
 import type { System } from '../../../model/system/system.js';

@@ -8,8 +8,8 @@
  *
  * A variable with n pieces has n + 1 consecutive knots. Piece k runs from knot k to knot k + 1.
  */
-import { compress, type SparseRows } from '../sparse.js';
 import type { Program } from '../program.js';
+import { compress, type SparseRows } from '../sparse.js';
 import { columnCosts, type StageLp } from '../stage.js';
 
 /** Stands in for an infinite bound, so that every basis can be made dual feasible by moving variables to a knot. */
@@ -89,7 +89,7 @@ function knotsOf(variables: readonly (readonly Piece[])[]) {
 function buildPieces(stage: StageLp): Pieces {
   const { program, outgoing, future } = stage;
   // One order of pieces serves every objective of the program, so it must not depend on which of them comes first.
-  const costs = columnCosts({ ...stage, objective: stage.tiedObjective }, 1);
+  const costs = columnCosts(stage, { steeringWeight: 1 });
   const inCuts = new Set([...outgoing.map(({ column }) => column), future.column]);
   const logicals = program.rowNames.map((_, row) => [slackPiece(program.rowLower[row], program.rowUpper[row])]);
   const structurals: Piece[][] = [];

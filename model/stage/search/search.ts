@@ -3,7 +3,7 @@
  * rows in it, and HiGHS then only factorises and confirms it. No value or dual of the search is ever reported, so a
  * mistake here costs pivots and nothing else. The pivoting itself is in assembly/.
  */
-import type { CutScan } from '../cut-scan.js';
+import type { CutScan } from '../cuts.js';
 import type { RightHandSide } from '../rows.js';
 import { rowLoading, type StageLp } from '../stage.js';
 import type { WarmStart } from '../warm-start.js';

@@ -19,7 +19,7 @@ test('a file that is damaged, or is not the one referred to, is lost', async ({ 
   const store = new Store(dir, (path) => damaged.push(path));
   const ref = await store.write('b.txt', 'abc');
   await store.write('b.txt', 'abd');
-  await expect(store.read(ref)).rejects.toThrow(LostFileError);
+  await expect(store.readJson(ref)).rejects.toThrow(LostFileError);
   writeFileSync(join(dir, 'b.txt'), 'abe');
   expect(await store.find('b.txt')).toBeUndefined();
   expect(damaged).toEqual(['b.txt']);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { randomStream } from '../../../model/random.js';
-import { riskAdjusted, riskWeights } from '../../../model/sddp/risk.js';
+import { riskAdjusted, riskWeights } from '../../../model/sddp/statistics.js';
 
 const even = new Float64Array(4).fill(0.25);
 

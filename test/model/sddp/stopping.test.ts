@@ -1,38 +1,42 @@
 import { describe, expect, test } from 'vitest';
+import { parseCase } from '../../../data/case/read.js';
 import { InputError } from '../../../model/input-error.js';
+import { monteCarlo } from '../../../model/sddp/sampling.js';
 import { stopReason } from '../../../model/sddp/stopping.js';
 import { train } from '../../../runs/commands.js';
 import { randomCase } from '../../extensive/systems.js';
 import { inline, scratch } from '../../runs.js';
 
 const folder = scratch();
-const iteration = (lowerBound, more = {}) => ({ lowerBound, mustRunCost: 0, pathCosts: [], ...more });
+const reasonUnder = (rule, history, seconds) =>
+  stopReason(rule, { sampling: monteCarlo, paths: 40, guideWeight: 0 }, history, seconds);
+const iteration = (lowerBound, more = {}) => ({ iteration: 1, lowerBound, mustRunCost: 0, pathCosts: [], ...more });
 
 test('training stops at its count of iterations, or when its time is up after at least one', () => {
   const history = [iteration(1), iteration(2)];
-  expect(stopReason({ iterations: 3, seconds: 10 }, history, 9)).toBeUndefined();
-  expect(stopReason({ iterations: 2 }, history, 9)).toBe('iterations');
-  expect(stopReason({ seconds: 10 }, history, 10)).toBe('time');
-  expect(stopReason({ seconds: 10 }, [], 99)).toBeUndefined();
+  expect(reasonUnder({ iterations: 3, seconds: 10 }, history, 9)).toBeUndefined();
+  expect(reasonUnder({ iterations: 2 }, history, 9)).toBe('iterations');
+  expect(reasonUnder({ seconds: 10 }, history, 10)).toBe('time');
+  expect(reasonUnder({ seconds: 10 }, [], 99)).toBeUndefined();
 });
 
 test('a stall is measured on the part of the bound above the must-run cost', () => {
   const rule = { stall: { iterations: 2, tolerance: 0.01 } };
   const history = (mustRunCost) => [1001, 1002, 1003].map((bound) => iteration(bound, { mustRunCost }));
-  expect(stopReason(rule, history(0), 0)).toBe('stalled');
-  expect(stopReason(rule, history(0).slice(1), 0)).toBeUndefined();
-  expect(stopReason(rule, history(1000), 0)).toBeUndefined();
+  expect(reasonUnder(rule, history(0), 0)).toBe('stalled');
+  expect(reasonUnder(rule, history(0).slice(1), 0)).toBeUndefined();
+  expect(reasonUnder(rule, history(1000), 0)).toBeUndefined();
 });
 
 test('DDP stops when the bounds meet, and not before', () => {
-  expect(stopReason({}, [iteration(100, { exactCost: 100.001 })], 0)).toBeUndefined();
-  expect(stopReason({}, [iteration(100, { exactCost: 100 })], 0)).toBe('converged');
+  expect(reasonUnder({}, [iteration(100, { exactCost: 100.001 })], 0)).toBeUndefined();
+  expect(reasonUnder({}, [iteration(100, { exactCost: 100 })], 0)).toBe('converged');
 });
 
 describe('the statistical rule', () => {
   const reason = (mean, spread, paths = 40) => {
     const pathCosts = Array.from({ length: paths }, (_, i) => mean + (i % 2 ? spread : -spread));
-    return stopReason({ gap: 0.05 }, [iteration(100, { pathCosts })], 0);
+    return reasonUnder({ gap: 0.05 }, [iteration(100, { pathCosts })], 0);
   };
 
   test('holds when the whole interval is near the bound', () => {
@@ -47,6 +51,35 @@ describe('the statistical rule', () => {
   });
 
   test('is not met by a few paths that happen to agree', () => expect(reason(100, 0, 10)).toBeUndefined());
+
+  test.for([false, true])(
+    'is met by an optimal policy, however dear its guided paths (dry paths: %s)',
+    async (dryPaths) => {
+      // The lake holds the demand of every month, so the optimum burns no fuel but the must-run. The guide holds water back.
+      const study = parseCase({
+        formatVersion: 1,
+        name: 'Plenty',
+        firstMonth: '2024-01',
+        studyMonths: 8,
+        hm3PerM3sMonth: 1,
+        submarkets: [{ name: 'Town', netDemandMw: 110, deficitCostPerMwh: 1000 }],
+        hydros: [
+          {
+            name: 'Lake',
+            maxVolumeHm3: 9000,
+            initialVolumeHm3: 900,
+            productivity: 1,
+            maxTurbinedM3s: 200,
+            maxGenerationMw: 200,
+          },
+        ],
+        thermals: [{ name: 'Fuel', minMw: 10, maxMw: 110, costPerMwh: 50 }],
+        inflows: { stated: { openings: [{ flowsM3s: { Lake: 0 } }, { flowsM3s: { Lake: 10 } }] } },
+      });
+      const settings = { stopGap: 0.01, guide: 100, paths: 64, iterations: 10, dryPaths };
+      expect(await train(study, folder(), settings, inline)).toMatchObject({ stoppedBy: 'gap' });
+    },
+  );
 
   test('is refused under CVaR, where a mean is no upper bound', async () => {
     const training = train(randomCase(3, ['constant CVaR']), folder(), { stopGap: 0.05, iterations: 1 }, inline);

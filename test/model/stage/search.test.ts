@@ -1,13 +1,13 @@
 import { describe, expect, test, vi } from 'vitest';
 import { loadCase } from '../../../data/load.js';
+import { lpForCuts } from '../../../model/future-cost/cuts/kind.js';
 import { randomStream } from '../../../model/random.js';
-import { initialCarried } from '../../../model/state.js';
-import { CutScan } from '../../../model/stage/cut-scan.js';
+import { CutScan } from '../../../model/stage/cuts.js';
 import { Kernel } from '../../../model/stage/search/kernel.js';
 import { piecesOf } from '../../../model/stage/search/pieces.js';
 import { BasisSearch } from '../../../model/stage/search/search.js';
 import { StageSolver } from '../../../model/stage/solver.js';
-import { buildStage, withoutTies } from '../../../model/stage/stage.js';
+import { initialCarried } from '../../../model/state.js';
 import { EVERY_FEATURE, randomCase, randomState, someFeatures } from '../../extensive/systems.js';
 import { describeWithReference, referencePath } from '../../reference.js';
 
@@ -35,7 +35,7 @@ function situation(system, t, carried, random, { cuts = 60, costPerUnit = 2e4, f
     basinM3s: draws(1, () => 200 * random()),
   }));
   const state = { carried: Float64Array.from(carried), lags: Float64Array.of(100 * random(), 0) };
-  return { stage: buildStage(system, t), cuts: bowlCuts([...carried], cuts, costPerUnit, random), state, inflows };
+  return { stage: lpForCuts(system, t), cuts: bowlCuts([...carried], cuts, costPerUnit, random), state, inflows };
 }
 
 function* situations(count) {
@@ -50,7 +50,7 @@ function solved({ stage, cuts, state, inflows }, options) {
   const session = solver.open(stage, cuts, options);
   const solves = inflows.map((inflow) => {
     const solution = session.solve(state, inflow, () => 'month');
-    const value = solution.value() + solution.guideCharge();
+    const value = solution.value() + solution.steeringCharge();
     return { value, carried: solution.carried(), pivots: session.lastPivots() };
   });
   return { solves, start: session.warmStart() };
@@ -58,27 +58,29 @@ function solved({ stage, cuts, state, inflows }, options) {
 
 /** Returns the pivots that HiGHS was left to make in each solve. */
 function expectSameOptima(month, options = {}) {
-  const alone = solved(month, { guideWeight: options.guideWeight }).solves;
+  const alone = solved(month, { ...options, start: undefined }).solves;
   return solved(month, { ...options, search: true }).solves.map(({ value, pivots }, i) => {
     expect(Math.abs(value - alone[i].value)).toBeLessThan(1e-8 * Math.abs(alone[i].value) + 1);
     return pivots;
   });
 }
 
-const shareOfZeros = (counts) => counts.filter((count) => count === 0).length / counts.length;
+const fractionOfZeros = (counts) => counts.filter((count) => count === 0).length / counts.length;
 
 describe('the basis search', () => {
   test('leads to the optima of HiGHS alone, and leaves HiGHS no pivot to make', () => {
-    const pivots = [...situations(45)].flatMap((month, i) => expectSameOptima(month, { guideWeight: i % 2 ? 40 : 0 }));
-    expect(shareOfZeros(pivots)).toBeGreaterThan(0.98);
+    const pivots = [...situations(45)].flatMap((month, i) =>
+      expectSameOptima(month, { steeringWeight: i % 2 ? 40 : 0 }),
+    );
+    expect(fractionOfZeros(pivots)).toBeGreaterThan(0.98);
   });
 
   test('goes on from the basis of a solve with other costs, with or without the guide', () => {
     const pivots = [...situations(20)].flatMap((month, i) => {
-      const { start } = solved(month, { guideWeight: i % 2 ? 0 : 400 });
-      return expectSameOptima({ ...month, stage: withoutTies(month.stage) }, { start, guideWeight: i % 2 ? 40 : 0 });
+      const { start } = solved(month, { steeringWeight: i % 2 ? 0 : 400 });
+      return expectSameOptima(month, { start, skipTies: true, steeringWeight: i % 2 ? 40 : 0 });
     });
-    expect(shareOfZeros(pivots)).toBeGreaterThan(0.98);
+    expect(fractionOfZeros(pivots)).toBeGreaterThan(0.98);
   });
 
   test('mends a start that is no basis', () => {
@@ -93,14 +95,14 @@ describe('the basis search', () => {
       };
       return expectSameOptima(month, { start });
     });
-    expect(shareOfZeros(pivots)).toBeGreaterThan(0.95);
+    expect(fractionOfZeros(pivots)).toBeGreaterThan(0.95);
   });
 
   test('gives the same bytes whatever was solved before', () => {
     const [month, ...others] = situations(4);
     const first = solved(month, { search: true });
     for (const other of others) {
-      solved(other, { search: true, guideWeight: 40 });
+      solved(other, { search: true, steeringWeight: 40 });
       expect(solved(month, { search: true })).toEqual(first);
     }
   });
@@ -108,8 +110,13 @@ describe('the basis search', () => {
   test('orders pieces alike, whether it first meets a month with or without its ties', () => {
     const { system: plain } = randomCase(1);
     const links = [0.002, 0.001].map((costPerMwh) => ({ ...plain.links[0], losses: undefined, costPerMwh }));
-    const month = () => buildStage({ ...plain, links }, 0);
-    expect(piecesOf(withoutTies(month()))).toEqual(piecesOf(month()));
+    const [first, second] = [true, false].map((skipTies) => {
+      const random = randomStream(['ties']);
+      const month = situation({ ...plain, links }, 0, randomState(plain, 0, random), random);
+      solved(month, { search: true, skipTies });
+      return piecesOf(month.stage);
+    });
+    expect(first).toEqual(second);
   });
 
   test('leaves the rest of a session to HiGHS when it gives up', () => {
@@ -131,8 +138,8 @@ describeWithReference('the basis search on a real deck', () => {
     const { system } = loadCase(referencePath('newave', 'decks', name)).study;
     const sizes = { cuts: 500, costPerUnit: 3e4, flowM3s: 300 };
     const month = situation(system, 1, initialCarried(system), randomStream([name]), sizes);
-    const pivots = [month, { ...month, stage: withoutTies(month.stage) }].flatMap((each) => expectSameOptima(each));
-    expect(shareOfZeros(pivots)).toBeGreaterThan(0.8);
+    const pivots = [false, true].flatMap((skipTies) => expectSameOptima(month, { skipTies }));
+    expect(fractionOfZeros(pivots)).toBeGreaterThan(0.8);
   });
 });
 

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
+import { lpForCuts } from '../../../model/future-cost/cuts/kind.js';
+import { emptyPool } from '../../../model/future-cost/cuts/pool.js';
 import { randomStream } from '../../../model/random.js';
-import { emptyPool } from '../../../model/sddp/pool.js';
 import { highsLibrary, Simplex } from '../../../model/stage/highs.js';
 import { costsOf, operationOf, softLimitsOf } from '../../../model/stage/operation.js';
 import { StageSolver } from '../../../model/stage/solver.js';
@@ -16,7 +17,7 @@ const folder = scratch();
 const NONE = new Float64Array(0);
 
 function dispatch(system, t, carried, plantM3s, guideWeight = 0) {
-  const session = solver.open(buildStage(system, t), emptyPool(1 + carried.length), { guideWeight });
+  const session = solver.open(lpForCuts(system, t), emptyPool(carried.length), { steeringWeight: guideWeight });
   const inflow = { plantM3s: Float64Array.from(plantM3s), basinM3s: NONE };
   return session.solve({ carried: Float64Array.from(carried), lags: NONE }, inflow, () => `month ${t}`);
 }
@@ -110,7 +111,7 @@ test("the storage guide keeps water, and its charge is no part of the month's co
   const [free, guided] = [0, 400].map((weight) => dispatch(system, 0, carried, plantM3s, weight));
   const kept = guided.carried();
   expect(Math.max(...kept)).toBeGreaterThan(Math.max(...free.carried()));
-  expect(guided.guideCharge()).toBeGreaterThan(0);
+  expect(guided.steeringCharge()).toBeGreaterThan(0);
 
   // Its cost is that of the unguided month that must end with the same volumes.
   let reservoir = 0;

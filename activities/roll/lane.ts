@@ -1,0 +1,124 @@
+/** The steps that look at a lane of a roll as a whole: what it still has to do, and what it found. */
+import { laneResult, lanesOf, readMonths } from '../../data/run/decisions.js';
+import { rollOf, type RunDefinition } from '../../data/run/definition.js';
+import { laneFiles, type Lane } from '../../data/run/layout.js';
+import { damagedUnder } from '../../data/run/manifest.js';
+import type { Decision, ForesightRecord, ModelRecord, Models, MonthPlan } from '../../data/run/records.js';
+import type { LaneResult } from '../../data/run/results.js';
+import { LostFileError, type Ref, type Store } from '../../data/store/store.js';
+import type { Context } from '../context.js';
+import { recordResult } from '../study/steps.js';
+import type { Goal } from '../training/steps.js';
+import { filesOf, pruneMonth } from './month.js';
+import { PLANNERS, stopRuleOfMonth } from './planners.js';
+
+export interface PendingMonth {
+  readonly t: number;
+  /** False when only the dispatch is to be done. */
+  readonly train: boolean;
+  readonly goal: Goal;
+  /** For a planner that has a bridge. */
+  readonly bridgeGoal?: Goal;
+}
+
+export function pendingMonth(run: RunDefinition, lane: Lane, t: number, recordedIterations?: number): PendingMonth {
+  const { bridge } = PLANNERS[lane.model].stopRules(run);
+  const goal = { rule: stopRuleOfMonth(run, lane, t), recordedIterations };
+  return { t, train: true, goal, bridgeGoal: bridge && { rule: bridge } };
+}
+
+/**
+ * Where a month was computed again and left another state, all that came after it was decided for a past that no longer
+ * is. Those months are removed, the last first, so that a crash on the way leaves the break still to be seen.
+ */
+async function discardOutdatedMonths(context: Context, lane: Lane, months: number): Promise<void> {
+  const { store } = context;
+  let before: Decision | undefined;
+  for (let t = 0; t < months; t++) {
+    const decision = await store.findJson<Decision>(filesOf(context, { lane, t }).decision);
+    if (before && decision && decision.carried.join() !== before.carriedOut.join()) {
+      for (let later = months - 1; later >= t; later--) await store.remove(filesOf(context, { lane, t: later }).folder);
+      return;
+    }
+    before = decision;
+  }
+}
+
+/** The months that are unfinished, damaged or outdated, and those whose policies are needed to train them again. */
+export async function surveyLane(context: Context, { lane, months }: { lane: Lane; months: number }) {
+  const { store, run } = context;
+  await discardOutdatedMonths(context, lane, months);
+  const pending: PendingMonth[] = [];
+  let policyNeeded = false;
+  for (let t = months - 1; t >= 0; t--) {
+    const files = filesOf(context, { lane, t });
+    const plan = await store.findJson<MonthPlan>(files.plan);
+    const decision = await store.findJson<Decision>(files.decision);
+    const train: boolean =
+      !plan ||
+      !(await store.find(plan.cuts)) ||
+      (policyNeeded && !(await store.find(plan.training.policy))) ||
+      (await damagedUnder(store, files.training)).length > 0 ||
+      (await damagedUnder(store, files.bridge)).length > 0;
+    if (train || !decision || !(await standsOnItsFiles(store, decision))) {
+      pending.unshift({ ...pendingMonth(run, lane, t, plan?.training.iterations ?? decision?.iterations), train });
+    }
+    policyNeeded = train && !rollOf(run).freshTrees;
+  }
+  return pending;
+}
+
+/** A month before that is missing or damaged is judged once it has been computed again. */
+async function standsOnItsFiles(store: Store, { operation, inputs, previous }: Decision): Promise<boolean> {
+  const before = previous && (await store.find(previous.path));
+  if (before && before.sha256 !== previous.sha256) return false;
+  return (await store.find(operation)) !== undefined && (await store.find(inputs.plan)) !== undefined;
+}
+
+/** The floor under the cost of a lane whose months are all decided. It reads only what their decisions record. */
+export async function solveForesight(
+  { store, run, compute }: Context,
+  { lane, months }: { lane: Lane; months: number },
+): Promise<Ref> {
+  const path = laneFiles(lane).foresight(months);
+  const decided = await readMonths(store, run, lane);
+  if (decided.length < months) throw new LostFileError(`Series ${lane.series} has lost the decision of a month.`);
+  const [{ decision: first }, last] = [decided[0], decided[months - 1]];
+  if ((await store.findJson<ForesightRecord>(path))?.lastDecision.sha256 === last.ref.sha256) return store.refTo(path);
+  const cost = await compute('foresight', {
+    model: first.inputs.model,
+    headDependent: first.headDependent,
+    carried: first.carried,
+    inflowM3s: decided.map(({ decision }) => decision.inflowM3s),
+    carriedOut: last.decision.carriedOut,
+  });
+  const record: ForesightRecord = { lastDecision: last.ref, cost };
+  return store.writeJson(path, record);
+}
+
+/** Floors that were solved when the lane was shorter, for decisions that have since been replaced. */
+async function discardOutdatedFloors(store: Store, lane: Lane): Promise<void> {
+  const { folder } = laneFiles(lane);
+  for (const name of (await store.list(folder)).filter((each) => each.endsWith('.json'))) {
+    const floor = await store.findJson<ForesightRecord>(`${folder}/${name}`);
+    if (floor && !(await store.find(floor.lastDecision))) await store.remove(`${folder}/${name}`);
+  }
+}
+
+export async function recordRoll(context: Context, models: Models): Promise<Ref> {
+  const { store, run, reader } = context;
+  const { system } = await reader.json<ModelRecord>(store, models.plants);
+  const results: LaneResult[] = [];
+  for (const lane of lanesOf(run)) {
+    const lost = await surveyLane(context, { lane, months: rollOf(run).months });
+    if (lost.length > 0) throw new LostFileError(`Series ${lane.series} has lost files of ${lost.length} months.`);
+    const months = await readMonths(store, run, lane);
+    for (const t of months.keys()) await pruneMonth(context, { lane, t }, { policy: true });
+    await discardOutdatedFloors(store, lane);
+    const floor = rollOf(run).foresight
+      ? await store.readJson<ForesightRecord>(laneFiles(lane).foresight(months.length))
+      : undefined;
+    results.push({ ...laneResult(system, months), foresightCost: floor?.cost });
+  }
+  return recordResult(context, { command: 'roll', results });
+}

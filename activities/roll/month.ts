@@ -1,0 +1,149 @@
+/** The steps of one month of a roll. Only the last of them, the dispatch, reads that month's inflow. */
+import { rollOf } from '../../data/run/definition.js';
+import { monthFiles, type Lane } from '../../data/run/layout.js';
+import type {
+  Decision,
+  GuideChoice,
+  ModelRecord,
+  MonthPlan,
+  ProblemRecord,
+  Training,
+  TrainingOutcome,
+} from '../../data/run/records.js';
+import type { Ref } from '../../data/store/store.js';
+import { VERSION } from '../../data/version.js';
+import { costsFrom } from '../../model/costs.js';
+import { forDispatch, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
+import { historicalSeries } from '../../model/inflows/history.js';
+import { isGuided } from '../../model/sddp/problem.js';
+import { highsVersion } from '../../model/stage/highs.js';
+import { initialCarried } from '../../model/state.js';
+import { sum } from '../../model/sum.js';
+import { formatMonth } from '../../model/system/calendar.js';
+import type { Case } from '../../model/system/case.js';
+import type { Context } from '../context.js';
+import { stateProblem, terminalCuts } from '../training/problem.js';
+import { lagsInSeries, PLANNERS, plantHorizon, type MonthInput } from './planners.js';
+
+export const filesOf = ({ run }: Context, { lane, t }: Pick<MonthInput, 'lane' | 't'>) =>
+  monthFiles(lane, run.firstMonth + t);
+
+/** Last month's decision, and what it carried into this one. */
+async function handover(context: Context, { models, lane, t }: MonthInput) {
+  const { store, reader } = context;
+  if (t === 0)
+    return { previous: null, carried: [...initialCarried((await reader.json<Case>(store, models.study)).system)] };
+  const previous = await store.refTo(filesOf(context, { lane, t: t - 1 }).decision);
+  return { previous, carried: (await store.readJson<Decision>(previous)).carriedOut };
+}
+
+async function lastPlan(context: Context, { lane, t }: MonthInput): Promise<MonthPlan | undefined> {
+  return t > 0 ? context.store.readJson<MonthPlan>(filesOf(context, { lane, t: t - 1 }).plan) : undefined;
+}
+
+export async function sampleMonthTree(context: Context, month: MonthInput): Promise<Training> {
+  const { freshTrees, focusStages } = rollOf(context.run);
+  const reused = freshTrees ? undefined : (await lastPlan(context, month))?.training.policy;
+  const { carried } = await handover(context, month);
+  return stateProblem(context, filesOf(context, month).training, {
+    ...(await PLANNERS[month.lane.model].problem(context, month, carried)),
+    treeKey: freshTrees ? ['month', month.t] : [],
+    inherited: reused ?? terminalCuts(context),
+    focusStages: reused && focusStages > 0 ? focusStages : undefined,
+  });
+}
+
+export async function sampleBridgeTree(context: Context, month: MonthInput & { outcome: Ref }): Promise<Training> {
+  const { policy } = await context.store.readJson<TrainingOutcome>(month.outcome);
+  const { carried } = await handover(context, month);
+  const statement = await PLANNERS[month.lane.model].bridge?.(context, month, carried, policy);
+  if (!statement) throw new Error(`The planner on ${month.lane.model} has no bridge.`);
+  return stateProblem(context, filesOf(context, month).bridge, statement);
+}
+
+/** Keeps the future cost at the end of this month. Without `guide`, last month's choice stands. */
+export async function planMonth(
+  context: Context,
+  month: MonthInput & { outcome: Ref; bridge?: Ref; guide?: GuideChoice },
+): Promise<Ref> {
+  const { store, run } = context;
+  const files = filesOf(context, month);
+  const training = await store.readJson<TrainingOutcome>(month.outcome);
+  const bridge = month.bridge && (await store.readJson<TrainingOutcome>(month.bridge));
+  const { policy, problem } = bridge ?? training;
+  const first = await store.findRow<PolicyRow>(policy, ({ t }) => t === month.t);
+  if (!first) throw new Error(`${policy.path} does not cover its own month.`);
+  const guide = month.guide ?? { weight: (await lastPlan(context, month))?.guide.weight ?? run.settings.guide.weight };
+  const plan: MonthPlan = {
+    training,
+    bridge,
+    guide,
+    guideWeight: isGuided(plantHorizon(run.settings, month.t), 0) ? guide.weight : 0,
+    model: (await store.readJson<ProblemRecord>(problem)).model,
+    cuts: await store.writeRows(files.cuts, [forDispatch(first)]),
+  };
+  return store.writeJson(files.plan, plan);
+}
+
+/**
+ * Meets the month's observed inflow with its plan, and adds the decision to the lane's chain. `outdatesNext` says that
+ * the month was computed again with another result than the one that next month's decision follows from.
+ */
+export async function dispatchMonth(context: Context, month: MonthInput): Promise<Ref & { outdatesNext: boolean }> {
+  const { store, run, reader, compute } = context;
+  const { models, lane, t } = month;
+  const files = filesOf(context, month);
+  const planRef = await store.refTo(files.plan);
+  const plan = await store.readJson<MonthPlan>(planRef);
+  const study = await reader.json<Case>(store, models.study);
+  const { inflowModel } = await reader.json<ModelRecord>(store, plan.model);
+  const { previous, carried } = await handover(context, month);
+  const input = {
+    month: formatMonth(run.firstMonth + t),
+    t,
+    inputs: { case: models.study, model: plan.model, plan: planRef, cuts: plan.cuts },
+    headDependent: run.settings.production !== 'constant',
+    guideWeight: plan.guideWeight,
+    policy: run.settings.policy,
+    carried,
+    lags: lagsInSeries(study, inflowModel, lane.series, t),
+    inflowM3s: [...historicalSeries(study, inflowModel, lane.series, t + 1).inflows[t].plantM3s],
+  };
+  const { operation, carriedOut } = await compute('dispatch', input);
+  const decision: Decision = {
+    series: lane.series,
+    model: lane.model,
+    ...input,
+    versions: { cascata: VERSION, highs: await highsVersion() },
+    previous,
+    iterations: plan.training.iterations,
+    operation: await store.writeRows(files.operation, [operation]),
+    costs: costsFrom((name) => operation[name]),
+    carriedOut,
+    storedEnergyMwMonth: sum(operation.storedEnergyMwMonth),
+  };
+  const stored = await store.writeJson(files.decision, decision);
+  await pruneMonth(context, month, { policy: false });
+  if (t > 0) await pruneMonth(context, { lane, t: t - 1 }, { policy: true });
+  const next = await store.findJson<Decision>(filesOf(context, { lane, t: t + 1 }).decision);
+  return { ...stored, outdatesNext: next !== undefined && next.previous?.sha256 !== stored.sha256 };
+}
+
+/** One whole policy a year is kept, so that repeating a month's training never goes back further than that. */
+const MONTHS_BETWEEN_KEPT_POLICIES = 12;
+
+/** Removes a finished month's training but for its times and, until next month has taken it over, its policy. */
+export async function pruneMonth(context: Context, month: { lane: Lane; t: number }, drop: { policy: boolean }) {
+  const { store, run } = context;
+  if (run.request.keep === 'all') return;
+  const files = filesOf(context, month);
+  const isYearly = (month.t + 1) % MONTHS_BETWEEN_KEPT_POLICIES === 0;
+  const isLast = month.t === rollOf(run).months - 1;
+  const keepsPolicy = !rollOf(run).freshTrees && (!drop.policy || isYearly || isLast);
+  for (const folder of [files.training, files.bridge]) {
+    for (const name of await store.list(folder)) {
+      const stays = name.endsWith('.jsonl') || (keepsPolicy && folder === files.training && name.startsWith('policy-'));
+      if (!stays) await store.remove(`${folder}/${name}`);
+    }
+  }
+}

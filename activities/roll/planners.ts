@@ -1,0 +1,152 @@
+/**
+ * A planner goes from a month's state to the future cost that its dispatch uses. That on plants trains one policy. That
+ * on equivalent reservoirs trains one on them, and then a bridge: two months on the plants, which end in its cuts.
+ */
+import { rollOf, type RunDefinition } from '../../data/run/definition.js';
+import { AGGREGATION, modelFile, monthFiles, type Lane } from '../../data/run/layout.js';
+import type { ModelRecord, Models } from '../../data/run/records.js';
+import type { RollSettings, Settings } from '../../data/settings/resolve.js';
+import type { ModelName } from '../../data/settings/schema.js';
+import type { Ref } from '../../data/store/store.js';
+import { cutsOnPlants, equivalentCarried } from '../../model/future-cost/cuts/conversion.js';
+import { cutsInRow, rowOfCuts, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
+import { nextLags } from '../../model/inflows/dynamics.js';
+import { fitInflowModel } from '../../model/inflows/fit.js';
+import { historicalSeries } from '../../model/inflows/history.js';
+import type { InflowModel } from '../../model/inflows/model.js';
+import type { StopRule } from '../../model/sddp/stopping.js';
+import type { Case } from '../../model/system/case.js';
+import { aggregate, type Aggregation } from '../../model/system/ree/aggregate.js';
+import type { Context } from '../context.js';
+import type { ProblemStatement } from '../training/problem.js';
+
+export interface MonthInput {
+  readonly models: Models;
+  readonly lane: Lane;
+  readonly t: number;
+}
+
+/** A tree that a planner will sample. */
+export interface PlannedTree {
+  readonly model: InflowModel;
+  readonly stages: number;
+  readonly openings: number;
+}
+
+export interface Planner {
+  /** The models that it needs beside that of the plants. */
+  fit?(context: Context, study: Ref): Promise<Partial<Models>>;
+  /** Fits those models without storing them, and so throws what `fit` would. Returns the first month's trees. */
+  rehearse(study: Case, settings: Settings, roll: RollSettings, plants: InflowModel): PlannedTree[];
+  stopRules(run: RunDefinition): { first: StopRule; later: StopRule; bridge?: StopRule };
+  /** What values the water that its policy leaves. */
+  ending(settings: Settings): { hasTerminalValue: boolean; postStudyMonths: number };
+  /** The month's training, from what the real system carries into it. */
+  problem(context: Context, month: MonthInput, carried: readonly number[]): Promise<Omit<ProblemStatement, 'treeKey'>>;
+  /** The training that takes `policy` to the real plants, for a planner whose own system is another. */
+  bridge?(context: Context, month: MonthInput, carried: readonly number[], policy: Ref): Promise<ProblemStatement>;
+}
+
+/** The inflow lags with which month `t` of a historical series begins. */
+export function lagsInSeries(study: Case, model: InflowModel, series: number, t: number): number[] {
+  const past = historicalSeries(study, model, series, t);
+  return [...past.inflows.reduce((before, { basinM3s }) => nextLags(before, basinM3s), past.lags)];
+}
+
+async function lagsOf({ store, reader }: Context, { lane, t }: MonthInput, study: Case, model: Ref) {
+  return lagsInSeries(study, (await reader.json<ModelRecord>(store, model)).inflowModel, lane.series, t);
+}
+
+/** A horizon that ends in a terminal value keeps its end. Any other moves on with the month. */
+export function plantHorizon({ hasTerminalValue, stages, postStudy }: Settings, t: number) {
+  return { firstT: t, stages: stages + postStudy - (hasTerminalValue ? t : 0), hasTerminalValue };
+}
+
+const plants: Planner = {
+  rehearse: (_study, settings, _roll, model) => [{ model, ...plantHorizon(settings, 0), ...settings.variants[0] }],
+  stopRules: (run) => ({ first: run.settings.stop, later: rollOf(run).monthlyStop }),
+  ending: ({ hasTerminalValue, postStudy }) => ({ hasTerminalValue, postStudyMonths: postStudy }),
+  async problem(context, month, carried) {
+    const { store, run, reader } = context;
+    const { models, t } = month;
+    const lags = await lagsOf(context, month, await reader.json<Case>(store, models.study), models.plants);
+    return {
+      ...run.settings.variants[0],
+      model: models.plants,
+      horizon: { ...plantHorizon(run.settings, t), carried, lags },
+    };
+  },
+};
+
+function equivalentOf({ models }: MonthInput): NonNullable<Models['equivalent']> {
+  if (!models.equivalent) throw new Error('This run has no equivalent reservoirs.');
+  return models.equivalent;
+}
+
+/** The bridge solves one of its openings in this many. */
+const OPENINGS_PER_BRIDGE_PROXY = 5;
+
+const ree: Planner = {
+  async fit({ store, run, reader, compute }, study) {
+    const [options, roll] = [run.settings.inflows, rollOf(run)];
+    const aggregation = await store.ensure(AGGREGATION, () => compute('aggregateCase', { study, by: roll.ree.by }));
+    const own = await store.ensure(modelFile('ree'), (path) =>
+      compute('fitModel', { study: aggregation, options: { ...options, grouping: 'basin' }, path }),
+    );
+    const leastOrder = (await reader.json<ModelRecord>(store, own)).inflowModel.order;
+    const bridge = await store.ensure(modelFile('bridge'), (path) =>
+      compute('fitModel', { study, options: { ...options, grouping: roll.bridge.grouping }, leastOrder, path }),
+    );
+    return { equivalent: { aggregation, ree: own, bridge } };
+  },
+  rehearse: (study, { inflows }, { ree: own, bridge }) => [
+    { ...own, model: fitInflowModel(aggregate(study, own.by).study, { ...inflows, grouping: 'basin' }) },
+    { ...bridge, stages: 2, model: fitInflowModel(study, { ...inflows, grouping: bridge.grouping }) },
+  ],
+  stopRules(run) {
+    const { ree: own, bridge } = rollOf(run);
+    return { first: own.stop, later: own.monthlyStop, bridge: { iterations: bridge.iterations } };
+  },
+  ending: () => ({ hasTerminalValue: false, postStudyMonths: 0 }),
+  async problem(context, month, carried) {
+    const { store, run, reader } = context;
+    const [{ models, t }, equivalent, own] = [month, equivalentOf(month), rollOf(run).ree];
+    const aggregation = await reader.json<Aggregation>(store, equivalent.aggregation);
+    const { system } = await reader.json<Case>(store, models.study);
+    const horizon = {
+      firstT: t,
+      stages: Math.max(2, own.stages - (own.shrinks ? t : 0)),
+      hasTerminalValue: false,
+      lags: await lagsOf(context, month, aggregation.study, equivalent.ree),
+      carried: equivalentCarried({ aggregation, system }, t, carried),
+    };
+    return { ...run.settings.variants[0], openings: own.openings, model: equivalent.ree, horizon };
+  },
+  async bridge(context, month, carried, policy) {
+    const { store, run, reader } = context;
+    const [{ models, lane, t }, equivalent] = [month, equivalentOf(month)];
+    const { system, inflowModel: model } = await reader.json<ModelRecord>(store, equivalent.bridge);
+    const aggregation = await reader.json<Aggregation>(store, equivalent.aggregation);
+    const equivalentModel = (await reader.json<ModelRecord>(store, equivalent.ree)).inflowModel;
+    const lags = await lagsOf(context, month, await reader.json<Case>(store, models.study), equivalent.bridge);
+    const second = await store.findRow<PolicyRow>(policy, (row) => row.t === t + 1);
+    const cuts = cutsOnPlants({ aggregation, equivalentModel, system, model }, t + 1, second ? cutsInRow(second) : []);
+    const terminalValue = rowOfCuts(t + 1, carried.length + lags.length, cuts);
+    const { openings } = rollOf(run).bridge;
+    const solved = Math.ceil(openings / OPENINGS_PER_BRIDGE_PROXY);
+    return {
+      openings,
+      proxies: run.settings.variants[0].proxies && { rule: 'centroid', from: solved, to: solved, growth: 1 },
+      model: equivalent.bridge,
+      treeKey: ['bridge', t],
+      inherited: await store.writeRows(monthFiles(lane, run.firstMonth + t).bridgeCuts, [terminalValue]),
+      horizon: { firstT: t, stages: 2, hasTerminalValue: true, carried, lags },
+    };
+  },
+};
+
+export const PLANNERS: Record<ModelName, Planner> = { plants, ree };
+
+export function stopRuleOfMonth(run: RunDefinition, { model }: Lane, t: number): StopRule {
+  return PLANNERS[model].stopRules(run)[t === 0 ? 'first' : 'later'];
+}

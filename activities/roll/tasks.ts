@@ -1,0 +1,43 @@
+/** A roll's work on solver threads, beside its trainings. */
+import type { Decision, ModelRecord } from '../../data/run/records.js';
+import type { Ref } from '../../data/store/store.js';
+import { monthFromRow, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
+import { kindOf } from '../../model/future-cost/kinds.js';
+import { observedInflow } from '../../model/inflows/dynamics.js';
+import { dynamicsOf } from '../../model/inflows/model.js';
+import { foresightCost, type KnownMonths } from '../../model/stage/foresight.js';
+import { operationOf } from '../../model/stage/operation.js';
+import type { Thread } from '../reader.js';
+
+/** All that a month's dispatch depends on. */
+export type DispatchInput = Pick<
+  Decision,
+  'month' | 't' | 'inputs' | 'headDependent' | 'guideWeight' | 'policy' | 'carried' | 'lags' | 'inflowM3s'
+>;
+
+/** The month's LP as it was dispatched. */
+export async function dispatchProblem({ store, reader, solver }: Thread, input: DispatchInput) {
+  const { system, inflowModel } = await reader.json<ModelRecord>(store, input.inputs.model);
+  const [row] = await store.readRows<PolicyRow>(input.inputs.cuts);
+  const { headDependent, guideWeight, t } = input;
+  const dispatched = headDependent === system.headDependent ? system : { ...system, headDependent };
+  const priced = kindOf(input).price(dispatched, t, monthFromRow(row), guideWeight);
+  const state = { carried: Float64Array.from(input.carried), lags: Float64Array.from(input.lags) };
+  const inflow = observedInflow(dynamicsOf(inflowModel, system.firstMonth + t), input.inflowM3s);
+  const solve = () =>
+    solver.open(priced.stage, priced.cuts, priced).solve(state, inflow, () => `${input.month}, observed inflow`);
+  return { ...priced, state, inflow, inflowModel, solve };
+}
+
+export async function dispatch(thread: Thread, input: DispatchInput) {
+  const solution = (await dispatchProblem(thread, input)).solve();
+  return { operation: operationOf(solution), carriedOut: [...solution.carried()] };
+}
+
+export async function foresight(
+  { store, reader }: Thread,
+  { model, headDependent, ...months }: KnownMonths & { model: Ref; headDependent: boolean },
+): Promise<number> {
+  const { system } = await reader.json<ModelRecord>(store, model);
+  return foresightCost({ ...system, headDependent }, months);
+}

@@ -1,0 +1,58 @@
+/** The scenarios that `cascata simulate` was asked for. */
+import { modelFile, simulationFiles, SIMULATIONS } from '../../data/run/layout.js';
+import type {
+  ModelRecord,
+  Models,
+  ScenarioSource,
+  SimulationRequest,
+  StoredScenario,
+  TrainingOutcome,
+} from '../../data/run/records.js';
+import { sha256 } from '../../data/store/files.js';
+import type { Ref } from '../../data/store/store.js';
+import { historicalSeries, usableYears } from '../../model/inflows/history.js';
+import type { InflowModelName } from '../../model/inflows/options.js';
+import type { Case } from '../../model/system/case.js';
+import type { Context } from '../context.js';
+import type { SimulationInput } from './steps.js';
+
+/** Unless asked otherwise, a larger simulation is stored by submarket. */
+const MOST_IN_FULL_DETAIL = 200;
+
+/** The Box-Jenkins and dependent models choose their order as PAR(p) does. */
+const SCENARIO_MODEL_ORDER = 6;
+
+export async function chooseScenarios(
+  context: Context,
+  input: { models: Models; outcome: Ref; request: SimulationRequest; guideWeight: number },
+): Promise<SimulationInput> {
+  const { store, run, reader, compute } = context;
+  const { models, outcome, request } = input;
+  const { scenarios: asked, guideWeight = input.guideWeight } = request;
+  const hash = sha256(JSON.stringify([outcome.sha256, asked, guideWeight, request.detail])).slice(0, 8);
+  const folder = `${SIMULATIONS}/${asked.kind}-${hash}`;
+  const from = (source: ScenarioSource, scenarios: number): SimulationInput => {
+    const detail = request.detail ?? (scenarios <= MOST_IN_FULL_DETAIL ? 'plants' : 'submarkets');
+    return { place: { folder }, outcome, source, scenarios, guideWeight, detail };
+  };
+  if (asked.kind === 'given') return from({ kind: 'given', file: asked.file }, asked.count);
+  if (asked.kind === 'synthetic') {
+    const { inflows } = run.settings;
+    const fit = (model: InflowModelName) => {
+      const options = { ...inflows, model, maxOrder: SCENARIO_MODEL_ORDER, annualTerm: false };
+      return store.ensure(modelFile(model), (path) => compute('fitModel', { study: models.study, options, path }));
+    };
+    const model = asked.model && asked.model !== inflows.model ? await fit(asked.model) : undefined;
+    return from({ kind: 'synthetic', key: [asked.seed, 'simulation'], model }, asked.count);
+  }
+
+  const study = await reader.json<Case>(store, models.study);
+  const { inflowModel } = await reader.json<ModelRecord>(store, models.plants);
+  const { horizon } = await reader.problem(store, (await store.readJson<TrainingOutcome>(outcome)).problem);
+  const series = usableYears(study, horizon.stages).map((year): StoredScenario => {
+    const { lags, inflows } = historicalSeries(study, inflowModel, year, horizon.stages);
+    return { name: String(year), lags: [...lags], plantM3s: inflows.map(({ plantM3s }) => [...plantM3s]) };
+  });
+  const file = await store.ensure(simulationFiles(folder).scenarios, (path) => store.writeJson(path, series));
+  return from({ kind: 'historical', file }, series.length);
+}

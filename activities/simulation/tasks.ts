@@ -1,0 +1,77 @@
+import type { ModelRecord, SimulationRecord, StoredScenario, TrajectoryRow } from '../../data/run/records.js';
+import type { Detail } from '../../data/settings/schema.js';
+import type { MonthPolicy } from '../../model/future-cost/kind.js';
+import { nextLags, observedInflow } from '../../model/inflows/dynamics.js';
+import { dynamicsOf } from '../../model/inflows/model.js';
+import { syntheticScenario } from '../../model/inflows/scenarios.js';
+import { operate, scenarioCosts, type Scenario } from '../../model/sddp/forward.js';
+import { costsOf, operationOf, type Operation } from '../../model/stage/operation.js';
+import type { LoadedProblem, Thread } from '../reader.js';
+
+const BY_PLANT: ReadonlySet<string> = new Set<keyof Operation>([
+  'thermalPlantMw',
+  'hydroPlantMw',
+  'turbinedM3s',
+  'spilledM3s',
+  'initialHm3',
+  'finalHm3',
+  'evaporationM3s',
+  'withdrawalM3s',
+  'unmetWithdrawalM3s',
+  'inflowSlackM3s',
+  'inflowM3s',
+  'waterValuePerHm3',
+]);
+
+function stored(
+  operation: Operation,
+  detail: Detail,
+): Omit<TrajectoryRow, 'scenario' | 'stage' | 'lpSolves' | 'retries'> {
+  const fields = Object.entries(operation)
+    .filter(([name]) => detail === 'plants' || !BY_PLANT.has(name))
+    .map(([name, field]) => [name, typeof field === 'number' ? field : new Float32Array(field)]);
+  return Object.fromEntries(fields) as TrajectoryRow;
+}
+
+async function scenarioOf(
+  { store, reader }: Thread,
+  loaded: LoadedProblem,
+  { source }: SimulationRecord,
+  index: number,
+): Promise<Scenario> {
+  const { stages, initial } = loaded.problem;
+  const asSeen = (plantM3s: ArrayLike<number>) => observedInflow(stages[0].dynamics, plantM3s);
+  if (source.kind !== 'synthetic') {
+    const { name, lags = initial.lags, plantM3s } = (await reader.json<StoredScenario[]>(store, source.file))[index];
+    return { name, lags: Float64Array.from(lags), inflows: plantM3s.map(asSeen) };
+  }
+  const other = source.model && (await reader.json<ModelRecord>(store, source.model));
+  const { inflowModel, system } = other ?? loaded;
+  const firstMonth = system.firstMonth + loaded.horizon.firstT;
+  const known = stages[0].known ? [observedInflow(dynamicsOf(inflowModel, firstMonth), stages[0].known.plantM3s)] : [];
+  const lags = known.reduce(
+    (before, inflow) => nextLags(before, inflow.basinM3s),
+    other ? Float64Array.from(other.firstLags) : initial.lags,
+  );
+  const key = [...source.key, index];
+  const drawn = syntheticScenario(inflowModel, firstMonth + known.length, stages.length - known.length, lags, key);
+  const inflows = [...known, ...drawn].map(({ plantM3s }) => asSeen(plantM3s));
+  return { name: String(index + 1), lags: initial.lags, inflows };
+}
+
+export async function simulateScenario(
+  thread: Thread,
+  { request, policy, scenario }: { request: SimulationRecord; policy: readonly MonthPolicy[]; scenario: number },
+): Promise<TrajectoryRow[]> {
+  const { store, reader, solver } = thread;
+  const { detail, guideWeight } = request;
+  const loaded = await reader.problem(store, request.problem);
+  const inflows = await scenarioOf(thread, loaded, request, scenario);
+  const { months, ...counts } = solver.counting(() => ({
+    months: operate(solver, loaded.problem, { policy, guideWeight }, inflows, (solution) =>
+      detail === 'costs' ? costsOf(solution) : stored(operationOf(solution), detail),
+    ),
+  }));
+  const rows = detail === 'costs' ? [scenarioCosts(loaded.problem, months)] : months;
+  return rows.map((row, stage) => ({ scenario, stage, ...row, ...(stage ? { lpSolves: 0, retries: 0 } : counts) }));
+}

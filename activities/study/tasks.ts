@@ -1,0 +1,83 @@
+/** The tasks at the two ends of every command: from inputs to models, and from results to tables. */
+import { join } from 'node:path';
+import { exportedTables } from '../../data/export/contents.js';
+import { csvChunks } from '../../data/export/csv.js';
+import { fileOf, type Format } from '../../data/export/options.js';
+import { resultTables } from '../../data/export/results.js';
+import { loadCase } from '../../data/load.js';
+import { readDefinition, type RunDefinition } from '../../data/run/definition.js';
+import { AGGREGATION, CASE, INFLOW_COMPARISON, INPUTS, RESULTS } from '../../data/run/layout.js';
+import type { ModelRecord } from '../../data/run/records.js';
+import type { RunResult } from '../../data/run/results.js';
+import { applySettings } from '../../data/settings/apply.js';
+import { writeDurably } from '../../data/store/files.js';
+import type { Ref } from '../../data/store/store.js';
+import { fitInflowModel } from '../../model/inflows/fit.js';
+import { initialLags } from '../../model/inflows/model.js';
+import type { InflowOptions } from '../../model/inflows/options.js';
+import { compareWithHistory } from '../../model/inflows/validation.js';
+import { InputError } from '../../model/input-error.js';
+import type { Case } from '../../model/system/case.js';
+import { aggregate, type Aggregation } from '../../model/system/ree/aggregate.js';
+import type { Thread } from '../reader.js';
+
+export async function loadInputs({ store }: Thread, { entry, inputs, settings, source }: RunDefinition): Promise<Ref> {
+  for (const [path, sha256] of Object.entries(inputs)) {
+    if (await store.find({ path, sha256 })) continue;
+    throw new InputError(
+      `${store.locate(path)} is missing or damaged. Put the original back in ${source}, and resume.`,
+    );
+  }
+  const { study } = loadCase(store.locate(`${INPUTS}/${entry}`));
+  return store.writeJson(CASE, applySettings(study, settings));
+}
+
+export async function aggregateCase({ store, reader }: Thread, input: { study: Ref; by: Aggregation['by'] }) {
+  return store.writeJson(AGGREGATION, aggregate(await reader.json<Case>(store, input.study), input.by));
+}
+
+/** `study` is a case or an aggregation. `leastOrder` keeps lags in the state that the fit itself has no use for. */
+export async function fitModel(
+  { store, reader }: Thread,
+  {
+    path,
+    options,
+    leastOrder = 0,
+    ...input
+  }: { study: Ref; options: InflowOptions; leastOrder?: number; path: string },
+): Promise<Ref> {
+  const stored = await reader.json<Case | Aggregation>(store, input.study);
+  const study = 'study' in stored ? stored.study : stored;
+  const fitted = fitInflowModel(study, options);
+  const inflowModel = { ...fitted, order: Math.max(fitted.order, leastOrder) };
+  const record: ModelRecord = { system: study.system, inflowModel, firstLags: [...initialLags(inflowModel, study)] };
+  return store.writeJson(path, record);
+}
+
+export async function compareWithRecord(
+  { store, reader }: Thread,
+  input: { study: Ref; model: Ref; series: number; seed: number },
+): Promise<Ref> {
+  const { inflowModel } = await reader.json<ModelRecord>(store, input.model);
+  const study = await reader.json<Case>(store, input.study);
+  return store.writeJson(INFLOW_COMPARISON, compareWithHistory(study, inflowModel, input));
+}
+
+/** Most threads never write a table, and so never load the library. */
+const parquet = () => import('../../data/export/parquet.js');
+
+export async function publishResults({ store }: Thread, result: RunResult): Promise<void> {
+  const { parquetChunks } = await parquet();
+  for (const [name, table] of Object.entries(await resultTables(store, await readDefinition(store), result))) {
+    await store.write(`${RESULTS}/${fileOf(name, 'parquet')}`, parquetChunks(table));
+  }
+}
+
+export async function exportTable(
+  { store }: Thread,
+  { name, out, format, simulation }: { name: string; out: string; format: Format; simulation?: string },
+): Promise<void> {
+  const table = (await exportedTables(store, await readDefinition(store), simulation))[name];
+  const chunks = format === 'parquet' ? (await parquet()).parquetChunks(table) : csvChunks(table, format);
+  await writeDurably(join(out, fileOf(name, format)), chunks);
+}

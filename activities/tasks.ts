@@ -1,0 +1,55 @@
+/** The work that runs on solver threads. A task's result depends on its input alone, so any thread can repeat it. */
+import { FAILED_LPS } from '../data/run/layout.js';
+import { sha256 } from '../data/store/files.js';
+import { Store } from '../data/store/store.js';
+import { SolveError } from '../model/stage/highs.js';
+import { StageSolver } from '../model/stage/solver.js';
+import { Reader } from './reader.js';
+import { dispatch, foresight } from './roll/tasks.js';
+import { simulateScenario } from './simulation/tasks.js';
+import { aggregateCase, compareWithRecord, exportTable, fitModel, loadInputs, publishResults } from './study/tasks.js';
+import { backward, firstMonth, forward, sampleOpeningsOfStages, select } from './training/tasks.js';
+
+/** Those that give a sign of life with each LP, or end within seconds. One that falls silent has hung. */
+const WATCHED = { forward, backward, firstMonth, select, simulateScenario, dispatch };
+const TASKS = {
+  ...WATCHED,
+  loadInputs,
+  aggregateCase,
+  fitModel,
+  compareInflows: compareWithRecord,
+  sampleTree: sampleOpeningsOfStages,
+  foresight,
+  publishResults,
+  exportTable,
+};
+
+export type TaskName = keyof typeof TASKS;
+export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];
+export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
+export type RunTask = <Name extends TaskName>(
+  folder: string,
+  name: Name,
+  input: TaskInput<Name>,
+) => Promise<TaskOutput<Name>>;
+
+export const isWatched = (name: TaskName): boolean => name in WATCHED;
+
+export async function taskRunner(onSolve?: () => void): Promise<RunTask> {
+  const [reader, solver] = [new Reader(), await StageSolver.create(onSolve)];
+  const run = async (folder: string, name: TaskName, input: unknown) => {
+    const store = new Store(folder);
+    try {
+      return await TASKS[name]({ store, reader, solver }, input as never);
+    } catch (error) {
+      if (!(error instanceof SolveError)) throw error;
+      const file = `${FAILED_LPS}/${sha256(error.lpText).slice(0, 12)}.lp`;
+      await store.writePlain(file, error.lpText);
+      throw new SolveError(`${error.message}. The LP is in ${store.locate(file)}.`, '');
+    }
+  };
+  return run as RunTask;
+}
+
+/** Hands a task to a solver thread. */
+export type Compute = <Name extends TaskName>(name: Name, input: TaskInput<Name>) => Promise<TaskOutput<Name>>;

@@ -1,0 +1,114 @@
+/**
+ * The solves of an unfinished iteration, kept in files that any worker may add to and read. A pass first takes what
+ * the run folder has and computes only what it lacks, so any worker can take any step after any crash.
+ */
+import { trainingFiles } from '../../data/run/layout.js';
+import type { CutRow, VisitRow } from '../../data/run/records.js';
+import { detached, type Flat } from '../../data/store/arrow.js';
+import { sha256 } from '../../data/store/files.js';
+import { LostFileError, type Store } from '../../data/store/store.js';
+import type { BackwardPlan, Iteration, Solves } from './iteration.js';
+
+/** A crash loses about this much of a pass. */
+const SAVE_EVERY_MS = 15_000;
+
+/** The results of one pass. Each unit of work has a key, and gives one row or more. */
+class SavedPass<Row extends Flat<Row>> {
+  private readonly results = new Map<string, Row[]>();
+  private readonly filesRead = new Set<string>();
+  private unsaved: Row[] = [];
+  private savedAt = performance.now();
+  private saving: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly store: Store,
+    private readonly folder: string,
+    private readonly name: string,
+    private readonly keyOf: (row: Row) => string,
+  ) {}
+
+  /** Reads what others have stored since the last call. A damaged file is passed over, and its work done again. */
+  async catchUp(): Promise<void> {
+    for (const name of await this.store.list(this.folder)) {
+      if (!name.startsWith(this.name) || this.filesRead.has(name)) continue;
+      const rows = await this.store.readRows<Row>(`${this.folder}/${name}`).catch((error: unknown) => {
+        if (error instanceof LostFileError) return [];
+        throw error;
+      });
+      const found = new Map<string, Row[]>();
+      for (const row of rows) {
+        const key = this.keyOf(row);
+        found.set(key, [...(found.get(key) ?? []), detached(row)]);
+      }
+      for (const [key, result] of found) this.results.set(key, result);
+      this.filesRead.add(name);
+    }
+  }
+
+  async once(key: string, work: () => Promise<Row[]>): Promise<Row[]> {
+    const known = this.results.get(key);
+    if (known) return known;
+    const rows = await work();
+    // Another step on this worker may have done the same work meanwhile.
+    if (!this.results.has(key)) this.unsaved.push(...rows);
+    this.results.set(key, rows);
+    // Nothing waits for this save. If it fails, the one at the end of the step meets the same fault and reports it.
+    if (performance.now() - this.savedAt > SAVE_EVERY_MS) this.save().catch(() => undefined);
+    return rows;
+  }
+
+  save(): Promise<void> {
+    this.savedAt = performance.now();
+    const saved = this.saving.then(async () => {
+      const rows = [...this.unsaved];
+      if (rows.length === 0) return;
+      const name = `${this.name}-${sha256(rows.map(this.keyOf).join()).slice(0, 16)}.arrow`;
+      this.filesRead.add(name);
+      await this.store.writeRows(`${this.folder}/${name}`, rows);
+      this.unsaved = this.unsaved.slice(rows.length);
+    });
+    this.saving = saved.catch(() => undefined);
+    return saved;
+  }
+
+  /** Settles when no save is under way. */
+  idle(): Promise<unknown> {
+    return this.saving;
+  }
+}
+
+const cutKey = ({ stage, path }: CutRow | VisitRow) => `${stage} ${path}`;
+
+export class Checkpoint {
+  /** Kept from step to step, since its pools hold the cuts made so far. */
+  plan?: BackwardPlan;
+  private readonly paths: SavedPass<VisitRow>;
+  private readonly cuts: SavedPass<CutRow>;
+
+  constructor(
+    store: Store,
+    readonly iteration: Iteration,
+  ) {
+    const folder = trainingFiles(iteration.training.folder).parts(iteration.number);
+    this.paths = new SavedPass(store, folder, 'forward', ({ path }) => String(path));
+    this.cuts = new SavedPass<CutRow>(store, folder, 'backward', cutKey);
+  }
+
+  /** The same solves, each done only if no worker has stored it. */
+  async remembering(solves: Solves): Promise<Solves> {
+    await Promise.all([this.paths.catchUp(), this.cuts.catchUp()]);
+    return {
+      path: (path) => this.paths.once(String(path), () => solves.path(path)),
+      cut: async (trial, cuts) => (await this.cuts.once(cutKey(trial), async () => [await solves.cut(trial, cuts)]))[0],
+    };
+  }
+
+  async save(): Promise<void> {
+    await this.paths.save();
+    await this.cuts.save();
+  }
+
+  async idle(): Promise<void> {
+    await Promise.all([this.paths.idle(), this.cuts.idle()]);
+  }
+}

@@ -1,0 +1,36 @@
+/** A training's outcome and progress, as they are stored and read back. */
+import { estimateOf } from '../../model/sddp/statistics.js';
+import type { IterationSummary, StopRule } from '../../model/sddp/stopping.js';
+import { sum } from '../../model/sum.js';
+import { sha256 } from '../store/files.js';
+import type { Store } from '../store/store.js';
+import { qualityTraining, trainingFiles } from './layout.js';
+import type { Convergence, ProgressNote } from './records.js';
+import type { QualityRow } from './results.js';
+
+export function outcomeFile(folder: string, { iterations, seconds, stall, gap }: StopRule): string {
+  const rule = [iterations, seconds, stall?.iterations, stall?.tolerance, gap];
+  return trainingFiles(folder).outcome(sha256(JSON.stringify(rule)));
+}
+
+export function convergenceOf({ pathCosts, ...summary }: IterationSummary): Convergence {
+  const { iteration, lowerBound, mustRunCost, exactCost, lpSolves, retries, cuts, activeCuts } = summary;
+  const meanPathCost = pathCosts.length > 0 ? estimateOf(pathCosts).mean : undefined;
+  return { iteration, lowerBound, mustRunCost, meanPathCost, exactCost, lpSolves, retries, cuts, activeCuts };
+}
+
+/** One note for each iteration, in order. */
+export async function trainingNotes(store: Store, folder: string): Promise<ProgressNote[]> {
+  const notes = await store.notes<ProgressNote>(trainingFiles(folder).progress);
+  return [...new Map(notes.map((note) => [note.iteration, note])).values()].sort((a, b) => a.iteration - b.iteration);
+}
+
+export async function trainingSeconds(store: Store, folder: string, iterations: number): Promise<number> {
+  return (await trainingNotes(store, folder)).findLast(({ iteration }) => iteration <= iterations)?.seconds ?? 0;
+}
+
+/** Over the trees of a quality study's row. */
+export async function meanTrainingSeconds(store: Store, { variant, trees }: QualityRow): Promise<number> {
+  const times = trees.map(({ iterations }, tree) => trainingSeconds(store, qualityTraining(variant, tree), iterations));
+  return sum(await Promise.all(times)) / trees.length;
+}
