@@ -8,6 +8,8 @@ import type { InflowsSummary, QualitySummary, RollSummary, SimulateSummary, Trai
 import { builtFile } from '../workers/built.js';
 
 export interface Bench {
+  /** The folder of all the decks. NEWAVE's results stand beside it, in `official`. */
+  readonly decks: string;
   /** The decks of January 2018 and January 2025. */
   readonly deck2018: string;
   readonly deck2025: string;

@@ -10,9 +10,10 @@ import { parseArgs } from 'node:util';
 import { highsVersion } from '../model/stage/highs.js';
 import type { Bench, Figures, Measure } from './bench.js';
 import { cuts } from './measures/cuts.js';
-import { features } from './measures/features.js';
+import { features, hydraulics } from './measures/features.js';
 import { gap, gapUnderLoad } from './measures/gap.js';
 import { memory } from './measures/memory.js';
+import { newave } from './measures/newave.js';
 import { peerDeck, peerLong, peerThesis } from './measures/peer.js';
 import { reuse } from './measures/reuse.js';
 import { scenarios, threads } from './measures/scaling.js';
@@ -29,6 +30,8 @@ const MEASURES: Record<string, Measure> = {
   scenarios,
   memory,
   features,
+  hydraulics,
+  newave,
   gap,
   'gap-load': gapUnderLoad,
 };
@@ -45,7 +48,9 @@ const { values: options, positionals } = parseArgs({
 });
 const names = positionals.length > 0 ? positionals : Object.keys(MEASURES);
 if (!options.decks || names.some((name) => !(name in MEASURES))) {
-  console.error('Give --decks, a folder that holds pmo-2018-01 and ccee-2025-01, and any of these measures:');
+  console.error(
+    'Give --decks, a folder that holds pmo-2018-01, cpamp-2023-01 and ccee-2025-01, and any of these measures:',
+  );
   console.error(Object.keys(MEASURES).join(', '));
   process.exit(2);
 }
@@ -69,6 +74,7 @@ for (const name of names) {
     const folder = mkdtempSync(join(tmpdir(), 'cascata-bench-'));
     let runs = 0;
     const bench: Bench = {
+      decks: resolve(options.decks),
       deck2018: resolve(options.decks, 'pmo-2018-01'),
       deck2025: resolve(options.decks, 'ccee-2025-01'),
       peer: options.peer,

@@ -1,14 +1,10 @@
 /** Training time against a peer: the same stages, openings, paths, iterations and threads, with every opening solved. */
 import { cascata, flags, run, type Bench, type Measure } from '../bench.js';
 
-/** Our side of the peer's two models. It keeps minimum outflows and withdrawals in both. */
+/** Our side of the peer's two models. It keeps withdrawals and dated limits in both, so we add them to the preset. */
 const MODELS = {
   thesis: {
-    cvar: 'off',
-    production: 'constant',
-    'inflow-model': 'par',
-    shares: 'shifted',
-    'max-order': 6,
+    preset: 'thesis',
     without: 'evaporation,lng,interchange-groups,electric-limits,min-generation,min-stored-energy',
   },
   deck: {},
@@ -19,9 +15,8 @@ function against(model: keyof typeof MODELS, usual: { stages: number; iterations
   return async ({ deck2025, peer, scratch, size }: Bench) => {
     const [stages, iterations] = [size('stages', usual.stages), size('iterations', usual.iterations)];
     const same = flags({ stages, iterations, openings: 20, paths: size('paths', 10), threads: 2 });
-    const annualTerm = model === 'thesis' ? ['--no-annual-term'] : [];
     const own = flags({ ...MODELS[model], proxies: 'all', guide: 0, out: scratch() });
-    const ours = await cascata('train', deck2025, same, own, annualTerm);
+    const ours = await cascata('train', deck2025, same, own);
     const { stdout } = await run('sh', ['-c', `${peer ?? ''} "$@"`, 'peer', deck2025, '--model', model, ...same]);
     const theirs = JSON.parse(stdout) as { trainingSeconds: number; lpSolves: number };
     return {
