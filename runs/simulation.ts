@@ -9,6 +9,7 @@ import { readInput, sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
 import { usableYears } from '../model/inflows/history.js';
 import { InputError } from '../model/input-error.js';
+import { notBelowZero } from '../model/system/features.js';
 import { keptCase } from './inputs.js';
 
 /** Checks what `cascata simulate` was given. The function returned copies any series of the user's into the folder. */
@@ -39,9 +40,10 @@ export async function simulationRequest(
     return () => Promise.resolve({ scenarios, guideWeight, detail });
   }
   const { system } = applySettings(keptCase(folder, run), run.settings);
+  const keepsNegative = run.settings.negativeInflows !== 'zero';
   const series = readScenarios(scenarioFile, await readInput(scenarioFile), system).map(({ name, plantM3s }) => ({
     name,
-    plantM3s: plantM3s.slice(0, stages),
+    plantM3s: plantM3s.slice(0, stages).map((flows) => (keepsNegative ? flows : notBelowZero(flows))),
   }));
   const path = `${SIMULATIONS}/series-${sha256(JSON.stringify(series)).slice(0, 8)}.json`;
   return async (store) => ({

@@ -1,16 +1,20 @@
-/** The checks of a lane's decisions: each against the one before, against the history, and against a new solve. */
+/**
+ * The checks of operated months. Each obeys the physical identities. A roll's decisions are also held against the one
+ * before, against the history, and against a new solve.
+ */
 import { isDeepStrictEqual } from 'node:util';
 import type { Thread } from '../activities/reader.js';
 import { lagsInSeries } from '../activities/roll/planners.js';
 import { dispatch } from '../activities/roll/tasks.js';
+import { byScenario, plantsModel, simulated } from '../data/export/operated.js';
 import { readMonth, type DecidedMonth } from '../data/run/decisions.js';
 import { rollOf, type RunDefinition } from '../data/run/definition.js';
-import { CASE, monthFiles, type Lane } from '../data/run/layout.js';
-import type { Decision, ModelRecord } from '../data/run/records.js';
-import type { Ref } from '../data/store/store.js';
+import { CASE, monthFiles, simulationFiles, SIMULATIONS, type Lane } from '../data/run/layout.js';
+import type { Decision, ModelRecord, SimulationRecord } from '../data/run/records.js';
+import type { Ref, Store } from '../data/store/store.js';
 import { VERSION } from '../data/version.js';
-import { isAt, objectiveOf } from '../model/audit/dispatch.js';
-import { residualsOf } from '../model/audit/residuals.js';
+import { isAt, objectiveOf, type Operated } from '../model/audit/dispatch.js';
+import { brokenIdentities, describeBreach, firstBreachInSeries, idleTurbining } from '../model/audit/identities.js';
 import { costsFrom } from '../model/costs.js';
 import { historicalSeries } from '../model/inflows/history.js';
 import { highsVersion } from '../model/stage/highs.js';
@@ -19,10 +23,8 @@ import { initialCarried } from '../model/state.js';
 import { sum } from '../model/sum.js';
 import { formatMonth } from '../model/system/calendar.js';
 import type { Case } from '../model/system/case.js';
+import type { System } from '../model/system/system.js';
 import { Disagreement } from './verify-hashes.js';
-
-/** In hm³ and in MW. */
-const LARGEST_RESIDUAL = 1e-3;
 
 /** The first key of `expected` whose value `found` lacks. Both are taken as JSON would store them. */
 export function differingKey(found: object, expected: object): string | undefined {
@@ -115,19 +117,64 @@ function agree(a: number | ArrayLike<number>, b: number | ArrayLike<number>): bo
   return these.length === those.length && these.every((value, i) => isAt(value, those[i]));
 }
 
-/** Another version may settle a tie otherwise, so it answers for the optimum and the balances alone. */
+/** A roll may dispatch under planes what it trained at constant productivity. */
+function dispatched(system: System, { decision, operation }: Pick<DecidedMonth, 'decision' | 'operation'>): Operated {
+  return { system: { ...system, headDependent: decision.headDependent }, t: decision.t, operation };
+}
+
+/** Another version may settle a tie otherwise, so it answers for the optimum and the identities alone. */
 async function otherDispatch(thread: Thread, { decision, operation }: DecidedMonth): Promise<string | undefined> {
   const { system } = await thread.reader.json<ModelRecord>(thread.store, decision.inputs.model);
+  const month = dispatched(system, { decision, operation });
+  const breach = brokenIdentities(month, decision.carried).at(0);
+  if (breach) return `has an impossible operation: ${describeBreach(breach)}`;
   const again = await dispatch(thread, decision);
   const [stored, solved] = [objectiveOf({ system, operation }), objectiveOf({ system, operation: again.operation })];
   if (!isAt(stored, solved)) return `records an optimum of R$ ${stored}, but solving again gives R$ ${solved}`;
-  const { waterHm3, powerMw } = residualsOf({ system, t: decision.t, operation });
-  if (!(Math.max(waterHm3, powerMw) <= LARGEST_RESIDUAL)) {
-    return `has an operation that is out of balance by ${waterHm3} hm³ and ${powerMw} MW`;
-  }
   if (!(await isOwnVersion(decision))) return undefined;
   const name = agree(decision.carriedOut, again.carriedOut)
     ? (Object.keys(again.operation) as (keyof Operation)[]).find((key) => !agree(operation[key], again.operation[key]))
     : 'carriedOut';
   return name && `disagrees with a new solve of its dispatch on "${name}"`;
+}
+
+/** Runs stored before 0.3 keep their model, in which a plant could turbine water and generate nothing. */
+export async function idleFlowNotice(store: Store, months: readonly DecidedMonth[]): Promise<string | undefined> {
+  if (months.length === 0) return undefined;
+  const { system } = await plantsModel(store);
+  const idle = months.flatMap((month) =>
+    idleTurbining(dispatched(system, month)).map((plant) => ({ ...plant, month: month.decision.month })),
+  );
+  const most = idle.toSorted((a, b) => b.idleM3s - a.idleM3s).at(0);
+  return (
+    most &&
+    `This run's model lets plants turbine water that generates nothing: most of all ${most.name}, with ` +
+      `${Number(most.idleM3s.toPrecision(4))} m³/s in ${most.month}. That water is spill. A new run reports it as such.`
+  );
+}
+
+/** Checks each finished simulation that is stored by plant. Returns how many months those hold. */
+export async function checkSimulations(store: Store, hashes: ReadonlyMap<string, string>): Promise<number> {
+  let checked = 0;
+  for (const name of await store.list(SIMULATIONS)) {
+    const files = simulationFiles(`${SIMULATIONS}/${name}`);
+    if (!hashes.has(files.summary)) continue;
+    const { detail, batchSize } = await store.readJson<SimulationRecord>(files.request);
+    if (detail !== 'plants') continue;
+    const { system, nameOf, parts } = await simulated(store, (await plantsModel(store)).system, name);
+    for await (const part of parts()) {
+      for (const months of byScenario(part)) {
+        const [{ scenario }] = months;
+        const operations = months.map(({ operation }) => operation as Operation);
+        const found = firstBreachInSeries(system, operations);
+        if (found) {
+          const reason = `has an impossible operation in series ${nameOf(scenario)}: ${describeBreach(found.breach)}`;
+          const file = files.batch(Math.floor(scenario / batchSize));
+          throw new Disagreement(file, reason, formatMonth(system.firstMonth + found.t));
+        }
+        checked += months.length;
+      }
+    }
+  }
+  return checked;
 }

@@ -22,7 +22,7 @@ import { keptCase } from './inputs.js';
 import { chooseMonth, type LaneChoice } from './month-choice.js';
 import { retrain, type Retraining } from './retrain.js';
 import { checkHashes, checkReferences, Disagreement } from './verify-hashes.js';
-import { checkLane, differingKey, isOwnVersion } from './verify-months.js';
+import { checkLane, checkSimulations, differingKey, idleFlowNotice, isOwnVersion } from './verify-months.js';
 
 export interface VerifyOptions extends LaneChoice, ThreadOptions {
   /** A month, as in "2018-07", whose training to repeat. */
@@ -35,6 +35,7 @@ export interface Verification {
   /** How many were found in order. */
   files: number;
   dispatches: number;
+  simulatedMonths: number;
   retrained?: Retraining;
   readonly notices: string[];
   /** The first one. `file` is a path in the run folder. */
@@ -44,7 +45,7 @@ export interface Verification {
 export async function verify(folder: string, options: VerifyOptions = {}): Promise<Verification> {
   const store = new Store(folder);
   const run = await readDefinition(store);
-  const found: Verification = { ok: true, run: store.folder, files: 0, dispatches: 0, notices: [] };
+  const found: Verification = { ok: true, run: store.folder, files: 0, dispatches: 0, simulatedMonths: 0, notices: [] };
   try {
     const hashes = await checkHashes(store, run);
     found.files = hashes.size;
@@ -52,7 +53,7 @@ export async function verify(folder: string, options: VerifyOptions = {}): Promi
     if (!(await isOwnVersion(run))) {
       const { cascata, highs } = run.versions;
       found.notices.push(
-        `Cascata ${cascata} with HiGHS ${highs} began this run. Only its optima and balances are compared.`,
+        `Cascata ${cascata} with HiGHS ${highs} began this run. Only its optima and physical identities are compared.`,
       );
     } else if (hashes.has(CASE)) {
       const key = differingKey(await store.readJson<Case>(CASE), applySettings(keptCase(store, run), run.settings));
@@ -64,7 +65,10 @@ export async function verify(folder: string, options: VerifyOptions = {}): Promi
       found.dispatches += months.length;
       lanes.push(months);
     }
+    const idleFlow = run.settings.physicalFlows ? undefined : await idleFlowNotice(store, lanes.flat());
+    if (idleFlow) found.notices.push(idleFlow);
     await checkReferences(store, hashes);
+    found.simulatedMonths = await checkSimulations(store, hashes);
     if (hashes.has(RESULT)) await checkResult(store, run, lanes);
     else found.notices.push('The run is not finished. What it holds so far was checked.');
     if (chosen) {

@@ -26,8 +26,8 @@ export function residualsOf(month: Operated): Residuals {
 
 const worst = (values: readonly number[]) => Math.max(...values.map(Math.abs));
 
-/** A reservoir balances over the month, and any other plant in each block. */
-function waterResidualsHm3(month: Operated): number[] {
+/** By plant: over the month or in its worst block, whichever way it balances. */
+export function waterResidualsHm3(month: Operated): number[] {
   const { system, t, operation: stored } = month;
   const { upstream } = cascadeOf(system.hydros);
   const outflowsM3s = system.hydros.map((_, i) => {
@@ -53,7 +53,7 @@ function waterResidualsHm3(month: Operated): number[] {
   });
 }
 
-function powerResidualsMw(month: Operated): number[] {
+export function powerResidualsMw(month: Operated): number[] {
   const { system, t, operation: stored } = month;
   return system.submarkets.map(({ code, netDemandMw }, submarket) => {
     const excessMw = at(netDemandMw, t).map((mw) => -mw);

@@ -98,9 +98,9 @@ export class StageBuilder {
   }
 
   /** Charges `other` for a flow or a power, in one block or all month. */
-  chargeHourly(pricePerHour: number, amount: Expr, block?: number): void {
-    if (pricePerHour > TIE_BREAK_PRICE) this.charge('other', pricePerHour * this.hours(block), amount);
-    else this.ties.push(times(pricePerHour * this.hours(block), amount));
+  chargeHourly(pricePerHour: number, amount: Expr, block?: number, isTie = pricePerHour <= TIE_BREAK_PRICE): void {
+    if (isTie) this.ties.push(times(pricePerHour * this.hours(block), amount));
+    else this.charge('other', pricePerHour * this.hours(block), amount);
   }
 
   /** Charges for a limit's shortfall and lists the limit for the audit. */

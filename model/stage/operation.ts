@@ -1,17 +1,17 @@
 /** A month's solution in planners' terms. Money is in that month's R$. */
-import { indexByCode } from '../system/cascade.js';
+import { sum } from '../sum.js';
 import { inflowEnergyMw, storedEnergyMwMonth } from '../system/energy.js';
 import { ACCOUNTS, type Account, type SoftLimit } from './builder.js';
-import type { Quantities } from './quantities.js';
+import { flowsOf, type Flows } from './flows.js';
 import type { Solution } from './solution.js';
 import { evaluateRows } from './sparse.js';
+import { bySubmarket } from './totals.js';
 
 /** `cost` is the sum of the accounts. The future cost and the guide's charge are no part of it. */
 export type Costs = Readonly<Record<'cost' | `${Account}Cost` | 'futureCost' | 'guideCharge', number>>;
 
-/** See quantities.ts for what each list runs over. */
 export type Operation = Costs &
-  Readonly<Record<keyof Quantities, Float64Array>> & {
+  Flows & {
     /** By submarket and block. */
     readonly cmoPerMwh: Float64Array;
     /** By submarket; stored energy is at the end of the month. */
@@ -28,7 +28,7 @@ export function costsOf(solution: Solution): Costs {
   amounts[ACCOUNTS.indexOf('thermal')] += stage.mustRunCost;
   const accounts = Object.fromEntries(ACCOUNTS.map((account, i) => [`${account}Cost`, amounts[i]]));
   return {
-    cost: amounts.reduce((total, amount) => total + amount),
+    cost: sum(amounts),
     ...(accounts as Record<`${Account}Cost`, number>),
     futureCost: solution.futureCost(),
     guideCharge: solution.steeringCharge(),
@@ -36,29 +36,21 @@ export function costsOf(solution: Solution): Costs {
 }
 
 export function operationOf(solution: Solution): Operation {
-  const { system, t, layout, quantities, powerRows, program } = solution.stage;
+  const { system, t, layout, powerRows, program } = solution.stage;
   const variables = solution.variables();
-  const read = Object.fromEntries(
-    Object.entries(quantities).map(([name, rows]) => [name, evaluateRows(rows, variables)]),
-  ) as Record<keyof Quantities, Float64Array>;
-  const submarketOf = indexByCode(system.submarkets);
-  const bySubmarket = (byPlant: readonly number[]) => {
-    const totals = new Float64Array(system.submarkets.length);
-    system.hydros.forEach(({ submarket }, plant) => (totals[submarketOf(submarket)] += byPlant[plant]));
-    return totals;
-  };
+  const flows = flowsOf(solution);
   const inflowM3s = variables.slice(layout.items.length, program.parameters);
   const rowPrices = solution.rowPrices();
   const { blockHours } = solution.stage;
   return {
     ...costsOf(solution),
-    ...read,
+    ...flows,
     cmoPerMwh: Float64Array.from(
       powerRows,
       (row, i) => rowPrices[row] / (blockHours[i % blockHours.length] || Infinity),
     ),
-    storedEnergyMwMonth: bySubmarket(storedEnergyMwMonth(system, t, read.finalHm3)),
-    inflowEnergyMw: bySubmarket(inflowEnergyMw(system, t, inflowM3s)),
+    storedEnergyMwMonth: bySubmarket(system, storedEnergyMwMonth(system, t, flows.finalHm3)),
+    inflowEnergyMw: bySubmarket(system, inflowEnergyMw(system, t, inflowM3s)),
     inflowM3s,
     waterValuePerHm3: solution
       .parameterSlopes()

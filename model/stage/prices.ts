@@ -9,6 +9,17 @@ const highest = (values: readonly number[]) => values.reduce((a, b) => Math.max(
 /** A price up to this, per MWh or per m³/s for an hour, only settles ties. */
 export const TIE_BREAK_PRICE = 0.1;
 
+/** In R$/MWh: enough for the solver to tell two prices apart. */
+export const HAIR = 0.001;
+
+/** For what must be no cheaper way to be rid of power than the surplus. */
+export const aboveSurplusPerMwh = (system: System): number => system.penalties.surplusPerMwh + HAIR;
+
+/** For what a link loses beyond its first band's rate: above the surplus's price, or the LP would burn power there. */
+export function extraLossPerMwh({ physicalFlows, penalties: { surplusPerMwh } }: System): number {
+  return physicalFlows ? surplusPerMwh + Math.min(surplusPerMwh, HAIR) : 0;
+}
+
 export function penaltyAt(system: System, plant: HydroPlant, kind: keyof PlantPenalties, t: number): number {
   return at(penaltyOf(system, plant, kind), t);
 }

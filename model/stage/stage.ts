@@ -63,10 +63,10 @@ export function buildStage(system: System, t: number, steering: Steering = () =>
   const { lp } = builder;
   const transfers = addTransfers(builder);
   const water = addWater(builder, transfers);
-  const hydroMw = addGeneration(builder, water);
-  const supply = { hydroMw, thermalMw: addThermals(builder), links: addLinks(builder), transfers };
+  const hydros = addGeneration(builder, water);
+  const supply = { hydros, thermalMw: addThermals(builder), links: addLinks(builder), transfers };
   const balances = addPowerBalances(builder, supply).flat();
-  water.forEach((flows, plant) => addPlantLimits(builder, plant, flows, hydroMw[plant]));
+  water.forEach((flows, plant) => addPlantLimits(builder, plant, flows, hydros[plant]));
   addPowerLimits(builder, supply);
   addStorageFloors(builder, water);
   const future = lp.column('future_cost');

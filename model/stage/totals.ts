@@ -1,17 +1,28 @@
+/** Sums and means of a month's results. */
+import { sum } from '../sum.js';
 import { at } from '../system/calendar.js';
+import { indexByCode } from '../system/cascade.js';
 import type { System } from '../system/system.js';
 
 /** The monthly mean of each entity, from a list that runs `entity * blocks + block`. */
 export function monthlyMeans(system: System, t: number, byBlock: ArrayLike<number>): number[] {
-  const shares = at(system.blockShares, t);
-  return Array.from({ length: byBlock.length / shares.length }, (_, entity) =>
-    shares.reduce((mean, share, block) => mean + share * byBlock[entity * shares.length + block], 0),
+  const fractions = at(system.blockShares, t);
+  return Array.from({ length: byBlock.length / fractions.length }, (_, entity) =>
+    sum(fractions.map((fraction, block) => fraction * byBlock[entity * fractions.length + block])),
   );
 }
 
 /** The monthly mean over all entities together. */
 export function systemMean(system: System, t: number, byBlock: ArrayLike<number>): number {
-  return monthlyMeans(system, t, byBlock).reduce((total, mean) => total + mean, 0);
+  return sum(monthlyMeans(system, t, byBlock));
+}
+
+/** Each submarket's total of a value given by hydro plant. */
+export function bySubmarket(system: System, byPlant: ArrayLike<number>): Float64Array {
+  const submarketOf = indexByCode(system.submarkets);
+  const totals = new Float64Array(system.submarkets.length);
+  system.hydros.forEach(({ submarket }, plant) => (totals[submarketOf(submarket)] += byPlant[plant]));
+  return totals;
 }
 
 /** By submarket and block. */

@@ -2,6 +2,7 @@ import { appendFileSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { readDefinition } from '../../data/run/definition.js';
+import { simulationFiles } from '../../data/run/layout.js';
 import { writeManifest } from '../../data/run/manifest.js';
 import { Store } from '../../data/store/store.js';
 import { inflows, quality, roll, simulate, train } from '../../runs/commands.js';
@@ -95,6 +96,40 @@ test('a price that was changed, with every hash that covers it, is found by solv
   expect(await withNewManifest(store)).toMatchObject({
     month: '2030-04',
     message: expect.stringContaining('"cmoPerMwh"'),
+  });
+});
+
+test('turbined water that generates nothing is found from the stored numbers', async () => {
+  const store = copied();
+  await rewrite(store, `${LAST}/decision.json`, async (decision) => {
+    const [operation] = await store.readRows(decision.operation);
+    operation.turbinedM3s[0] += 1;
+    operation.turbinedM3s[1] -= 1 / 3;
+    operation.spilledM3s[4] += 1;
+    operation.turbinedM3s[5] -= 1 / 3;
+    decision.operation = await store.writeRows(decision.operation.path, [operation]);
+  });
+  expect(await withNewManifest(store)).toMatchObject({
+    month: '2030-04',
+    message: expect.stringMatching(/impossible operation: the generation \(MW\) of Lake in block 1/),
+  });
+});
+
+test('a simulation that is stored by plant is held to the physical identities', async () => {
+  const folder = path();
+  await train(valley(), folder, TRAINING, inline);
+  const simulation = await simulate(folder, { scenarios: 3 }, inline);
+  expect(await verify(folder)).toMatchObject({ ok: true, simulatedMonths: 3 * 6 });
+
+  const store = new Store(folder);
+  const file = simulationFiles(simulation.folder).batch(0);
+  const rows = await store.readRows(file);
+  rows[1].finalHm3[0] += 1;
+  await store.writeRows(file, rows);
+  expect(await withNewManifest(store)).toMatchObject({
+    file,
+    month: '2030-02',
+    message: expect.stringContaining('in series 1: the water imbalance (hm³) of Lake'),
   });
 });
 

@@ -22,12 +22,26 @@ export function costPieces(plant, t) {
   return pieces;
 }
 
+/** In these systems, no fuel costs as much as the dearest deficit. */
+const dearest = ({ submarkets }) =>
+  Math.max(...submarkets.flatMap(({ deficitTiers }) => deficitTiers.map(({ costPerMwh }) => costPerMwh)));
+
 /** hm³ lost = lost + perHm3 · mean volume. Exact, since the tests' lakes have level and area of degree 1. */
 function evaporation({ hydraulics, evaporationMm }, season) {
   if (!evaporationMm) return { lost: 0, perHm3: 0 };
   const [[level, levelPerHm3], [area, areaPerM]] = [hydraulics.levelM, hydraulics.areaKm2];
   const depthM = evaporationMm[season] / 1000;
   return { lost: depthM * (area + areaPerM * level), perHm3: depthM * areaPerM * levelPerHm3 };
+}
+
+/** MW for each m³/s that is turbined rather than spilled. */
+const gain = (plane) => plane.perTurbinedM3s - plane.perSpilledM3s;
+
+/** The lowest at the minimum turbined flow, with the lake 70% full. */
+function planeAtFloor({ planes, minVolumeHm3, maxVolumeHm3 }, floor) {
+  const mw = (plane) =>
+    plane.constantMw + plane.perHm3 * (0.3 * minVolumeHm3 + 0.7 * maxVolumeHm3) + plane.perTurbinedM3s * floor;
+  return planes.reduce((lowest, plane) => (mw(plane) < mw(lowest) ? plane : lowest));
 }
 
 // prettier-ignore
@@ -53,6 +67,7 @@ export function addMonth(lp: Lp, system, t: number, before: Stock, inflowM3s: nu
   });
   const spilled = hydros.map(() => shares.map((share) => priced(share * penalties.spillPerM3sHour)));
   const generated = hydros.map((plant, i) => blocks.map(() => lp.variable(0, running[i] ? now(plant.maxGenerationMw) : 0)));
+  const allowed = hydros.map(() => blocks.map(() => []));
   const moved = transfers.map(({ maxFlowM3s }) => blocks.map(() => lp.variable(0, now(maxFlowM3s))));
   const outflow = (i, b) => [[1, turbined[i][b]], [1, spilled[i][b]]];
 
@@ -66,18 +81,22 @@ export function addMonth(lp: Lp, system, t: number, before: Stock, inflowM3s: nu
     const k = system.hm3PerM3sMonth;
     const { lost, perHm3 } = running[i] ? evaporation(plant, season) : { lost: 0, perHm3: 0 };
     const uses = [now(plant.withdrawalM3s), now(plant.fillingM3s)];
-    const mayGoUnmet = [...uses, (lost + perHm3 * plant.minVolumeHm3) / k].filter((flow) => flow > 0);
-    const unmet = priced(penalty('withdrawalPerM3sHour'), mayGoUnmet.reduce((a, b) => a + b, 0));
+    const unmet = [
+      ...uses.map((flow) => priced(penalty('withdrawalPerM3sHour'), Math.max(0, flow))),
+      priced(penalty('evaporationPerM3sHour') || penalty('withdrawalPerM3sHour'), Math.max(0, lost + perHm3 * plant.minVolumeHm3) / k),
+    ];
     const leaving = (b) => [
       ...outflow(i, b),
       ...hydros.flatMap((above, j) => (above.downstream === plant.code ? scaled(-1, outflow(j, b)) : [])),
       ...transfers.map(({ from, to }, j) => [Number(from === plant.code) - Number(to === plant.code), moved[j][b]]),
       ...scaled(perHm3 / k, mean),
-      [-1, unmet],
+      ...unmet.map((x) => [-1, x]),
     ];
     const netM3s = inflowM3s[i] - uses[0] - uses[1] - lost / k;
     if (stores) {
       lp.equal([[1, final], [-1, before.volume[i]], ...blocks.flatMap((b) => scaled(k * shares[b], leaving(b)))], k * netM3s);
+    } else if (system.runOfRiverBalance === 'month') {
+      lp.equal(blocks.flatMap((b) => scaled(shares[b], leaving(b))), netM3s);
     } else for (const b of blocks) lp.equal(leaving(b), netM3s);
 
     if (stores && plant.storageFloorHm3) {
@@ -87,12 +106,22 @@ export function addMonth(lp: Lp, system, t: number, before: Stock, inflowM3s: nu
       const [g, q, s] = [generated[i][b], turbined[i][b], spilled[i][b]];
       if (plant.minOutflowM3s) softFloor(outflow(i, b), now(plant.minOutflowM3s), shares[b] * penalty('minOutflowPerM3sHour'));
       if (!running[i]) continue;
-      if (plant.turbinedFloorM3s) softFloor([[1, q]], now(plant.turbinedFloorM3s), shares[b] * penalty('turbinedPerM3sHour'));
       if (plant.minGenerationMw) softFloor([[1, g]], now(plant.minGenerationMw)[b], shares[b] * penalty('minGenerationPerMwh'));
       if (!plant.planes) lp.equal([[1, g], [-now(plant.productivity), q]], 0);
-      for (const plane of plant.planes ?? []) {
-        lp.atMost([[1, g], ...scaled(-plane.perHm3, mean), [-plane.perTurbinedM3s, q], [-plane.perSpilledM3s, s]], plane.constantMw);
-      }
+      const under = (plane) => [[plane.constantMw, lp.fixed(1)], ...scaled(plane.perHm3, mean), [plane.perTurbinedM3s, q], [plane.perSpilledM3s, s], [-1, g]];
+      for (const plane of plant.planes ?? []) lp.atLeast(under(plane), 0);
+      if (plant.planes) lp.atLeast([[gain(plant.planes[0]), priced(shares[b] * penalties.spillPerM3sHour)], ...scaled(-1, under(plant.planes[0]))], 0);
+
+      const floor = now(plant.turbinedFloorM3s);
+      if (floor === 0) continue;
+      const working = lp.variable(-Infinity, Infinity);
+      softFloor([[1, working]], floor, shares[b] * penalty('turbinedPerM3sHour'));
+      lp.atMost([[1, working], [-1, q]], 0);
+      if (!plant.planes) continue;
+      const plane = planeAtFloor(plant, floor);
+      allowed[i][b] = [[1, priced(shares[b] * (penalties.surplusPerMwh + 0.001), plant.planes.length > 1 ? Infinity : 0)]];
+      lp.atMost([[gain(plane), working], [-gain(plane), q], ...under(plane), ...scaled(-1, allowed[i][b])], 0);
+      lp.atMost([[1, g], ...allowed[i][b]], now(plant.maxGenerationMw));
     }
     return final;
   });
@@ -109,9 +138,10 @@ export function addMonth(lp: Lp, system, t: number, before: Stock, inflowM3s: nu
   for (const b of blocks) {
     const flows = links.map(({ limitMw, costPerMwh, losses = [] }) => {
       const bands = [{ aboveMw: 0, share: 0 }, ...losses];
-      const parts = bands.map(({ aboveMw }, i) => {
+      const first = bands.findLast(({ aboveMw }) => aboveMw === 0).share;
+      const parts = bands.map(({ aboveMw, share }, i) => {
         const top = Math.min(now(limitMw)[b], bands[i + 1]?.aboveMw ?? Infinity);
-        return priced(shares[b] * costPerMwh, Math.max(0, top - aboveMw));
+        return priced(shares[b] * (costPerMwh + (share - first) * (penalties.surplusPerMwh && penalties.surplusPerMwh + 0.001)), Math.max(0, top - aboveMw));
       });
       return { sent: parts.map((x) => [1, x]), received: parts.map((x, i) => [1 - bands[i].share, x]) };
     });
@@ -129,14 +159,19 @@ export function addMonth(lp: Lp, system, t: number, before: Stock, inflowM3s: nu
         [-1, priced(shares[b] * penalties.surplusPerMwh, transit ? 0 : Infinity)],
       ], demand);
     }
+    const sentOn = (from, to) => flows[links.findIndex((link) => link.from === from && link.to === to)]?.sent ?? [];
+    for (const { from, to, minMw, minPenaltyPerMwh = 10 * dearest(system) } of links) {
+      if (!minMw || now(minMw)[b] === 0) continue;
+      softFloor([...sentOn(from, to), ...scaled(-1, sentOn(to, from))], now(minMw)[b], shares[b] * minPenaltyPerMwh);
+    }
     for (const limit of system.powerLimits) {
-      const sentOn = (from, to) => flows[links.findIndex((link) => link.from === from && link.to === to)].sent;
+      const pushing = (sign) => limit.hydros.flatMap(({ plant, weight }) => (weight * sign > 0 ? scaled(weight, allowed[position(plant)][b]) : []));
       const total = [
         ...limit.hydros.map(({ plant, weight }) => [weight, generated[position(plant)][b]]),
         ...limit.links.flatMap(({ from, to, weight }) => scaled(weight, sentOn(from, to))),
       ];
-      if (limit.minMw) softFloor(total, now(limit.minMw)[b], shares[b] * limit.penaltyPerMwh);
-      if (limit.maxMw) softFloor(scaled(-1, total), -now(limit.maxMw)[b], shares[b] * limit.penaltyPerMwh);
+      if (limit.minMw) softFloor([...total, ...pushing(-1)], now(limit.minMw)[b], shares[b] * limit.penaltyPerMwh);
+      if (limit.maxMw) softFloor(scaled(-1, [...total, ...pushing(1)]), -now(limit.maxMw)[b], shares[b] * limit.penaltyPerMwh);
     }
   }
 

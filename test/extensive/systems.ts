@@ -205,6 +205,18 @@ export const FEATURES = {
     for (const link of links)
       link.losses = [{ share: between(0, 0.05) }, { aboveMw: between(5, 25), share: between(0.1, 0.2) }];
   },
+  'run-of-river plants that balance over the month': (document) => (document.runOfRiverBalance = 'month'),
+  'minimum interchanges': ({ links }, { between, byBlock }) => {
+    const [both, toHub] = links;
+    const back = { from: both.to, to: both.from, minMw: byBlock(0, 10), minPenaltyPerMwh: between(100, 1500) };
+    links.push({ ...both, ...back, bothWays: false });
+    both.bothWays = false;
+    toHub.minMw = byBlock(0, 20);
+  },
+  'a price for evaporation': (document, dice) => {
+    evaporation(300, 1500)(document, dice);
+    document.penalties.evaporationPerM3sHour = dice.monthly(10, 3000);
+  },
 };
 
 export const EVERY_FEATURE = Object.keys(FEATURES);

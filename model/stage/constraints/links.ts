@@ -1,10 +1,20 @@
 import { at } from '../../system/calendar.js';
+import type { Link } from '../../system/system.js';
 import { nameOf, type StageBuilder } from '../builder.js';
 import { sum, times, type Expr } from '../expression.js';
+import { extraLossPerMwh } from '../prices.js';
 
 export interface LinkFlow {
   readonly sentMw: Expr;
   readonly lostMw: Expr;
+}
+
+/** What a link loses of the power sent, with its bands filled in order. */
+export function lostMw({ losses = [] }: Link, sentMw: number): number {
+  return losses.reduce(
+    (lost, { aboveMw, share }, i) => lost + (share - (losses[i - 1]?.share ?? 0)) * Math.max(0, sentMw - aboveMw),
+    0,
+  );
 }
 
 /** Interchanges by link and block, with a column for each band of losses. */
@@ -19,6 +29,8 @@ export function addLinks(builder: StageBuilder): LinkFlow[][] {
       });
       const sentMw = sum(flows.map(({ sent }) => sent));
       builder.chargeHourly(costPerMwh, sentMw, block);
+      const extraLossMw = sum(flows.map(({ sent, share }) => times(share - flows[0].share, sent)));
+      builder.chargeHourly(extraLossPerMwh(builder.system), extraLossMw, block);
       return { sentMw, lostMw: sum(flows.map(({ sent, share }) => times(share, sent))) };
     }),
   );

@@ -3,6 +3,7 @@ import { isReservoir, operates, type PlantPenalties } from '../../system/system.
 import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, type Expr } from '../expression.js';
 import { penaltyAt } from '../prices.js';
+import type { Generation } from './generation.js';
 import { alwaysTurbines, minOutflowLimit, minOutflowM3s } from './turbines.js';
 import type { PlantWater } from './water.js';
 
@@ -11,7 +12,7 @@ export function addPlantLimits(
   builder: StageBuilder,
   index: number,
   water: PlantWater,
-  generationMw: readonly Expr[],
+  generation: readonly Generation[],
 ): void {
   const { system, t } = builder;
   const plant = system.hydros[index];
@@ -37,14 +38,14 @@ export function addPlantLimits(
     if (turbinedM3s > 0) {
       const price = penalty('turbinedPerM3sHour') * builder.hours(block);
       const limit = { kind: 'minTurbined', ...about, block, unit: 'm³/s', price } as const;
-      const margin = minus(water.turbinedM3s[block], constant(turbinedM3s));
+      const margin = minus(generation[block].workingM3s, constant(turbinedM3s));
       builder.require('limits', limit, nameOf('min_turbined', plant.code, block), margin);
     }
     const powerMw = plant.minGenerationMw ? at(plant.minGenerationMw, t)[block] : 0;
     if (powerMw > 0) {
       const price = penalty('minGenerationPerMwh') * builder.hours(block);
       const limit = { kind: 'minGeneration', ...about, block, unit: 'MW', price } as const;
-      const margin = minus(generationMw[block], constant(powerMw));
+      const margin = minus(generation[block].mw, constant(powerMw));
       builder.require('limits', limit, nameOf('min_generation', plant.code, block), margin);
     }
   });

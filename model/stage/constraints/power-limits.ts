@@ -14,21 +14,33 @@ export function addPowerLimits(builder: StageBuilder, supply: Supply): void {
   system.powerLimits.forEach(({ name, kind, links, hydros, minMw, maxMw, penaltyPerMwh }, index) => {
     builder.blockFractions.forEach((_, block) => {
       const totalMw = sum([
-        ...hydros.map(({ plant, weight }) => times(weight, supply.hydroMw[plantOf(plant)][block])),
+        ...hydros.map(({ plant, weight }) => times(weight, supply.hydros[plantOf(plant)][block].mw)),
         ...links.flatMap(({ from, to, weight }) =>
           system.links.flatMap((link, i) =>
             link.from === from && link.to === to ? [times(weight, supply.links[i][block].sentMw)] : [],
           ),
         ),
       ]);
+      /** The total with the plants' allowances, where they push it up (1) or down (−1). */
+      const countedMw = (direction: 1 | -1) => {
+        const allowances = hydros
+          .filter(({ weight }) => Math.sign(weight) === direction)
+          .map(({ plant, weight }) => times(weight, supply.hydros[plantOf(plant)][block].allowanceMw));
+        return sum([totalMw, ...allowances.filter(({ ids }) => ids.length > 0)]);
+      };
       const limit = { kind, subject: name, block, unit: 'MW', price: penaltyPerMwh * builder.hours(block) } as const;
       const lowerMw = minMw ? at(minMw, t)[block] : -UNLIMITED;
       const upperMw = maxMw ? at(maxMw, t)[block] : UNLIMITED;
       if (lowerMw > -UNLIMITED) {
-        builder.require('limits', limit, nameOf('min_power', index + 1, block), minus(totalMw, constant(lowerMw)));
+        builder.require(
+          'limits',
+          limit,
+          nameOf('min_power', index + 1, block),
+          minus(countedMw(-1), constant(lowerMw)),
+        );
       }
       if (upperMw < UNLIMITED) {
-        builder.require('limits', limit, nameOf('max_power', index + 1, block), minus(constant(upperMw), totalMw));
+        builder.require('limits', limit, nameOf('max_power', index + 1, block), minus(constant(upperMw), countedMw(1)));
       }
     });
   });

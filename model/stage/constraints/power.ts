@@ -3,12 +3,13 @@ import type { Submarket } from '../../system/system.js';
 import { nameOf, type StageBuilder } from '../builder.js';
 import { minus, plus, sum, ZERO, type Expr } from '../expression.js';
 import { prohibitivePerMwh } from '../prices.js';
+import type { Generation } from './generation.js';
 import type { LinkFlow } from './links.js';
 import type { Transfers } from './transfers.js';
 
 export interface Supply {
   /** By plant or link, and block. */
-  readonly hydroMw: readonly (readonly Expr[])[];
+  readonly hydros: readonly (readonly Generation[])[];
   readonly thermalMw: readonly (readonly Expr[])[];
   readonly links: readonly (readonly LinkFlow[])[];
   readonly transfers: Transfers;
@@ -31,10 +32,10 @@ export function addPowerBalances(builder: StageBuilder, supply: Supply): PowerBa
   return system.submarkets.map((submarket) =>
     builder.byBlock((block) => {
       const { code } = submarket;
-      const local = (plants: readonly { submarket: number }[], powerMw: Supply['hydroMw']) =>
-        sum(plants.flatMap((plant, i) => (plant.submarket === code ? [powerMw[i][block]] : [])));
-      const hydroMw = local(system.hydros, supply.hydroMw);
-      const thermalMw = local(system.thermals, supply.thermalMw);
+      const local = (plants: readonly { submarket: number }[], powerMw: (plant: number) => Expr) =>
+        sum(plants.flatMap((plant, i) => (plant.submarket === code ? [powerMw(i)] : [])));
+      const hydroMw = local(system.hydros, (plant) => supply.hydros[plant][block].mw);
+      const thermalMw = local(system.thermals, (plant) => supply.thermalMw[plant][block]);
       const importMw = sum(
         system.links.map(({ from, to }, link) => {
           const { sentMw, lostMw } = supply.links[link][block];

@@ -25,7 +25,8 @@ function costCurve(plant: ThermalPlant, t: number): Segment[] {
 const overlapMw = ({ fromMw, toMw }: Segment, lowMw: number, highMw: number) =>
   Math.max(0, Math.min(toMw, highMw) - Math.max(fromMw, lowMw));
 
-function baseMw(plant: ThermalPlant, t: number, block: number): number {
+/** What a plant gives whatever is decided: its minimum, or what was committed before the study. */
+export function baseMw(plant: ThermalPlant, t: number, block: number): number {
   return plant.committedMw?.at(t)?.[block] ?? at(plant.minMw, t);
 }
 

@@ -1,10 +1,10 @@
 /** Turbined flow, and the minimum outflow where it can be a bound on that flow rather than a row. */
 import { at } from '../../system/calendar.js';
-import { operates, type HydroPlant } from '../../system/system.js';
+import { operates, type HydroPlant, type Plane } from '../../system/system.js';
 import { nameOf, type StageBuilder, type SoftLimit } from '../builder.js';
 import { constant, minus, plus, ZERO, type Expr } from '../expression.js';
+import { planesInUse } from '../idle-flow.js';
 import { penaltyAt } from '../prices.js';
-import { planesInUse } from './generation.js';
 
 export interface Release {
   readonly turbinedM3s: Expr;
@@ -13,10 +13,10 @@ export interface Release {
 }
 
 function turbineCapacityM3s(builder: StageBuilder, plant: HydroPlant): number {
-  const { t } = builder;
+  const { system, t } = builder;
   if (!operates(plant, t)) return 0;
   const productivity = at(plant.productivity, t);
-  const byGenerators = productivity > 0 && !planesInUse(builder, plant);
+  const byGenerators = productivity > 0 && !planesInUse(system, plant, t);
   return Math.min(
     at(plant.maxTurbinedM3s, t),
     byGenerators ? at(plant.maxGenerationMw, t) / productivity : Infinity,
@@ -26,9 +26,23 @@ function turbineCapacityM3s(builder: StageBuilder, plant: HydroPlant): number {
 
 /** Whether turbining water that must leave anyway is never worse than spilling it. */
 export function alwaysTurbines(builder: StageBuilder, plant: HydroPlant): boolean {
-  const limited = builder.system.powerLimits.some(({ hydros }) => hydros.some((each) => each.plant === plant.code));
-  const losesByTurbining = planesInUse(builder, plant)?.some((plane) => plane.perTurbinedM3s < plane.perSpilledM3s);
-  return builder.surplusIsFree && !limited && !losesByTurbining;
+  const { system, t } = builder;
+  const limited = system.powerLimits.some(({ hydros }) => hydros.some((each) => each.plant === plant.code));
+  if (!builder.surplusIsFree || limited) return false;
+  const planes = planesInUse(system, plant, t);
+  if (!planes) return true;
+  if (planes.some((plane) => plane.perTurbinedM3s < plane.perSpilledM3s)) return false;
+  return !system.physicalFlows || !overloadsGenerators(builder, plant, planes);
+}
+
+/** Whether the minimum outflow, turbined, could give more power than the generators take. */
+function overloadsGenerators(builder: StageBuilder, plant: HydroPlant, planes: readonly Plane[]): boolean {
+  const turbinedM3s = Math.min(minOutflowM3s(builder, plant), turbineCapacityM3s(builder, plant));
+  const atBestHeadMw = (plane: Plane) =>
+    plane.constantMw +
+    Math.max(plane.perHm3 * plant.minVolumeHm3, plane.perHm3 * plant.maxVolumeHm3) +
+    plane.perTurbinedM3s * turbinedM3s;
+  return turbinedM3s > 0 && planes.every((plane) => atBestHeadMw(plane) > at(plant.maxGenerationMw, builder.t));
 }
 
 export function minOutflowM3s({ t }: StageBuilder, plant: HydroPlant): number {

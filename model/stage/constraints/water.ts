@@ -8,7 +8,7 @@ import { cascadeOf } from '../../system/cascade.js';
 import { balancesOverMonth, stores, type HydroPlant } from '../../system/system.js';
 import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, plus, sum, times, ZERO, type Expr } from '../expression.js';
-import { planesInUse } from './generation.js';
+import { planesInUse } from '../idle-flow.js';
 import { addLocalWater, type LocalWater } from './losses.js';
 import type { Transfers } from './transfers.js';
 import { addRelease, alwaysTurbines } from './turbines.js';
@@ -89,7 +89,7 @@ function addStorage(builder: StageBuilder, index: number) {
 /** Whether spill does nothing at the plant itself, so that it matters only downstream in which block it falls. */
 function spillIsInert(builder: StageBuilder, plant: HydroPlant): boolean {
   if (!alwaysTurbines(builder, plant)) return false;
-  const planes = planesInUse(builder, plant);
+  const planes = planesInUse(builder.system, plant, builder.t);
   if (!planes) return true;
   // Stored runs, which balance by block, have a column for each block under any planes.
   return builder.system.runOfRiverBalance === 'month' && planes.every((plane) => plane.perSpilledM3s === 0);

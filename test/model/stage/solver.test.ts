@@ -17,7 +17,9 @@ const folder = scratch();
 const NONE = new Float64Array(0);
 
 function dispatch(system, t, carried, plantM3s, guideWeight = 0) {
-  const session = solver.open(lpForCuts(system, t), emptyPool(carried.length), { steeringWeight: guideWeight });
+  const session = solver.open(lpForCuts({ ...system, physicalFlows: true }, t), emptyPool(carried.length), {
+    steeringWeight: guideWeight,
+  });
   const inflow = { plantM3s: Float64Array.from(plantM3s), basinM3s: NONE };
   return session.solve({ carried: Float64Array.from(carried), lags: NONE }, inflow, () => `month ${t}`);
 }
