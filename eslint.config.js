@@ -1,33 +1,61 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import ts from 'typescript';
 import tseslint from 'typescript-eslint';
 
-/** Each layer may import only those listed after it. */
-const LAYERS = [['cli'], ['workers', 'report'], ['workflows', 'activities'], ['data'], ['model']];
+/** As in docs/architecture.md. A layer may import those after it, but for the ones that `SKIPS` names. */
+const LAYERS = ['cli', 'report', 'runs', 'workers', 'workflows', 'activities', 'data', 'model'];
+const SKIPS = { report: ['workers', 'workflows', 'activities'] };
 
-const folders = (names) => `^(\\.\\./)+(${names.join('|')})/`;
+const folders = (names) => `^(\\.\\./)+(${names.join('|')})(/|\\.js$)`;
 const highs = { regex: '^highs$', message: 'Only model/stage/ talks to the solver.' };
 const impure = {
   regex: '^(node:(?!crypto$)|@temporalio/|pino$)',
   message: 'model/ is pure: no files, no Temporal, no logging.',
 };
+const fileSystem = { regex: '^(node:)?fs', message: "Reach a run's files through data/store/." };
 const activityCode = {
   regex: folders(['activities', 'data']),
   allowTypeImports: true,
   message: 'Workflows import types only: their code runs in a sandbox.',
 };
 
-function restrict(files, layer, patterns) {
-  const above = LAYERS.slice(
-    0,
-    LAYERS.findIndex((names) => names.includes(layer)),
-  ).flat();
-  const upward = above.length ? [{ regex: folders(above), message: 'Imports point down the layers only.' }] : [];
+function restrict(folder, patterns) {
+  const [layer] = folder.split('/');
+  const barred = ['index', ...LAYERS.slice(0, LAYERS.indexOf(layer)), ...(SKIPS[layer] ?? [])];
+  const layers = { regex: folders(barred), message: 'Imports point down the layers of docs/architecture.md.' };
   return {
-    files: [files],
-    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [...upward, ...patterns] }] },
+    files: [`${folder}/**/*.ts`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [layers, ...patterns] }] },
   };
 }
+
+/** The published rules of this name pass over imports of types, which tie two files together just as much. */
+const noCycle = {
+  create(context) {
+    const { program, esTreeNodeToTSNodeMap } = context.sourceCode.parserServices;
+    const checker = program.getTypeChecker();
+    const fileOf = ({ moduleSpecifier }) =>
+      moduleSpecifier?.text.startsWith('.') &&
+      checker.getSymbolAtLocation(moduleSpecifier)?.declarations.find(ts.isSourceFile);
+    const wayTo = (goal, file, seen) => {
+      if (file === goal) return [];
+      if (!file || seen.has(file)) return undefined;
+      seen.add(file);
+      for (const statement of file.statements) {
+        const rest = wayTo(goal, fileOf(statement), seen);
+        if (rest) return [file.fileName.slice(context.cwd.length + 1), ...rest];
+      }
+    };
+    return {
+      'ImportDeclaration, ExportNamedDeclaration[source]'(node) {
+        const statement = esTreeNodeToTSNodeMap.get(node);
+        const way = wayTo(statement.getSourceFile(), fileOf(statement), new Set());
+        if (way) context.report({ node, message: `This import leads back here, through ${way.join(', ')}.` });
+      },
+    };
+  },
+};
 
 export default defineConfig(
   { ignores: ['dist', 'runs/*/', 'model/stage/search/compiled.ts'] },
@@ -46,8 +74,14 @@ export default defineConfig(
     extends: [tseslint.configs.disableTypeChecked],
   },
   { files: ['**/*.js'], languageOptions: { globals: { URL: 'readonly', console: 'readonly', process: 'readonly' } } },
-  ...['cli', 'workers', 'report', 'activities', 'data'].map((layer) => restrict(`${layer}/**/*.ts`, layer, [highs])),
-  restrict('workflows/**/*.ts', 'workflows', [highs, activityCode]),
-  restrict('model/**/*.ts', 'model', [highs, impure]),
-  restrict('model/stage/**/*.ts', 'model', [impure]),
+  {
+    files: LAYERS.map((layer) => `${layer}/**/*.ts`),
+    plugins: { cascata: { rules: { 'no-cycle': noCycle } } },
+    rules: { 'cascata/no-cycle': 'error' },
+  },
+  ...['cli', 'workers', 'data'].map((folder) => restrict(folder, [highs])),
+  ...['report', 'runs', 'activities', 'data/run'].map((folder) => restrict(folder, [highs, fileSystem])),
+  restrict('workflows', [highs, fileSystem, activityCode]),
+  restrict('model', [highs, impure]),
+  restrict('model/stage', [impure]),
 );

@@ -11,6 +11,9 @@ const MOST_TRAININGS_IN_A_STUDY = 2000;
 export function checkSettings(command: Command, settings: Settings, study: Case): void {
   const { inflows, roll, hasTerminalValue, stages, postStudy } = settings;
   if (command !== 'inflows' && !study.inflows.stated) assertTrainable({ kind: inflows.model });
+  if (command === 'inflows' && !study.inflows.history) {
+    throw new InputError('The case has no inflow history to compare its model with. Give it one.');
+  }
   const trainings = (settings.quality?.trees ?? 1) * settings.variants.length;
   if (trainings > MOST_TRAININGS_IN_A_STUDY) {
     throw new InputError(

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { LostFileError, Store } from '../../../data/store/store.js';
@@ -41,4 +41,18 @@ test('rows come back exactly, over several record batches', async ({ dir }) => {
   const rows = [row(2), row(0), row(2 ** 19), row(3)];
   const shape = ({ cuts, ...rest }) => ({ ...rest, length: cuts.length, exact: cuts.every((cut) => cut === 0.1) });
   expect((await store.readRows(await store.writeRows('rows.arrow', rows))).map(shape)).toEqual(rows.map(shape));
+});
+
+test('a file of over 2 GiB is written, checked and read back', async ({ dir }) => {
+  const store = new Store(dir);
+  const cuts = new Float64Array(2 ** 22);
+  function* rows() {
+    for (let t = 0; t < 66; t++) yield { t, cuts: cuts.fill(t, -1) };
+  }
+  const ref = await store.writeRows('policy.arrow', rows());
+  expect(statSync(join(dir, 'policy.arrow')).size).toBeGreaterThan(2 ** 31);
+  let count = 0;
+  for await (const row of store.rows(ref))
+    expect([row.t, row.cuts.length, row.cuts.at(-1)]).toEqual([count, 2 ** 22, count++]);
+  expect(count).toBe(66);
 });
