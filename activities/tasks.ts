@@ -10,10 +10,13 @@ import { simulateScenario } from './simulation/tasks.js';
 import { aggregateCase, compareWithRecord, exportTable, fitModel, loadInputs, publishResults } from './study/tasks.js';
 import { backward, firstMonth, forward, sampleOpeningsOfStages, select } from './training/tasks.js';
 
-/** Those that give a sign of life with each LP, or end within seconds. One that falls silent has hung. */
-const WATCHED = { forward, backward, firstMonth, select, simulateScenario, dispatch };
 const TASKS = {
-  ...WATCHED,
+  forward,
+  backward,
+  firstMonth,
+  select,
+  simulateScenario,
+  dispatch,
   loadInputs,
   aggregateCase,
   fitModel,
@@ -33,14 +36,14 @@ export type RunTask = <Name extends TaskName>(
   input: TaskInput<Name>,
 ) => Promise<TaskOutput<Name>>;
 
-export const isWatched = (name: TaskName): boolean => name in WATCHED;
-
-export async function taskRunner(onSolve?: () => void): Promise<RunTask> {
-  const [reader, solver] = [new Reader(), await StageSolver.create(onSolve)];
+/** `signOfLife` hears of all progress, and whether the thread is from then on inside the solve of a month's LP. */
+export async function taskRunner(signOfLife?: (solving: boolean) => void): Promise<RunTask> {
+  const [reader, solver] = [new Reader(), await StageSolver.create((solving = true) => signOfLife?.(solving))];
+  const progress = () => signOfLife?.(false);
   const run = async (folder: string, name: TaskName, input: unknown) => {
     const store = new Store(folder);
     try {
-      return await TASKS[name]({ store, reader, solver }, input as never);
+      return await TASKS[name]({ store, reader, solver, progress }, input as never);
     } catch (error) {
       if (!(error instanceof SolveError)) throw error;
       const file = `${FAILED_LPS}/${sha256(error.lpText).slice(0, 12)}.lp`;

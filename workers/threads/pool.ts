@@ -2,14 +2,18 @@
 import { Worker } from 'node:worker_threads';
 import { wrap, type Remote } from 'comlink';
 import type { Solvers } from '../../activities/context.js';
-import { isWatched, type TaskInput, type TaskName, type TaskOutput } from '../../activities/tasks.js';
+import type { TaskInput, TaskName, TaskOutput } from '../../activities/tasks.js';
 import { builtFile } from '../built.js';
 import { asError, isExpected, revived, RunError } from '../failures.js';
 import type { Log } from '../logging.js';
-import { endpointOf } from './endpoint.js';
+import { endpointOf, SIGNS, SOLVING } from './thread.js';
 
-/** Silence is counted in ticks of a timer and not by the clock, so that a suspended machine has not hung on waking. */
-const TICKS_TO_HANG = { watched: 25, other: 1800 };
+/**
+ * A month's LP takes milliseconds, so one that takes 25 s has hung. Work between solves grows with the run and has no
+ * such bound: it gets half an hour between signs of life, and four times as long at each further attempt. Silence is
+ * counted in ticks of a timer and not by the clock, so that a suspended machine has not hung on waking.
+ */
+const ticksToHang = (solving: boolean, attempts: number) => (solving ? 25 : 1800 * 4 ** attempts);
 const ATTEMPTS = 3;
 
 interface Task {
@@ -25,9 +29,9 @@ interface Task {
 interface Thread {
   readonly worker: Worker;
   readonly run: Remote<(folder: string, name: TaskName, input: unknown) => unknown>;
-  /** Goes up with each LP. */
+  /** Shared with the thread, which writes it. */
   readonly pulse: Int32Array;
-  busy?: { readonly task: Task; readonly since: number; pulse: number; silentTicks: number };
+  busy?: { readonly task: Task; readonly since: number; signs: number; silentTicks: number };
 }
 
 export interface PoolOptions {
@@ -69,9 +73,9 @@ export class SolverPool implements Solvers {
   }
 
   private spawn(): Thread {
-    const pulse = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    const pulse = new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT));
     const entry = this.options.entry ?? builtFile('workers/threads/thread.js');
-    const worker = new Worker(entry, { workerData: { pulse }, execArgv: [] });
+    const worker = new Worker(entry, { workerData: { solverPulse: pulse }, execArgv: [] });
     const thread: Thread = { worker, pulse, run: wrap(endpointOf(worker)) };
     worker.on('error', (error) => this.lose(thread, `died (${asError(error).message})`));
     worker.on('exit', () => this.lose(thread, 'ended'));
@@ -99,7 +103,8 @@ export class SolverPool implements Solvers {
 
   private start(thread: Thread, task: Task): void {
     const since = performance.now();
-    thread.busy = { task, since, pulse: thread.pulse[0], silentTicks: 0 };
+    Atomics.store(thread.pulse, SOLVING, 0);
+    thread.busy = { task, since, signs: Atomics.load(thread.pulse, SIGNS), silentTicks: 0 };
     const finish = (settle: () => void) => {
       if (!this.threads.has(thread)) return;
       this.busySeconds += (performance.now() - since) / 1000;
@@ -122,10 +127,12 @@ export class SolverPool implements Solvers {
     for (const thread of [...this.threads]) {
       const { busy } = thread;
       if (!busy) continue;
-      const pulse = Atomics.load(thread.pulse, 0);
-      busy.silentTicks = pulse === busy.pulse ? busy.silentTicks + 1 : 0;
-      busy.pulse = pulse;
-      if (busy.silentTicks > TICKS_TO_HANG[isWatched(busy.task.name) ? 'watched' : 'other']) this.lose(thread, 'hung');
+      const solving = Atomics.load(thread.pulse, SOLVING) === 1;
+      const signs = Atomics.load(thread.pulse, SIGNS);
+      busy.silentTicks = signs === busy.signs ? busy.silentTicks + 1 : 0;
+      busy.signs = signs;
+      if (busy.silentTicks > ticksToHang(solving, busy.task.attempts))
+        this.lose(thread, solving ? 'hung in a solve' : 'hung');
     }
   }
 

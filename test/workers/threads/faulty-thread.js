@@ -6,14 +6,23 @@ import adapter from 'comlink/dist/umd/node-adapter.js';
 
 const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
+function signOfLife(solving) {
+  Atomics.add(workerData.solverPulse, 0, 1);
+  Atomics.store(workerData.solverPulse, 1, Number(solving));
+}
+
 const FAULTS = {
   exit: () => process.exit(1),
   throw: () => new Promise(() => process.nextTick(() => assert.fail())),
   trap: () => Promise.reject(new globalThis.WebAssembly.RuntimeError('memory access out of bounds')),
-  hang: () => block(Infinity),
-  toil() {
+  'a solve that hangs'() {
+    signOfLife(true);
+    block(Infinity);
+  },
+  'other work that hangs': () => block(Infinity),
+  'many solves'() {
     for (let solve = 0; solve < 150; solve++) {
-      Atomics.add(workerData.pulse, 0, 1);
+      signOfLife(true);
       block(10);
     }
   },

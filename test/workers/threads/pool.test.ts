@@ -4,9 +4,9 @@ import { SolverPool } from '../../../workers/threads/pool.js';
 
 const entry = fileURLToPath(new URL('faulty-thread.js', import.meta.url));
 
-/** A pool of one thread, which counts as hung after about a second of silence. */
-function faultyPool() {
-  const pool = new SolverPool({ threads: 1, entry, tickMs: 40 });
+/** A pool of one thread, which counts as hung after 25 ticks of silence in a solve, or 1,800 outside one. */
+function faultyPool(tickMs = 20) {
+  const pool = new SolverPool({ threads: 1, entry, tickMs });
   onTestFinished(() => pool.close());
   return async (fault, times) => {
     const attempts = new Int32Array(new SharedArrayBuffer(4));
@@ -15,8 +15,14 @@ function faultyPool() {
   };
 }
 
-test.each(['exit', 'throw', 'trap', 'hang'])('a thread lost by %s is replaced, and no task is lost', async (fault) => {
-  const run = faultyPool();
+test.each([
+  ['exit', 20],
+  ['throw', 20],
+  ['trap', 20],
+  ['a solve that hangs', 20],
+  ['other work that hangs', 1],
+])('a thread lost by %s is replaced, and no task is lost', async (fault, tickMs) => {
+  const run = faultyPool(tickMs);
   expect(await Promise.all([run(fault, 1), run(fault, 0)])).toEqual([
     { output: 'solved', attempts: 2 },
     { output: 'solved', attempts: 1 },
@@ -24,7 +30,7 @@ test.each(['exit', 'throw', 'trap', 'hang'])('a thread lost by %s is replaced, a
 });
 
 test('a long task that keeps solving is left alone', async () => {
-  expect(await faultyPool()('toil', 1)).toEqual({ output: 'solved', attempts: 1 });
+  expect(await faultyPool()('many solves', 1)).toEqual({ output: 'solved', attempts: 1 });
 });
 
 test('a task that ends every thread fails by name, and the pool goes on', async () => {
