@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 /** Each command imports its engine only when it runs, so that help and a mistyped flag answer at once. */
 import { Command, CommanderError } from 'commander';
-import { errorCode } from '../data/store/files.js';
 import { VERSION } from '../data/version.js';
 import { InputError } from '../model/input-error.js';
 import { addAudit, addVerify } from './commands/audit.js';
@@ -34,12 +33,12 @@ addWorker(program);
 /** A stack trace is shown only for a fault of Cascata's own. */
 async function explain(thrown: unknown): Promise<number> {
   if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? EXIT.success : EXIT.badInput;
-  const [{ asError, isExpected }, { withoutSecrets }] = await Promise.all([
+  const [{ asError, isExpected, isSystemError }, { withoutSecrets }] = await Promise.all([
     import('../workers/failures.js'),
     import('../workers/logging.js'),
   ]);
   const error = asError(thrown);
-  const isExplained = isExpected(error) || /^E[A-Z]+$/.test(errorCode(error) ?? '');
+  const isExplained = isExpected(error) || isSystemError(error);
   process.stderr.write(`${printable(withoutSecrets(isExplained ? error.message : (error.stack ?? error.message)))}\n`);
   return error instanceof InputError ? EXIT.badInput : EXIT.failure;
 }

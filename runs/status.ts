@@ -12,13 +12,12 @@ import { readDefinition } from '../data/run/definition.js';
 import { RESULT, SERVER } from '../data/run/layout.js';
 import type { Command } from '../data/settings/resolve.js';
 import { Store } from '../data/store/store.js';
-import { connectionSettings } from '../workers/connection.js';
+import { connectionSettings, withClient } from '../workers/connection.js';
 import { RunError } from '../workers/failures.js';
 import { holderOf, holdRunFolder, type Holder } from '../workers/lock.js';
 import { endOrphans } from '../workers/server/embedded.js';
 import { readProgress, readSimulationProgress, type Progress } from './progress.js';
-import { withClient } from './temporal-engine.js';
-import { endWorkflow } from './workflow.js';
+import { endWorkflow } from './temporal-engine.js';
 
 export interface RunStatus extends Progress, Pick<Control, 'state' | 'error' | 'uiUrl'> {
   readonly command: Command | 'simulate';

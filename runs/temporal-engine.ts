@@ -1,17 +1,21 @@
 /** Runs a job as a Temporal workflow: on a server of the run's own, or on a service that may have workers standing by. */
 import { realpath } from 'node:fs/promises';
 import { relative, sep } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
+import type { RunAddress } from '../activities/activities.js';
 import type { Control } from '../data/run/control.js';
 import { SERVER } from '../data/run/layout.js';
 import { DiskFullError, isUnder, sha256 } from '../data/store/files.js';
+import { VERSION } from '../data/version.js';
 import { InputError } from '../model/input-error.js';
-import { connectClient, type ConnectionSettings } from '../workers/connection.js';
-import { asError } from '../workers/failures.js';
+import { highsVersion } from '../model/stage/highs.js';
+import { releaseOf } from '../workers/admission.js';
+import { isOutage, withClient, type ConnectionSettings } from '../workers/connection.js';
+import { asError, revived, RunError } from '../workers/failures.js';
 import { countWorkers, DEFAULT_TASK_QUEUE, warnWhileDeserted } from '../workers/fleet.js';
 import { startEmbeddedServer } from '../workers/server/embedded.js';
-import { jobOf, spreadOverThreads, spreadOverWorkers, type Assignment, type Engine } from './engine.js';
-import { endWorkflow, executeWorkflow } from './workflow.js';
+import { jobOf, spreadOverThreads, spreadOverWorkers, type Assignment, type Engine, type Job } from './engine.js';
 
 /** The server's fault, which a new server mends. */
 export class ServerLost extends Error {}
@@ -53,7 +57,8 @@ export function serviceEngine(connection: ConnectionSettings, service: Service, 
     const { store, run, simulation, log, signal, announce } = assignment;
     const workers = service.workers ?? (await countWorkers(client, taskQueue));
     const folder = await folderForWorkers(store.folder, service.root);
-    const identity = JSON.stringify([folder, taskQueue, run.settings, simulation]);
+    // A workflow that another release began is not joined: this release's workers would refuse it.
+    const identity = JSON.stringify([folder, taskQueue, run.settings, simulation, releaseOf(VERSION)]);
     const workflowId = workers > 0 ? `${run.id}-${sha256(identity).slice(0, 8)}` : run.id;
     if (earlier !== undefined && earlier !== workflowId) await endWorkflow(client, earlier);
     await announce({ service: { ...service, workflowId } });
@@ -75,15 +80,6 @@ async function folderForWorkers(folder: string, root: string | undefined): Promi
   const base = await realpath(root).catch(() => root);
   if (isUnder(base, path)) return relative(base, path).replaceAll(sep, '/');
   throw new InputError(`${folder} is not under --root ${root}. Workers reach only the runs under their root.`);
-}
-
-export async function withClient<T>(connection: ConnectionSettings, use: (client: Client) => Promise<T>): Promise<T> {
-  const client = await connectClient(connection);
-  try {
-    return await use(client);
-  } finally {
-    await client.connection.close();
-  }
 }
 
 /**
@@ -120,4 +116,79 @@ async function withOwnWorker(client: Client, service: ConnectionSettings, assign
   } finally {
     await worker.stop();
   }
+}
+
+interface Execution {
+  readonly job: Job;
+  readonly folder: string;
+  readonly workflowId: string;
+  readonly taskQueue: string;
+  readonly ifRunning: 'USE_EXISTING' | 'TERMINATE_EXISTING';
+  readonly signal: AbortSignal;
+}
+
+const ROUND_MS = 60_000;
+const ASK_AGAIN_MS = 500;
+const END_WITHIN_MS = 2000;
+
+/** Waits through any outage of the service. When `signal` aborts, the workflow is ended. */
+async function executeWorkflow(client: Client, { job, folder, ifRunning, signal, ...names }: Execution) {
+  const { WorkflowFailedError } = await import('@temporalio/client');
+  const patiently = async <T>(ask: () => Promise<T>): Promise<T> => {
+    for (;;) {
+      signal.throwIfAborted();
+      // The client leaves a listener on its signal with every poll, so no signal is used for long.
+      const round = new AbortController();
+      const end = () => round.abort();
+      const timer = setTimeout(end, ROUND_MS);
+      signal.addEventListener('abort', end);
+      try {
+        return await client.withAbortSignal(round.signal, ask);
+      } catch (error) {
+        if (round.signal.aborted) continue;
+        if (!isOutage(error)) throw error;
+        await sleep(ASK_AGAIN_MS);
+      } finally {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', end);
+      }
+    }
+  };
+  const address: RunAddress = { folder, version: VERSION, highs: await highsVersion() };
+  try {
+    const handle = await patiently(() =>
+      client.workflow.start(job.recipe, { ...names, args: [address, job.input], workflowIdConflictPolicy: ifRunning }),
+    );
+    return await patiently<unknown>(() => handle.result());
+  } catch (error) {
+    if (!signal.aborted) throw error instanceof WorkflowFailedError ? causeOf(error) : error;
+    await endWorkflow(client, names.workflowId).catch(() => undefined);
+    throw signal.reason;
+  }
+}
+
+/** Its children end with it, and its steps at their next heartbeat. The run folder keeps what they have done. */
+export async function endWorkflow(client: Client, workflowId: string): Promise<void> {
+  const { WorkflowNotFoundError } = await import('@temporalio/client');
+  try {
+    const handle = client.workflow.getHandle(workflowId);
+    await client.withDeadline(Date.now() + END_WITHIN_MS, () => handle.terminate('Stopped by Cascata'));
+  } catch (error) {
+    if (!(error instanceof WorkflowNotFoundError)) throw error;
+  }
+}
+
+/** The error that a step threw, from under the failures of the workflows above it. */
+function causeOf(failure: Error): Error {
+  let cause = failure;
+  while (cause.cause !== undefined && !('type' in cause)) cause = asError(cause.cause);
+  if (!('type' in cause))
+    return new RunError(`The workflow was ended from outside (${cause.message}). Resume the run.`);
+  if (cause.message.includes('Nondeterminism')) {
+    return new RunError(
+      `A worker cannot go on with the run's workflow, which another version of Cascata began: ${cause.message}\n` +
+        'Use one version on all machines, and resume the run. Its work so far is kept.',
+    );
+  }
+  return revived(String(cause.type), cause.message) ?? cause;
 }

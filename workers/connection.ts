@@ -1,14 +1,17 @@
-import type { Client } from '@temporalio/client';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Client, Connection } from '@temporalio/client';
 import { loadClientConnectConfig, type ClientConnectConfig } from '@temporalio/envconfig';
 import type { NativeConnection, NativeConnectionOptions } from '@temporalio/worker';
 import { InputError } from '../model/input-error.js';
 import { asError, RunError } from './failures.js';
 import { keepSecret, withoutSecrets } from './logging.js';
 
-const CONNECT_TIMEOUT_MS = 10_000;
+/** How long to go on asking a service that may be starting, and one that is there but hangs up. */
+const PATIENCE_MS = { absent: 10_000, hangingUp: 2000 };
+const GRPC = { notFound: 5, permissionDenied: 7, unauthenticated: 16 };
 const ON_THIS_MACHINE = /^(localhost|127(\.\d+){3}|\[::1\])(:|$)/;
 
-type Credentials = Pick<NativeConnectionOptions, 'tls' | 'apiKey' | 'metadata'>;
+export type Credentials = Pick<NativeConnectionOptions, 'tls' | 'apiKey' | 'metadata'>;
 
 /** The embedded server needs only `{ address }`. */
 export interface ConnectionSettings {
@@ -27,7 +30,9 @@ export function connectionSettings(flags: {
   namespace?: string;
 }): Required<ConnectionSettings> | undefined {
   const { connectionOptions, namespace } = loadConfiguration();
-  const { tls, apiKey, metadata } = connectionOptions;
+  const { tls, metadata } = connectionOptions;
+  // A key that comes from a file often ends in a newline, which no header may hold.
+  const apiKey = typeof connectionOptions.apiKey === 'string' ? connectionOptions.apiKey.trim() : undefined;
   const tlsKey = tls && tls !== true ? tls.clientCertPair?.key : undefined;
   for (const secret of [apiKey, tlsKey && new TextDecoder().decode(tlsKey), ...Object.values(metadata ?? {})]) {
     if (typeof secret === 'string') keepSecret(secret.trim());
@@ -49,35 +54,69 @@ export function connectionSettings(flags: {
   };
 }
 
-/** Checks that the namespace exists. Close it with `client.connection.close()`. */
+/** Checks that the service accepts the credentials and has the namespace. Close it with `client.connection.close()`. */
 export async function connectClient(settings: ConnectionSettings): Promise<Client> {
-  const { Client, Connection, isGrpcServiceError } = await import('@temporalio/client');
+  const { Client, Connection, defaultGrpcRetryOptions, makeGrpcRetryInterceptor } = await import('@temporalio/client');
   const { address, namespace = 'default', credentials } = settings;
   // gRPC would send even these through the proxy that https_proxy names.
   const channelArgs = ON_THIS_MACHINE.test(address) ? { 'grpc.enable_http_proxy': 0 } : {};
-  const connection = await explained(address, () =>
-    Connection.connect({ address, ...credentials?.(), channelArgs, connectTimeout: CONNECT_TIMEOUT_MS }),
-  );
+  // The SDK's own connecting and retrying report every fault of TLS as a timeout, so they wait for the first answer.
+  let answered = false;
+  const usual = defaultGrpcRetryOptions();
+  const retrying = makeGrpcRetryInterceptor({
+    ...usual,
+    retryableDecider: (attempt, status) => answered && usual.retryableDecider(attempt, status),
+  });
+  let connection: Connection | undefined;
   try {
-    await connection.withDeadline(Date.now() + CONNECT_TIMEOUT_MS, () =>
-      connection.workflowService.describeNamespace({ namespace }),
-    );
+    connection = Connection.lazy({ address, ...credentials?.(), channelArgs, interceptors: [retrying] });
+    await firstAnswer(connection, namespace);
+    answered = true;
+    return new Client({ connection, namespace });
   } catch (error) {
-    await connection.close();
-    const GRPC_NOT_FOUND = 5;
-    const code: number | undefined = isGrpcServiceError(error) ? error.code : undefined;
-    if (code !== GRPC_NOT_FOUND) throw connectionError(address, error);
+    await connection?.close();
+    if (statusOf(error).code !== GRPC.notFound) throw connectionError(settings, error);
     throw new InputError(
       `The Temporal service at ${address} has no namespace "${namespace}".\n` +
         'Create it, or name another with --namespace or TEMPORAL_NAMESPACE.',
     );
   }
-  return new Client({ connection, namespace });
 }
 
-export async function connectWorker({ address, credentials }: ConnectionSettings): Promise<NativeConnection> {
+async function firstAnswer(connection: Connection, namespace: string): Promise<unknown> {
+  const started = Date.now();
+  for (let lastAbsent = started; ; await sleep(200)) {
+    try {
+      const deadline = Date.now() + PATIENCE_MS.absent;
+      return await connection.withDeadline(deadline, () => connection.workflowService.describeNamespace({ namespace }));
+    } catch (error) {
+      const fault = faultOf(error);
+      if (fault === 'absent') lastAbsent = Date.now();
+      const mayPass = fault === 'absent' || (fault === 'hangingUp' && Date.now() - lastAbsent < PATIENCE_MS.hangingUp);
+      if (!mayPass || Date.now() - started > PATIENCE_MS.absent) throw error;
+    }
+  }
+}
+
+/** A call that the service refuses later on, as when a key has expired, is explained as one at the start is. */
+export async function withClient<T>(settings: ConnectionSettings, use: (client: Client) => Promise<T>): Promise<T> {
+  const client = await connectClient(settings);
+  try {
+    return await use(client);
+  } catch (error) {
+    throw faultOf(error) === 'refused' ? connectionError(settings, error) : error;
+  } finally {
+    await client.connection.close();
+  }
+}
+
+export async function connectWorker(settings: ConnectionSettings): Promise<NativeConnection> {
   const { NativeConnection } = await import('@temporalio/worker');
-  return explained(address, () => NativeConnection.connect({ address, ...credentials?.() }));
+  return NativeConnection.connect({ address: settings.address, ...settings.credentials?.() }).catch(
+    (error: unknown) => {
+      throw connectionError(settings, error);
+    },
+  );
 }
 
 function loadConfiguration(): ClientConnectConfig {
@@ -98,18 +137,50 @@ function loadConfiguration(): ClientConnectConfig {
   }
 }
 
-async function explained<T>(address: string, connect: () => Promise<T>): Promise<T> {
-  try {
-    return await connect();
-  } catch (error) {
-    throw connectionError(address, error);
-  }
+/** gRPC's status of a failed call, which the SDK may have wrapped. Any other error has no `code`. */
+function statusOf(thrown: unknown): { code?: number; details: string } {
+  const error = asError(thrown);
+  const status = [error, error.cause].find((each) => each instanceof Error && 'details' in each && 'metadata' in each);
+  return (status as { code: number; details: string } | undefined) ?? { details: error.message };
 }
 
+/** gRPC's cancelled, unknown, deadline exceeded, resource exhausted, internal and unavailable. */
+export const isOutage = (error: unknown): boolean => [1, 2, 4, 8, 13, 14].includes(statusOf(error).code ?? 0);
+
+function faultOf(error: unknown) {
+  const { code, details } = statusOf(error);
+  if (code === GRPC.unauthenticated || code === GRPC.permissionDenied) return 'refused';
+  if (/SSL alert number|fatal alert|key values mismatch/.test(details)) return 'clientCertificate';
+  if (/wrong version number|packet length too long/.test(details)) return 'notTls';
+  if (/certificate|altnames/i.test(details)) return 'serverCertificate';
+  if (/Last error: (Failed to connect|.*(ECONNRESET|EPIPE|socket disconnected))/.test(details)) return 'hangingUp';
+  return isOutage(error) ? 'absent' : 'other';
+}
+
+const CLIENT_CERTIFICATE = 'TEMPORAL_TLS_CLIENT_CERT_PATH and TEMPORAL_TLS_CLIENT_KEY_PATH';
+
 /** Has no `cause`: the original error may carry the request's headers. */
-function connectionError(address: string, error: unknown): Error {
-  return new RunError(
-    `Cannot connect to the Temporal service at ${address}: ${withoutSecrets(asError(error).message)}\n` +
-      'Check that it is running, and check the address, the TLS settings and the API key.',
-  );
+function connectionError({ address, credentials }: ConnectionSettings, error: unknown): Error {
+  const { tls, apiKey } = credentials?.() ?? {};
+  const clientCertificate =
+    typeof tls === 'object' && tls?.clientCertPair
+      ? `Check that the service accepts the client certificate, and that the key is its own: ${CLIENT_CERTIFICATE}.`
+      : `The service may want a client certificate. Give both ${CLIENT_CERTIFICATE}.`;
+  const wayOut = {
+    refused: apiKey
+      ? 'Check that the API key in TEMPORAL_API_KEY or the profile file is current, and may use the namespace.'
+      : 'No API key was given. Set TEMPORAL_API_KEY, or use a client certificate that may use the namespace.',
+    clientCertificate,
+    notTls: 'The service does not use TLS. Set TEMPORAL_TLS=false, or check the port.',
+    serverCertificate:
+      "The service's certificate is not trusted. Give its authority's in TEMPORAL_TLS_SERVER_CA_CERT_PATH, and the " +
+      'name that it bears in TEMPORAL_TLS_SERVER_NAME.',
+    hangingUp: tls ? clientCertificate : 'The service may want TLS. Set TEMPORAL_TLS=true, or check the port.',
+    absent: 'Check that it is running, and check the address.',
+    other: 'Check that it is running, and check the address, the TLS settings and the API key.',
+  }[faultOf(error)];
+  const cause = withoutSecrets(statusOf(error).details)
+    .replace(/^No connection established. Last error: (Error.*?: )?|( \(\d{4}-.*Z\))?\. Resolution note:\s*$/g, '')
+    .replace(/.*:SSL routines:\w*:([^:]+).*/s, '$1');
+  return new RunError(`Cannot connect to the Temporal service at ${address}: ${cause}\n${wayOut}`);
 }

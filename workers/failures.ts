@@ -1,5 +1,5 @@
 /** Errors keep only their name and message on the way from a thread or through Temporal. */
-import { DiskFullError } from '../data/store/files.js';
+import { DiskFullError, errorCode } from '../data/store/files.js';
 import { LostFileError } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { SolveError } from '../model/stage/highs.js';
@@ -23,5 +23,8 @@ export function revived(name: string, message: string): Error | undefined {
 }
 
 export const isExpected = (error: Error): boolean => error.name in KNOWN;
+
+/** One that the operating system reports, such as ENOENT or EACCES. */
+export const isSystemError = (error: Error): boolean => /^E[A-Z]+$/.test(errorCode(error) ?? '');
 
 export const asError = (thrown: unknown): Error => (thrown instanceof Error ? thrown : new Error(String(thrown)));

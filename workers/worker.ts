@@ -1,12 +1,14 @@
 /** A Temporal worker that runs Cascata's workflows and steps. */
+import { hostname } from 'node:os';
 import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
 import { Worker } from '@temporalio/worker';
 import { createActivities, type Activities, type Dependencies, type RunAddress } from '../activities/activities.js';
-import { errorCode } from '../data/store/files.js';
+import { VERSION } from '../data/version.js';
 import { Refusal } from './admission.js';
 import { WORKFLOW_BUNDLE } from './built.js';
 import { connectWorker, type ConnectionSettings } from './connection.js';
-import { asError } from './failures.js';
+import { asError, isSystemError } from './failures.js';
+import { HEARTBEAT_MS, Heartbeats } from './heartbeat.js';
 import { installTemporalLogging, type Log } from './logging.js';
 
 export interface WorkerOptions extends Omit<Dependencies, 'signal'> {
@@ -24,7 +26,6 @@ export interface RunningWorker {
   stop(): Promise<void>;
 }
 
-const HEARTBEAT_MS = 1000;
 /** A refusal or a fault of the file system may pass on another worker, or in a while. After this many it has not. */
 const ATTEMPTS = 12;
 
@@ -32,10 +33,12 @@ export async function startWorker({ service, taskQueue, slots, log, ...dependenc
   await installTemporalLogging(log);
   const stopping = new AbortController();
   const signal = () => AbortSignal.any([Context.current().cancellationSignal, stopping.signal]);
-  const activities = Object.entries(createActivities({ ...dependencies, signal })).map(
-    ([name, step]) => [name, supervised(step, stopping.signal, log)] as const,
-  );
   const connection = await connectWorker(service);
+  const heartbeats = new Heartbeats(service, log);
+  const close = () => Promise.all([connection.close(), heartbeats.close()]);
+  const activities = Object.entries({ ...createActivities({ ...dependencies, signal }), default: unknownStep }).map(
+    ([name, step]) => [name, supervised(step, heartbeats, stopping.signal, log)] as const,
+  );
   try {
     const worker = await Worker.create({
       connection,
@@ -48,8 +51,10 @@ export async function startWorker({ service, taskQueue, slots, log, ...dependenc
       maxHeartbeatThrottleInterval: 2 * HEARTBEAT_MS,
       stickyQueueScheduleToStartTimeout: '2 s',
       maxCachedWorkflows: 100,
+      // Temporal would otherwise try for ever to replay a history that another version wrote.
+      workflowFailureErrorTypes: { '*': ['Error'] },
     });
-    const stopped = worker.run().finally(() => connection.close());
+    const stopped = worker.run().finally(close);
     const running: RunningWorker = {
       stopped,
       async stop() {
@@ -61,16 +66,22 @@ export async function startWorker({ service, taskQueue, slots, log, ...dependenc
     stopped.catch(() => undefined);
     return running;
   } catch (error) {
-    await connection.close();
+    await close();
     throw error;
   }
 }
 
+/** Takes the place of any step that this version lacks, which Temporal would otherwise try for ever. */
+function unknownStep({ version }: RunAddress): Promise<never> {
+  const lack = `has Cascata ${VERSION}, which lacks the step ${Context.current().info.activityType} of ${version}`;
+  throw new Refusal(`The worker on ${hostname()} ${lack}. Use one version on all.`);
+}
+
 /** Heartbeats while the step runs, and tells Temporal whether a failure is worth another attempt. */
-function supervised(step: Activities[keyof Activities], stopping: AbortSignal, log: Log) {
+function supervised(step: Activities[keyof Activities], heartbeats: Heartbeats, stopping: AbortSignal, log: Log) {
   return async (run: RunAddress, input: unknown) => {
     const activity = Context.current();
-    const heart = setInterval(() => activity.heartbeat(), HEARTBEAT_MS);
+    const endHeartbeats = heartbeats.begin(activity);
     try {
       return await step(run, input);
     } catch (thrown) {
@@ -82,14 +93,14 @@ function supervised(step: Activities[keyof Activities], stopping: AbortSignal, l
         { err: error, attempt },
         `${activityType} did not run to its end`,
       );
-      const mayPass = error instanceof Refusal || /^E[A-Z]+$/.test(errorCode(error) ?? '');
+      const mayPass = error instanceof Refusal || isSystemError(error);
       throw ApplicationFailure.fromError(error, {
         type: error.name,
         nonRetryable: !mayPass || attempt >= ATTEMPTS,
         nextRetryDelay: error instanceof Refusal ? '250 ms' : undefined,
       });
     } finally {
-      clearInterval(heart);
+      endHeartbeats();
     }
   };
 }
