@@ -60,4 +60,6 @@ export interface Thread {
   readonly store: Store;
   readonly reader: Reader;
   readonly solver: StageSolver;
+  /** A task that can take minutes without solving an LP calls this as it goes, to show that it has not hung. */
+  readonly progress?: () => void;
 }

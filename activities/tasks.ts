@@ -38,7 +38,7 @@ export type RunTask = <Name extends TaskName>(
 
 /** `signOfLife` hears of all progress, and whether the thread is from then on inside the solve of a month's LP. */
 export async function taskRunner(signOfLife?: (solving: boolean) => void): Promise<RunTask> {
-  const [reader, solver] = [new Reader(), await StageSolver.create((solving = true) => signOfLife?.(solving))];
+  const [reader, solver] = [new Reader(), await StageSolver.create(signOfLife)];
   const progress = () => signOfLife?.(false);
   const run = async (folder: string, name: TaskName, input: unknown) => {
     const store = new Store(folder);

@@ -83,9 +83,10 @@ export async function connectClient(settings: ConnectionSettings): Promise<Clien
   }
 }
 
-async function firstAnswer(connection: Connection, namespace: string): Promise<unknown> {
+async function firstAnswer(connection: Connection, namespace: string): Promise<object> {
   const started = Date.now();
-  for (let lastAbsent = started; ; await sleep(200)) {
+  let lastAbsent = started;
+  for (;;) {
     try {
       const deadline = Date.now() + PATIENCE_MS.absent;
       return await connection.withDeadline(deadline, () => connection.workflowService.describeNamespace({ namespace }));
@@ -94,6 +95,7 @@ async function firstAnswer(connection: Connection, namespace: string): Promise<u
       if (fault === 'absent') lastAbsent = Date.now();
       const mayPass = fault === 'absent' || (fault === 'hangingUp' && Date.now() - lastAbsent < PATIENCE_MS.hangingUp);
       if (!mayPass || Date.now() - started > PATIENCE_MS.absent) throw error;
+      await sleep(200);
     }
   }
 }

@@ -51,7 +51,7 @@ function workflow<Input>(recipe: Recipe<Input, unknown>) {
     try {
       return await recipe(flow, input as Input);
     } catch (error) {
-      // Temporal would try any other error again for ever.
+      // The command is told the name and message of any other error.
       if (error instanceof ContinueAsNew || error instanceof TemporalFailure) throw error;
       throw ApplicationFailure.fromError(error);
     }
@@ -68,3 +68,9 @@ export const operateMonth = workflow(roll.operateMonth);
 export const studyTree = workflow(commands.studyTree);
 export const trainPolicy = workflow(train.trainPolicy);
 export const simulatePolicy = workflow(simulate.simulatePolicy);
+
+/** Takes the place of any workflow that this version lacks, which Temporal would otherwise try to start for ever. */
+export default function unknownWorkflow({ version }: RunAddress): never {
+  const lack = `A worker lacks the workflow ${workflowInfo().workflowType} of Cascata ${version}`;
+  throw ApplicationFailure.nonRetryable(`${lack}. Use one version on all.`, 'RunError');
+}

@@ -66,18 +66,25 @@ export async function compareWithRecord(
 /** Most threads never write a table, and so never load the library. */
 const parquet = () => import('../../data/export/parquet.js');
 
-export async function publishResults({ store }: Thread, result: RunResult): Promise<void> {
+async function* withProgress<T>(chunks: AsyncIterable<T>, progress?: () => void): AsyncGenerator<T> {
+  for await (const chunk of chunks) {
+    progress?.();
+    yield chunk;
+  }
+}
+
+export async function publishResults({ store, progress }: Thread, result: RunResult): Promise<void> {
   const { parquetChunks } = await parquet();
   for (const [name, table] of Object.entries(await resultTables(store, await readDefinition(store), result))) {
-    await store.write(`${RESULTS}/${fileOf(name, 'parquet')}`, parquetChunks(table));
+    await store.write(`${RESULTS}/${fileOf(name, 'parquet')}`, withProgress(parquetChunks(table), progress));
   }
 }
 
 export async function exportTable(
-  { store }: Thread,
+  { store, progress }: Thread,
   { name, out, format, simulation }: { name: string; out: string; format: Format; simulation?: string },
 ): Promise<void> {
   const table = (await exportedTables(store, await readDefinition(store), simulation))[name];
   const chunks = format === 'parquet' ? (await parquet()).parquetChunks(table) : csvChunks(table, format);
-  await writeDurably(join(out, fileOf(name, format)), chunks);
+  await writeDurably(join(out, fileOf(name, format)), withProgress<Uint8Array | string>(chunks, progress));
 }

@@ -42,17 +42,21 @@ export async function firstMonth(
   return solver.counting(() => ({ values: firstMonthValues(solver, problem, input.policy, input.openings) }));
 }
 
-export function select(_: Thread, stages: readonly { pool: CutPool; firstNew: number }[]) {
-  return stages.map(({ pool, firstNew }) => selectCuts(pool, firstNew));
+export function select({ progress }: Thread, stages: readonly { pool: CutPool; firstNew: number }[]) {
+  return stages.map(({ pool, firstNew }) => {
+    progress?.();
+    return selectCuts(pool, firstNew);
+  });
 }
 
 export async function sampleOpeningsOfStages(
-  { store, reader }: Thread,
+  { store, reader, progress }: Thread,
   input: { model: Ref; firstT: number; stages: number; openings: OpeningsRequest; path: string },
 ): Promise<Ref> {
   const { system, inflowModel } = await reader.json<ModelRecord>(store, input.model);
-  const tree = Array.from({ length: input.stages }, (_, stage) =>
-    sampleOpenings(inflowModel, system.firstMonth + input.firstT + stage, input.openings),
-  );
+  const tree = Array.from({ length: input.stages }, (_, stage) => {
+    progress?.();
+    return sampleOpenings(inflowModel, system.firstMonth + input.firstT + stage, input.openings);
+  });
   return store.writeRows(input.path, tree);
 }

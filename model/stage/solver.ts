@@ -39,19 +39,19 @@ export class StageSolver {
 
   private constructor(
     private readonly simplex: Simplex,
-    private readonly onSolve?: () => void,
+    private readonly onSolve?: (solving: boolean) => void,
   ) {}
 
-  /** `onSolve` hears of each solve, as a sign of life. */
-  static async create(onSolve?: () => void): Promise<StageSolver> {
+  /** `onSolve` hears when each solve begins and ends, as signs of life. */
+  static async create(onSolve?: (solving: boolean) => void): Promise<StageSolver> {
     return new StageSolver(new Simplex(await highsLibrary()), onSolve);
   }
 
   /** Ends the session before. What a session returns depends only on its arguments and on its own earlier solves. */
   open(stage: StageLp, cuts: CutSet, options: SessionOptions = {}): Session {
-    return new Session(this.simplex, this.kernel, stage, cuts, options, () => {
-      this.lpSolves++;
-      this.onSolve?.();
+    return new Session(this.simplex, this.kernel, stage, cuts, options, (solving) => {
+      if (solving) this.lpSolves++;
+      this.onSolve?.(solving);
     });
   }
 
@@ -74,7 +74,7 @@ export class Session {
     private readonly stage: StageLp,
     private readonly cuts: CutSet,
     private readonly options: SessionOptions,
-    private readonly onSolve: () => void,
+    private readonly onSolve: (solving: boolean) => void,
   ) {
     this.costs = columnCosts(stage, options);
     this.held = new HeldLp(simplex, stage, cuts, this.costs);
@@ -82,6 +82,15 @@ export class Session {
 
   /** `where` names the month and opening if the solve fails. */
   solve(state: State, inflow: Inflow, where: () => string): Solution {
+    this.onSolve(true);
+    try {
+      return this.optimum(state, inflow, where);
+    } finally {
+      this.onSolve(false);
+    }
+  }
+
+  private optimum(state: State, inflow: Inflow, where: () => string): Solution {
     const { stage, cuts, held } = this;
     const parameters = new Float64Array(stage.program.parameters);
     parameters.set(state.carried);
@@ -90,7 +99,6 @@ export class Session {
     const side = rightHandSide(stage, parameters, lags, cuts);
     const scan = this.scanAt(lags, inflow.basinM3s.length);
     this.prepare(side, scan, state.carried);
-    this.onSolve();
     for (;;) {
       const raw = this.run(where);
       sink(stage, side.shift, raw.colValue);

@@ -68,9 +68,12 @@ describeWithTemporal('a worker', (binary) => {
     expect(hashesOf(run)).toEqual(hashesOf(direct));
   });
 
-  test('that lacks a step stops the run with its name', async () => {
+  test('that lacks a step or a workflow stops the run with its name', async () => {
     const { failure } = await beginOnOtherVersion('lack', (ended) => (startThisVersion('lack'), ended));
     expect((await failure).message).toMatch(/lacks the step readDeck.*Use one version/);
+    const args = [{ version: '9.0.0' }];
+    const unknown = client.workflow.execute('noSuchStudy', { taskQueue: 'lack', workflowId: 'unknown', args });
+    expect((await unknown.catch((error) => error)).cause.message).toContain('lacks the workflow noSuchStudy');
   });
 
   test('keeps a step that holds its main thread for longer than the heartbeat timeout', async () => {

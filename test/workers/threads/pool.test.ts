@@ -1,7 +1,13 @@
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
+import { taskRunner } from '../../../activities/tasks.js';
+import { train } from '../../../index.js';
+import { emptyPool, withRoom } from '../../../model/future-cost/cuts/pool.js';
 import { SolverPool } from '../../../workers/threads/pool.js';
+import { CASE, TRAIN } from '../../durability/small-runs.js';
+import { scratch } from '../../runs.js';
 
+const place = scratch();
 const entry = fileURLToPath(new URL('faulty-thread.js', import.meta.url));
 
 /** A pool of one thread, which counts as hung after 25 ticks of silence in a solve, or 1,800 outside one. */
@@ -31,6 +37,22 @@ test.each([
 
 test('a long task that keeps solving is left alone', async () => {
   expect(await faultyPool()('many solves', 1)).toEqual({ output: 'solved', attempts: 1 });
+});
+
+test('cut selection that takes many times the limit of a solve is left alone', async () => {
+  // A solve would count as hung after 125 ms, and this selection makes 400 million multiplications.
+  const threads = new SolverPool({ threads: 1, tickMs: 5 });
+  onTestFinished(() => threads.close());
+  const stages = [{ pool: withRoom(emptyPool(100), 2000), firstNew: 0 }];
+  const [{ dominant }] = await threads.run('', 'select', stages, new AbortController().signal);
+  expect(new Set(dominant)).toEqual(new Set([0]));
+});
+
+test('a thread counts as solving for each LP of a training, and at no other time', async () => {
+  const signs = [];
+  const run = await taskRunner((solving) => signs.push(Number(solving)));
+  const { lpSolves } = await train(CASE, place(), TRAIN, { solvers: { run }, logLevel: 'silent' });
+  expect(signs.join('')).toMatch(new RegExp(`^0+(10+){${lpSolves}}$`));
 });
 
 test('a task that ends every thread fails by name, and the pool goes on', async () => {
