@@ -47,6 +47,7 @@ export function auditLinks(month: Operated) {
       sentMw: overMonth(month, sentMw),
       lostMw: overMonth(month, blocksOf(month, operation.linkLostMw, i)),
       limitMw: limitMw.some((mw) => mw >= UNLIMITED) ? null : overMonth(month, limitMw),
+      minMw: link.minMw ? overMonth(month, at(link.minMw, t)) : null,
       blocksAtLimit: blocksAt(sentMw, limitMw),
       priceGapPerMwh: cmo(to) - cmo(from),
     };

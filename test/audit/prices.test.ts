@@ -190,3 +190,19 @@ test('a river runs down its longest stem, with each tributary just before it joi
   );
   expect(drawn).toEqual(['2:0 3:0 1:1/ 6:1/ 4:0', '5:0']);
 });
+
+test('a minimum interchange that binds is listed with what easing it would save', () => {
+  const { limits, links } = explain({
+    submarkets: [
+      { name: 'Town', netDemandMw: 100, deficitCostPerMwh: 1000 },
+      { name: 'Hills', netDemandMw: 0, deficitCostPerMwh: 1000 },
+    ],
+    thermals: [
+      { name: 'Gas', submarket: 'Town', maxMw: 200, costPerMwh: 10 },
+      { name: 'Oil', submarket: 'Hills', maxMw: 200, costPerMwh: 30 },
+    ],
+    links: [{ from: 'Hills', to: 'Town', limitMw: 100, costPerMwh: 0, minMw: 40 }],
+  });
+  expect(limits).toMatchObject([{ kind: 'minInterchange', subject: 'Hills to Town', shadowPrice: expect.closeTo(20) }]);
+  expect(links).toMatchObject([{ sentMw: expect.closeTo(40), minMw: 40 }]);
+});

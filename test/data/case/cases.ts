@@ -57,8 +57,13 @@ export const EVERYTHING: CaseDocument = {
     [0.75, 0.7],
   ],
   headDependent: true,
+  runOfRiverBalance: 'month',
   risk: { alpha: 0.2, lambda: { from: { '2030-03': 0, '2031-06': 0.4 } } },
-  penalties: { storagePerHm3: { yearly: rising(12, 900) }, spillPerM3sHour: 0.1 },
+  penalties: {
+    storagePerHm3: { yearly: rising(12, 900) },
+    evaporationPerM3sHour: rising(14, 8000),
+    spillPerM3sHour: 0.1,
+  },
   submarkets: [
     { name: 'North', netDemandMw: { blocks: [rising(14, 300), 200] }, deficitCostPerMwh: 2000 },
     { name: 'South', code: 7, netDemandMw: 90, deficitTiers: [{ depth: 0.1, costPerMwh: 900 }, { costPerMwh: 3000 }] },
@@ -67,6 +72,7 @@ export const EVERYTHING: CaseDocument = {
   links: [
     { from: 'North', to: 'Hub', bothWays: true, limitMw: 'unlimited' },
     { from: 'Hub', to: 7, limitMw: [...rising(13, 50), 'unlimited'], losses: [{ aboveMw: 10, share: 0.02 }] },
+    { from: 7, to: 'North', limitMw: 80, minMw: { blocks: [rising(14, 5), 0] }, minPenaltyPerMwh: 4000 },
   ],
   rees: [{ name: 'Uplands', submarket: 'North' }],
   hydros: [

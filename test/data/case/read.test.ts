@@ -114,3 +114,13 @@ describe('the CSV files of a case', () => {
     expect(() => readWithFiles(naming('gsa.csv'), { 'gas.csv': '' })).toThrow('Did you mean "gas.csv"?');
   });
 });
+
+test.each([
+  [{ minMw: 20 }, 'In 2030-03, 20 is above limitMw, which is 10'],
+  [{ minMw: 5, bothWays: true }, 'A minimum has one direction'],
+  [{ minPenaltyPerMwh: 5 }, 'The link has no minimum'],
+])('a link with %j is refused', (more, message) => {
+  const links = [{ from: 'Town', to: 'Hub', limitMw: 10, ...more }];
+  const submarkets = [town, { name: 'Hub', transit: true }];
+  expect(() => parseCase(small({ submarkets, links }))).toThrow(message);
+});

@@ -287,3 +287,59 @@ test('a terminal value keeps water for the months after the study', async () => 
   const { run } = await solve(caseOf(2, body));
   await expectOptimum(1000 + 600, 1, body, { terminalRun: run });
 });
+
+// A river of 40 m³/s, and a load of 100 for a quarter of the month and of 20 for the rest: 40 in the mean.
+const peaking = (more = {}) => ({
+  blockShares: [0.25, 0.75],
+  submarkets: [town('Town', { blocks: [100, 20] })],
+  hydros: [{ name: 'River', productivity: 1, maxTurbinedM3s: 100, ...more }],
+  inflows: inflows({ River: 40 }),
+});
+
+test('a run-of-river plant follows the peak only when it balances over the month', async () => {
+  const monthly = { ...peaking(), runOfRiverBalance: 'month' };
+  await expectOptimum(0.25 * 60 * 10, 1, peaking());
+  await expectOptimum(0, 1, monthly);
+  await expectOptimum(0, 1, peaking(), { runOfRiverBalance: 'month' });
+  await expectOptimum(0.25 * 60 * 10, 1, monthly, { preset: 'thesis' });
+});
+
+test('it still releases its minimum outflow in every block', () =>
+  // 30 off the peak leave (40 − 0.75 · 30) / 0.25 = 70 for it.
+  expectOptimum(0.25 * 30 * 10, 1, { ...peaking({ minOutflowM3s: 30 }), runOfRiverBalance: 'month' }));
+
+test('a minimum interchange is met by a net flow, or missed at its price', async () => {
+  const forced = (more = {}) => ({
+    submarkets: [town('Town', 100), town('Hills', 0)],
+    thermals: [gas(10, { submarket: 'Town' }), gas(30, { name: 'Oil', submarket: 'Hills' })],
+    links: [
+      { from: 'Hills', to: 'Town', limitMw: 100, costPerMwh: 0, minMw: 40, ...more },
+      { from: 'Town', to: 'Hills', limitMw: 100, costPerMwh: 0 },
+    ],
+  });
+  await expectOptimum(60 * 10 + 40 * 30, 1, forced());
+  await expectOptimum(100 * 10 + 40 * 5, 1, forced({ minPenaltyPerMwh: 5 }));
+  await expectOptimum(100 * 10, 1, forced(), { without: ['min-interchange'] });
+});
+
+test('unmet evaporation pays its own price, after the cheaper withdrawal has gone unmet', () => {
+  // 100 mm on 100 km² take 10 and a withdrawal 5, of an inflow of 8.
+  const hydraulics = { levelM: [100], areaKm2: [100], meanTailraceM: 0, specificProductivity: 0.01 };
+  return expectOptimum(100 * 10 + 5 * 20 + 2 * 300, 1, {
+    hydros: [lake(0, { withdrawalM3s: 5, evaporationMm: 100, hydraulics })],
+    penalties: { withdrawalPerM3sHour: 20, evaporationPerM3sHour: 300 },
+    inflows: inflows({ Lake: 8 }),
+  });
+});
+
+test('a negative incremental inflow takes water from the river, unless it is taken as zero', async () => {
+  const river = (name, more = {}) => ({ name, productivity: 1, maxTurbinedM3s: 100, ...more });
+  const body = {
+    hydros: [river('Upper', { downstream: 'Lower' }), river('Lower')],
+    inflows: inflows({ Upper: 45, Lower: -20 }),
+  };
+  await expectOptimum((100 - 45 - 25) * 10, 1, body);
+  await expectOptimum((100 - 45 - 45) * 10, 1, body, { negativeInflows: 'zero' });
+  const lagged = { ...body, inflows: { stated: { ...body.inflows.stated, lagCoefficients: { Lower: [0.5] } } } };
+  await expect(solve(caseOf(1, lagged), { negativeInflows: 'zero' })).rejects.toThrow('would make the cuts invalid');
+});

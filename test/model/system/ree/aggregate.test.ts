@@ -245,3 +245,17 @@ test('an aggregation survives JSON', () => {
   const aggregation = aggregate(exampleCase(), 'ree');
   expect(JSON.parse(JSON.stringify(aggregation))).toEqual(aggregation);
 });
+
+test("minimum interchanges and the run-of-river plants' balance carry over", () => {
+  const links = [{ from: 1, to: 2, limitMw: [[50]], minMw: [[20]], minPenaltyPerMwh: 700, costPerMwh: 0 }];
+  const { system } = equivalentOf(river(), { links, runOfRiverBalance: 'month' });
+  expect(system).toMatchObject({ links, runOfRiverBalance: 'month' });
+});
+
+test('the price of unmet evaporation is per MWh that the water would generate', () => {
+  const { hydraulics } = lakePlant();
+  const penalties = { evaporationPerM3sHour: [900] };
+  const [reservoir] = equivalentOf(river({ 4: { hydraulics, evaporationMm: Array(12).fill(100), penalties } })).system
+    .hydros;
+  expect(reservoir.penalties.evaporationPerM3sHour).toEqual([near(900 / 9)]);
+});
