@@ -115,6 +115,7 @@ function hydroEntry(plant: HydroPlant, firstMonth: Month, names: Names, sheets: 
     evaporationMm: plant.evaporationMm,
     hydraulics: ifPresent(plant.hydraulics, (hydraulics) => ({
       ...hydraulics,
+      lakeBelowM: monthly('lakeBelowM', hydraulics.lakeBelowM),
       meanTailraceM: monthly('meanTailraceM', hydraulics.meanTailraceM),
       fixedForebayM: monthly('fixedForebayM', hydraulics.fixedForebayM),
     })),
@@ -125,6 +126,7 @@ function hydroEntry(plant: HydroPlant, firstMonth: Month, names: Names, sheets: 
 
 const HYDRO_SERIES = [
   'productivity',
+  'seasonalHeadFactor',
   'maxTurbinedM3s',
   'maxGenerationMw',
   'minOutflowM3s',

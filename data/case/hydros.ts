@@ -2,7 +2,7 @@
 import { cascadeOf } from '../../model/system/cascade.js';
 import { zipMonthly } from '../../model/system/monthly.js';
 import { UNLIMITED, type Hydraulics, type HydroPlant, type Transfer } from '../../model/system/system.js';
-import { each, field, refuse } from './mistake.js';
+import { each, field, refuse, refuseFalling, within } from './mistake.js';
 import { readPlantPenalties } from './penalties.js';
 import { MAX_MAGNITUDE, type CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
@@ -25,6 +25,7 @@ function readPlant(entry: HydroEntry, scope: Scope): Omit<HydroPlant, 'code' | '
     ...readVolumes(entry),
     operatesFrom: field(entry, 'operatesFrom', (month) => monthsUntil(monthFrom(month), firstMonth)),
     ...readMachines(entry, scope),
+    seasonalHeadFactor: field(entry, 'seasonalHeadFactor', monthly(AMOUNT)),
     minOutflowM3s: field(entry, 'minOutflowM3s', monthly(AMOUNT)),
     withdrawalM3s: field(entry, 'withdrawalM3s', monthly(SIGNED)),
     fillingM3s: field(entry, 'fillingM3s', monthly(AMOUNT)),
@@ -81,15 +82,28 @@ function readMachines(entry: HydroEntry, { monthly }: Scope) {
 function readHydraulics(entry: NonNullable<HydroEntry['hydraulics']>, { monthly }: Scope): Hydraulics {
   const { levelM, areaKm2 = [0], tailraceM, spillRaisesTailrace, specificProductivity, loss } = entry;
   if (loss.unit === 'percent' && loss.value >= 100) refuse(['loss', 'value'], 'A loss in percent must be under 100.');
+  if (tailraceM && entry.tailraceCurves) refuse('tailraceCurves', 'The plant has tailraceM too. Keep one of the two.');
+  if (entry.lakeBelowM !== undefined && !entry.tailraceCurves)
+    refuse('lakeBelowM', 'There are no curves for this level to choose among. Give tailraceCurves, or remove it.');
   return {
     levelM,
     areaKm2,
     tailraceM,
+    tailraceCurves: field(entry, 'tailraceCurves', (curves) => {
+      refuseFalling(curves, 'lakeBelowM');
+      return each(curves, (curve) => {
+        within('segments', () => refuseFalling(curve.segments, 'upToM3s'));
+        return curve;
+      });
+    }),
+    lakeBelowM: field(entry, 'lakeBelowM', monthly(SIGNED)),
     spillRaisesTailrace,
     meanTailraceM: field(entry, 'meanTailraceM', monthly(SIGNED)),
     fixedForebayM: field(entry, 'fixedForebayM', monthly(SIGNED_OR_NONE)),
     specificProductivity,
     loss,
+    floodM3s: entry.floodM3s,
+    fitsEnvelope: entry.fitsEnvelope,
   };
 }
 

@@ -73,15 +73,26 @@ const plantPenalties = {
 };
 
 const polynomial = z.array(signed).min(1).max(10).describe('Coefficients from degree 0 up.');
+const tailraceCurve = z.strictObject({
+  lakeBelowM: signed,
+  segments: listOf(z.strictObject({ upToM3s: amount, levelM: polynomial })).min(1),
+});
 const hydraulics = z.strictObject({
   levelM: polynomial,
   areaKm2: polynomial.optional(),
   tailraceM: polynomial.optional(),
+  tailraceCurves: listOf(tailraceCurve)
+    .min(1)
+    .optional()
+    .describe('In place of tailraceM: one for each level of the lake below.'),
+  lakeBelowM: monthly.optional().describe('The level of the lake below, which chooses among tailraceCurves.'),
   spillRaisesTailrace: z.boolean().default(true),
   meanTailraceM: monthly,
   fixedForebayM: monthly.optional(),
   specificProductivity: amount.describe('MW per m³/s and per metre of net head.'),
   loss: z.strictObject({ unit: z.enum(['metres', 'percent']), value: amount }).default({ unit: 'metres', value: 0 }),
+  floodM3s: amount.optional().describe('The highest outflow that planes are fitted to.'),
+  fitsEnvelope: z.boolean().optional().describe('Fit planes to the envelope of the exact generation, as NEWAVE does.'),
 });
 
 const plane = z.strictObject({
@@ -101,6 +112,7 @@ const hydro = z.strictObject({
   initialVolumeHm3: amount.optional(),
   operatesFrom: month.optional(),
   productivity: monthly.describe('MW per m³/s at the mean head.'),
+  seasonalHeadFactor: monthly.optional().describe('Scales generation at constant productivity.'),
   maxTurbinedM3s: monthly.optional(),
   maxGenerationMw: monthly.optional(),
   minOutflowM3s: monthly.optional(),

@@ -1,6 +1,7 @@
 import { at, type Monthly } from '../system/calendar.js';
 import { accumulatedProductivity, cascadeOf, indexByCode, sumUpstream } from '../system/cascade.js';
 import { planesOf } from '../system/planes.js';
+import { constantProductivity } from '../system/production.js';
 import { isReservoir, operates, type HydroPlant } from '../system/system.js';
 import { blocksOf, isAt, overMonth, type Operated } from './dispatch.js';
 
@@ -86,7 +87,7 @@ export function auditHydros(month: Operated, unguidedPerHm3: ArrayLike<number>):
       spilledM3s: overMonth(month, byBlock.spilledM3s),
       generationMw: overMonth(month, byBlock.generationMw),
       byBlock,
-      productivity: at(plant.productivity, t),
+      productivity: constantProductivity(plant, t),
       planes: system.headDependent ? (planesOf(plant, t)?.length ?? 0) : 0,
       waterValuePerHm3: operation.waterValuePerHm3[i],
       waterValuePerMwh: perMwh(operation.waterValuePerHm3[i]),

@@ -15,6 +15,7 @@ import { indexByCode } from '../system/cascade.js';
 import { inflowEnergyMw, storedEnergyMwMonth } from '../system/energy.js';
 import { linearEvaporation } from '../system/evaporation.js';
 import { planeGenerationMw } from '../system/planes.js';
+import { constantProductivity } from '../system/production.js';
 import { operates, stores, type HydroPlant, type System } from '../system/system.js';
 import { costsOwed, storageShortfallsMwMonth, unmetLimitsM3s } from './costs.js';
 import { blocksOf, type Operated } from './dispatch.js';
@@ -165,7 +166,9 @@ function checkGeneration(month: Operated, checkAt: CheckAt): void {
       check('the turbined flow (m³/s)', point.turbinedM3s, 0, maxTurbinedM3s(plant, t));
       check('the spill (m³/s)', point.spilledM3s, 0, Infinity);
       check('the generation (MW)', mw, -Infinity, at(plant.maxGenerationMw, t));
-      const fromFlowsMw = planes ? planeGenerationMw(planes, point) : at(plant.productivity, t) * point.turbinedM3s;
+      const fromFlowsMw = planes
+        ? planeGenerationMw(planes, point)
+        : constantProductivity(plant, t) * point.turbinedM3s;
       // Planes of the user's own may offer power with no flow, and a plant that turbines nothing need not take it.
       const mayFallShort = planes && (!system.physicalFlows || point.turbinedM3s === 0);
       check('the generation (MW)', mw, mayFallShort ? -Infinity : fromFlowsMw, fromFlowsMw);

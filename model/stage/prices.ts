@@ -53,7 +53,8 @@ function highestProductivity({ headDependent }: System, plant: HydroPlant): numb
   const { productivity, planes = [], hydraulics, maxVolumeHm3 } = plant;
   const trickle = { volumeHm3: maxVolumeHm3, turbinedM3s: 1, spilledM3s: 0 };
   const atFullHead = headDependent && hydraulics ? exactGenerationMw(hydraulics, 0, trickle) : 0;
-  return highest([...productivity, ...planes.map((plane) => plane.perTurbinedM3s), atFullHead]);
+  const inBestSeason = highest(productivity) * highest(plant.seasonalHeadFactor ?? [1]);
+  return highest([inBestSeason, ...planes.map((plane) => plane.perTurbinedM3s), atFullHead]);
 }
 
 /** Stored water can avoid a storage penalty month after month. Slack is priced above this many of them. */

@@ -4,7 +4,7 @@
  * so no plane is negative without spill; the first has a flow term only, so the minimum is zero without flow.
  */
 
-/** The positions of the terms: 1, share of the useful volume, share of the turbines' flow, and minus the spill. */
+/** The positions of the terms: 1, fraction of the useful volume, fraction of the turbines' flow, and minus the spill. */
 export const [CONSTANT, STORAGE, FLOW, SPILL] = [0, 1, 2, 3];
 
 export interface Sample {

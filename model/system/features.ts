@@ -18,6 +18,7 @@ const REMOVALS = {
   'min-outflow': plantsWithout('minOutflowM3s'),
   withdrawals: plantsWithout('withdrawalM3s'),
   evaporation: plantsWithout('evaporationMm'),
+  'seasonal-head': plantsWithout('seasonalHeadFactor'),
   filling: plantsWithout('fillingM3s'),
   'volume-limits': plantsWithout('storageFloorHm3', 'storageCeilingHm3'),
   'turbine-limits': plantsWithout('turbinedFloorM3s', 'turbinedCeilingM3s'),

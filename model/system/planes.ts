@@ -1,7 +1,9 @@
 /** Generation as the minimum of a few planes in storage, turbined flow and spill. */
+import { sum } from '../sum.js';
 import { at } from './calendar.js';
 import { CONSTANT, fitConcave, FLOW, SPILL, STORAGE } from './concave-fit.js';
-import { exactGenerationMw, fixedForebayM, type OperatingPoint } from './production.js';
+import { constantProductivity, exactGenerationMw, fixedForebayM, tailraceSettingM } from './production.js';
+import type { OperatingPoint } from './production.js';
 import {
   isReservoir,
   operates,
@@ -12,7 +14,7 @@ import {
   type System,
 } from './system.js';
 
-/** Errors are shares of the plant's highest exact generation. The mean is weighted as the fit is; the maximum is not. */
+/** Errors are fractions of the plant's highest exact generation. The mean is weighted as the fit is; the maximum is not. */
 export interface PlaneFitError {
   readonly plant: number;
   readonly name: string;
@@ -29,7 +31,7 @@ interface GridPoint extends OperatingPoint {
   readonly exactMw: number;
 }
 
-/** The weight of operating with spill, which is taken to happen at high flows and to reach the turbines' own flow. */
+/** The weight of operating with spill, which is taken to happen with the turbines at or near their full flow. */
 const SPILLING_WEIGHT = 0.1;
 
 const fitted = new WeakMap<HydroPlant, Map<string, readonly Plane[] | undefined>>();
@@ -41,8 +43,7 @@ export function planesOf(plant: HydroPlant, t: number): readonly Plane[] | undef
   if (plant.planes || !hydraulics) return plant.planes;
   const byConfiguration = fitted.get(plant) ?? new Map<string, readonly Plane[] | undefined>();
   fitted.set(plant, byConfiguration);
-  const tailraceM = hydraulics.tailraceM ? undefined : at(hydraulics.meanTailraceM, t);
-  const configuration = [fullFlowM3s(plant, t), fixedForebayM(hydraulics, t), tailraceM].join();
+  const configuration = [fullFlowM3s(plant, t), fixedForebayM(hydraulics, t), tailraceSettingM(hydraulics, t)].join();
   if (!byConfiguration.has(configuration)) byConfiguration.set(configuration, fitPlanes(plant, hydraulics, t));
   return byConfiguration.get(configuration);
 }
@@ -69,12 +70,12 @@ export function planeFitErrors(system: System, t: number): PlaneFitError[] {
     const capacityMw = peakMw(grid);
     if (capacityMw === 0) return [];
     const errorOf = (generationMw: (point: GridPoint) => number) => {
-      const shares = grid.map((point) => Math.abs(generationMw(point) - point.exactMw) / capacityMw);
-      const meanSquare = shares.reduce((sum, share, i) => sum + grid[i].weight * share ** 2, 0);
-      return [Math.sqrt(meanSquare), Math.max(...shares)];
+      const errors = grid.map((point) => Math.abs(generationMw(point) - point.exactMw) / capacityMw);
+      const meanSquare = sum(errors.map((error, i) => grid[i].weight * error ** 2));
+      return [Math.sqrt(meanSquare), Math.max(...errors)];
     };
     const [rmsShare, maxShare] = errorOf((point) => planeGenerationMw(planes, point));
-    const [constantRmsShare, constantMaxShare] = errorOf((point) => at(plant.productivity, t) * point.turbinedM3s);
+    const [constantRmsShare, constantMaxShare] = errorOf((point) => constantProductivity(plant, t) * point.turbinedM3s);
     const { code, name } = plant;
     return [{ plant: code, name, planes: planes.length, rmsShare, maxShare, constantRmsShare, constantMaxShare }];
   });
@@ -99,13 +100,18 @@ function fullFlowM3s(plant: HydroPlant, t: number): number {
 
 const peakMw = (grid: readonly GridPoint[]) => Math.max(...grid.map(({ exactMw }) => exactMw));
 
-/** Shares from 0 to 1 with trapezoid weights that add up to 1 and are four times as dense at 1 as at 0. */
-function favouringHigh(intervals: number): { share: number; weight: number }[] {
-  if (intervals === 0) return [{ share: 0, weight: 1 }];
+/** Fractions from 0 to 1 with trapezoid weights that add up to 1 and are four times as dense at 1 as at 0. */
+function favouringHigh(intervals: number): { fraction: number; weight: number }[] {
+  if (intervals === 0) return [{ fraction: 0, weight: 1 }];
   return Array.from({ length: intervals + 1 }, (_, i) => {
-    const share = i / intervals;
-    return { share, weight: ((0.4 + 1.2 * share) * (i === 0 || i === intervals ? 0.5 : 1)) / intervals };
+    const fraction = i / intervals;
+    return { fraction, weight: ((0.4 + 1.2 * fraction) * (i === 0 || i === intervals ? 0.5 : 1)) / intervals };
   });
+}
+
+/** `position` goes from 0 to 1. Spill reaches the turbines' own flow or, more and more sparsely, the plant's flood. */
+function spillOverFullFlow({ floodM3s }: Hydraulics, fullM3s: number, position: number): number {
+  return floodM3s === undefined || fullM3s === 0 ? position : position ** 2 * Math.max(1, floodM3s / fullM3s - 1);
 }
 
 /** The operating range cut into the given numbers of intervals, weighted towards where plants spend their time. */
@@ -116,19 +122,19 @@ function operatingGrid(
   intervals: { volumes: number; flows: number; spills: number },
 ): GridPoint[] {
   const fullM3s = fullFlowM3s(plant, t);
-  const flows = favouringHigh(intervals.flows).map(({ share, weight }) => ({
-    turbined: share,
+  const flows = favouringHigh(intervals.flows).map(({ fraction, weight }) => ({
+    turbined: fraction,
     spilled: 0,
     weight: weight * (1 - SPILLING_WEIGHT),
   }));
   for (let i = 1; i <= intervals.spills; i++) {
     const weight = SPILLING_WEIGHT / intervals.spills;
-    const spilled = (i - 0.5) / intervals.spills;
+    const spilled = spillOverFullFlow(hydraulics, fullM3s, (i - 0.5) / intervals.spills);
     flows.push({ turbined: 0.75, spilled, weight: weight / 4 }, { turbined: 1, spilled, weight: (3 * weight) / 4 });
   }
   const grid: GridPoint[] = [];
   for (const storage of favouringHigh(isReservoir(plant) ? intervals.volumes : 0)) {
-    const volumeHm3 = plant.minVolumeHm3 + storage.share * (plant.maxVolumeHm3 - plant.minVolumeHm3);
+    const volumeHm3 = plant.minVolumeHm3 + storage.fraction * (plant.maxVolumeHm3 - plant.minVolumeHm3);
     for (const { turbined, spilled, weight } of flows) {
       const [turbinedM3s, spilledM3s] = [turbined * fullM3s, spilled * fullM3s];
       const exactMw = exactGenerationMw(hydraulics, t, { volumeHm3, turbinedM3s, spilledM3s });
@@ -138,16 +144,43 @@ function operatingGrid(
   return grid;
 }
 
+/**
+ * What NEWAVE's planes describe: the least concave function above the exact generation, scaled down by least squares.
+ * Head times flow falls short of concave because a plant would gain by standing idle with an empty lake for part of the
+ * time, and turbining more from a fuller one for the rest. The envelope is the best such mix that has the point's means.
+ */
+function scaledEnvelopeMw(plant: HydroPlant, hydraulics: Hydraulics, t: number, grid: readonly GridPoint[]): number[] {
+  const { minVolumeHm3, maxVolumeHm3 } = plant;
+  const envelopeMw = grid.map(({ volumeHm3, turbinedM3s, spilledM3s }) => {
+    if (turbinedM3s === 0) return 0;
+    const leastTime = turbinedM3s / fullFlowM3s(plant, t);
+    const mixesMw = [0, 0.25, 0.5, 0.75, 1].map((step) => {
+      const time = leastTime + step * (1 - leastTime);
+      const fullerHm3 = Math.min(maxVolumeHm3, minVolumeHm3 + (volumeHm3 - minVolumeHm3) / time);
+      return (
+        time * exactGenerationMw(hydraulics, t, { volumeHm3: fullerHm3, turbinedM3s: turbinedM3s / time, spilledM3s })
+      );
+    });
+    return Math.max(...mixesMw);
+  });
+  const scale = sum(envelopeMw.map((mw, i) => mw * grid[i].exactMw)) / sum(envelopeMw.map((mw) => mw ** 2));
+  return envelopeMw.map((mw) => scale * mw);
+}
+
 function fitPlanes(plant: HydroPlant, hydraulics: Hydraulics, t: number): Plane[] | undefined {
-  const grid = operatingGrid(plant, hydraulics, t, { volumes: 5, flows: 8, spills: 2 });
+  const spills = hydraulics.floodM3s === undefined ? 2 : 4;
+  const grid = operatingGrid(plant, hydraulics, t, { volumes: 5, flows: 8, spills });
   const capacityMw = peakMw(grid);
   if (capacityMw === 0) return undefined;
   const fullM3s = fullFlowM3s(plant, t);
   const usefulHm3 = plant.maxVolumeHm3 - plant.minVolumeHm3;
   const fillPerHm3 = isReservoir(plant) ? 1 / usefulHm3 : 0;
-  const samples = grid.map(({ volumeHm3, turbinedM3s, spilledM3s, exactMw, weight }) => ({
+  const targetMw = hydraulics.fitsEnvelope
+    ? scaledEnvelopeMw(plant, hydraulics, t, grid)
+    : grid.map(({ exactMw }) => exactMw);
+  const samples = grid.map(({ volumeHm3, turbinedM3s, spilledM3s, weight }, i) => ({
     terms: [1, (volumeHm3 - plant.minVolumeHm3) * fillPerHm3, turbinedM3s / fullM3s, -spilledM3s / fullM3s],
-    value: exactMw / capacityMw,
+    value: targetMw[i] / capacityMw,
     weight,
   }));
   const planes = fitConcave(samples).map((scaled): Plane => {

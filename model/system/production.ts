@@ -1,7 +1,7 @@
 /** The exact generation function: equations 1 to 15 of the thesis, with the mean efficiency and loss of 16 and 18. */
 import { at } from './calendar.js';
 import { evaluate } from './polynomial.js';
-import type { Hydraulics } from './system.js';
+import type { Hydraulics, HydroPlant, TailraceCurve } from './system.js';
 
 export interface OperatingPoint {
   /** Total volume, the mean of the month's first and last. */
@@ -15,20 +15,49 @@ export function fixedForebayM(hydraulics: Hydraulics, t: number): number | undef
   return hydraulics.fixedForebayM && (at(hydraulics.fixedForebayM, t) ?? undefined);
 }
 
-function tailraceM(hydraulics: Hydraulics, t: number, { turbinedM3s, spilledM3s }: OperatingPoint): number {
-  if (!hydraulics.tailraceM) return at(hydraulics.meanTailraceM, t);
-  return evaluate(hydraulics.tailraceM, turbinedM3s + (hydraulics.spillRaisesTailrace ? spilledM3s : 0));
+/** MW per m³/s in month `t`, for generation that does not follow planes. */
+export function constantProductivity({ productivity, seasonalHeadFactor }: HydroPlant, t: number): number {
+  return at(productivity, t) * (seasonalHeadFactor ? at(seasonalHeadFactor, t) : 1);
+}
+
+/** Past its last segment a curve stays level: its polynomial was fitted no further, and soon falls or soars. */
+function levelOnCurveM({ segments }: TailraceCurve, outflowM3s: number): number {
+  const { upToM3s, levelM } = segments.find((each) => outflowM3s <= each.upToM3s) ?? segments[segments.length - 1];
+  return evaluate(levelM, Math.min(outflowM3s, upToM3s));
+}
+
+/** Between the two curves whose lake levels lie on either side of `lakeM`, or on the nearest. */
+function backwaterLevelM(curves: readonly TailraceCurve[], lakeM: number, outflowM3s: number): number {
+  const lower = curves.findLast(({ lakeBelowM }) => lakeBelowM <= lakeM);
+  const upper = curves.find(({ lakeBelowM }) => lakeBelowM > lakeM);
+  if (!lower || !upper) return levelOnCurveM(lower ?? curves[0], outflowM3s);
+  const weight = (lakeM - lower.lakeBelowM) / (upper.lakeBelowM - lower.lakeBelowM);
+  return (1 - weight) * levelOnCurveM(lower, outflowM3s) + weight * levelOnCurveM(upper, outflowM3s);
+}
+
+/** What the tailrace of month `t` depends on besides the outflow: the lake below, its own mean level, or nothing. */
+export function tailraceSettingM({ tailraceM, tailraceCurves, lakeBelowM, meanTailraceM }: Hydraulics, t: number) {
+  if (tailraceM) return undefined;
+  return tailraceCurves ? lakeBelowM && at(lakeBelowM, t) : at(meanTailraceM, t);
+}
+
+export function tailraceLevelM(hydraulics: Hydraulics, t: number, { turbinedM3s, spilledM3s }: OperatingPoint): number {
+  const { tailraceM, tailraceCurves, lakeBelowM } = hydraulics;
+  const outflowM3s = turbinedM3s + (hydraulics.spillRaisesTailrace ? spilledM3s : 0);
+  if (tailraceM) return evaluate(tailraceM, outflowM3s);
+  if (!tailraceCurves) return at(hydraulics.meanTailraceM, t);
+  return backwaterLevelM(tailraceCurves, lakeBelowM ? at(lakeBelowM, t) : -Infinity, outflowM3s);
 }
 
 /** Zero once the tailrace drowns the plant. */
-function netHeadM(hydraulics: Hydraulics, t: number, point: OperatingPoint): number {
-  const forebayM = fixedForebayM(hydraulics, t) ?? evaluate(hydraulics.levelM, point.volumeHm3);
-  const grossM = forebayM - tailraceM(hydraulics, t, point);
-  const { unit, value } = hydraulics.loss;
+export function netHeadM({ loss: { unit, value } }: Hydraulics, forebayM: number, tailraceM: number): number {
+  const grossM = forebayM - tailraceM;
   return Math.max(0, unit === 'percent' ? grossM * (1 - value / 100) : grossM - value);
 }
 
 /** Before the generators' limit. */
 export function exactGenerationMw(hydraulics: Hydraulics, t: number, point: OperatingPoint): number {
-  return hydraulics.specificProductivity * netHeadM(hydraulics, t, point) * point.turbinedM3s;
+  const forebayM = fixedForebayM(hydraulics, t) ?? evaluate(hydraulics.levelM, point.volumeHm3);
+  const headM = netHeadM(hydraulics, forebayM, tailraceLevelM(hydraulics, t, point));
+  return hydraulics.specificProductivity * headM * point.turbinedM3s;
 }

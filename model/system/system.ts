@@ -101,6 +101,11 @@ export interface HydroPlant {
   readonly operatesFrom?: number;
   /** MW per m³/s at the mean head. */
   readonly productivity: Monthly;
+  /**
+   * The head that is usual in each month, over the mean head. It scales generation at constant productivity, and not
+   * stored energy.
+   */
+  readonly seasonalHeadFactor?: Monthly;
   /** What the available turbines can swallow, and what the available generators can give. Both apply. */
   readonly maxTurbinedM3s: Monthly;
   readonly maxGenerationMw: Monthly;
@@ -129,14 +134,25 @@ export interface HydroPlant {
 /** Coefficients from degree 0 up. */
 export type Polynomial = readonly number[];
 
+/** Tailrace level by outflow in m³/s, while the lake below stands at one level. */
+export interface TailraceCurve {
+  readonly lakeBelowM: number;
+  /** By rising outflow. Past the last, the level rises no further. */
+  readonly segments: readonly { readonly upToM3s: number; readonly levelM: Polynomial }[];
+}
+
 /** What head, and with it generation, depends on. */
 export interface Hydraulics {
   /** Forebay level by volume in hm³. */
   readonly levelM: Polynomial;
   /** Lake area by forebay level in m. */
   readonly areaKm2: Polynomial;
-  /** Tailrace level by outflow in m³/s. Absent: `meanTailraceM` at any outflow. */
+  /** Tailrace level by outflow in m³/s. Absent: `tailraceCurves`, or else `meanTailraceM` at any outflow. */
   readonly tailraceM?: Polynomial;
+  /** By rising level of the lake below, whose backwater lifts the tailrace. */
+  readonly tailraceCurves?: readonly TailraceCurve[];
+  /** The level of that lake, which chooses among the curves. Absent: the first curve. */
+  readonly lakeBelowM?: Monthly;
   /** Whether spilled water raises the tailrace as turbined water does. */
   readonly spillRaisesTailrace: boolean;
   /** The tailrace level that `productivity` assumes. */
@@ -146,6 +162,10 @@ export interface Hydraulics {
   /** MW per m³/s and per metre of net head. */
   readonly specificProductivity: number;
   readonly loss: { readonly unit: 'metres' | 'percent'; readonly value: number };
+  /** The highest outflow that planes are fitted to. Absent, or if it is less: twice what the turbines take. */
+  readonly floodM3s?: number;
+  /** Whether planes are fitted, as NEWAVE's are, to the scaled envelope of the exact generation instead of to itself. */
+  readonly fitsEnvelope?: boolean;
 }
 
 /** generation ≤ constantMw + perHm3 · mean of the initial and final volume + perTurbined · turbined + perSpilled · spilled */

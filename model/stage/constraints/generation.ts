@@ -1,5 +1,6 @@
 /** Hydro generation: productivity times the turbined flow, or at most each of the plant's planes. See idle-flow.ts. */
 import { at } from '../../system/calendar.js';
+import { constantProductivity } from '../../system/production.js';
 import type { HydroPlant, Plane } from '../../system/system.js';
 import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, plus, times, ZERO, type Expr } from '../expression.js';
@@ -23,7 +24,7 @@ export function addGeneration(builder: StageBuilder, water: readonly PlantWater[
     const flows = water[index];
     const planes = planesInUse(system, plant, t);
     if (!planes) {
-      const productivity = at(plant.productivity, t);
+      const productivity = constantProductivity(plant, t);
       return flows.turbinedM3s.map((flow) => ({ mw: times(productivity, flow), workingM3s: flow, allowanceMw: ZERO }));
     }
     const allMonth = flows.steady ? underPlanes(builder, plant, planes, flows, undefined) : undefined;

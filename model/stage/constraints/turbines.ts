@@ -1,5 +1,6 @@
 /** Turbined flow, and the minimum outflow where it can be a bound on that flow rather than a row. */
 import { at } from '../../system/calendar.js';
+import { constantProductivity } from '../../system/production.js';
 import { operates, type HydroPlant, type Plane } from '../../system/system.js';
 import { nameOf, type StageBuilder, type SoftLimit } from '../builder.js';
 import { constant, minus, plus, ZERO, type Expr } from '../expression.js';
@@ -15,7 +16,7 @@ export interface Release {
 function turbineCapacityM3s(builder: StageBuilder, plant: HydroPlant): number {
   const { system, t } = builder;
   if (!operates(plant, t)) return 0;
-  const productivity = at(plant.productivity, t);
+  const productivity = constantProductivity(plant, t);
   const byGenerators = productivity > 0 && !planesInUse(system, plant, t);
   return Math.min(
     at(plant.maxTurbinedM3s, t),

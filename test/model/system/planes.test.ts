@@ -46,6 +46,36 @@ test("a month's own forebay and tailrace levels are followed", () => {
   );
 });
 
+test('planes are fitted again when the lake below moves the tailrace', () => {
+  const curve = (lakeBelowM, levelM) => ({ lakeBelowM, segments: [{ upToM3s: 1000, levelM: [levelM] }] });
+  const plant = lakePlant({ ...flat, tailraceCurves: [curve(10, 22), curve(30, 32)], lakeBelowM: [5, 20, 40] });
+  expect([0, 1, 2].map((t) => planesOf(plant, t)[0].perTurbinedM3s)).toEqual(
+    [0.96, 0.91, 0.86].map((productivity) => expect.closeTo(productivity, 9)),
+  );
+});
+
+test('planes fitted up to a flood follow a tailrace that flattens, where others run on below zero', () => {
+  const segments = [
+    { upToM3s: 1000, levelM: [20, 0.02] },
+    { upToM3s: 10_000, levelM: [39, 0.001] },
+  ];
+  const hydraulics = { ...flat, tailraceCurves: [{ lakeBelowM: 0, segments }] };
+  const exactMw = 5 * (120 - 47.5 - 2);
+  expect(generationOf(lakePlant(hydraulics), 2000, 500, 8000)).toBeLessThan(0);
+  expect(generationOf(lakePlant({ ...hydraulics, floodM3s: 10_000 }), 2000, 500, 8000) / exactMw).toBeCloseTo(1, 0.7);
+});
+
+test('planes fitted to the envelope give more at half storage and half flow, but less than the envelope', () => {
+  const deep = { levelM: [60, 0.03], tailraceM: undefined };
+  const [own, envelope] = [false, true].map((fitsEnvelope) =>
+    generationOf(lakePlant({ ...deep, fitsEnvelope }), 2000, 250),
+  );
+  // The head is 96 m here. Half the time full and at full flow, and half the time idle and empty, it would be 126 m.
+  expect(envelope).toBeGreaterThan(own);
+  expect(envelope).toBeGreaterThan(2.5 * 96);
+  expect(envelope).toBeLessThan(2.5 * 126);
+});
+
 test('planes given outright are used as they are', () => {
   const planes = [{ constantMw: 1, perHm3: 2, perTurbinedM3s: 3, perSpilledM3s: -4 }];
   expect(planesOf(lakePlant({}, { planes }), 0)).toBe(planes);
