@@ -1,13 +1,15 @@
 /** Cascata as a library. docs/library.md shows its use. */
-import { loadCase as loadWithFiles } from './data/load.js';
+import { checkReading, loadCase as loadWithFiles, type Reading } from './data/load.js';
 import type { Case } from './model/system/case.js';
 
-/** Reads a NEWAVE folder or zip, a case file, or "example". */
-export function loadCase(source: string): Case {
-  return loadWithFiles(source).study;
+/** Reads a NEWAVE folder or zip, a case file, or "example". `reading` has the settings that say how to read a deck. */
+export function loadCase(source: string, reading: Reading = {}): Case {
+  const loaded = loadWithFiles(source, reading);
+  checkReading(loaded, reading);
+  return loaded.study;
 }
 
-export type { Case };
+export type { Case, Reading };
 export { parseCase, type CaseDocument } from './data/case/read.js';
 export { writeCase } from './data/case/write.js';
 export { delayPlant, removePlant, scaleDemand, scaleFuelCosts, setInitialStorage } from './model/system/what-if.js';

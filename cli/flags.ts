@@ -55,6 +55,7 @@ const PLACEHOLDERS: Partial<Record<string, string>> = {
   cvar: 'alpha,lambda',
   timeLimit: 'time',
   terminalRun: 'run',
+  publication: 'n|name',
   scenarioFile: 'file',
   out: 'folder',
   simulation: 'name',

@@ -10,6 +10,7 @@ import { addFlags, flagsOf } from './flags.js';
 
 type Keys = readonly (keyof SettingsRequest)[];
 
+export const DECK: Keys = ['publication', 'hydraulics'];
 const INFLOWS: Keys = ['inflowModel', 'shares', 'grouping', 'maxOrder', 'annualTerm'];
 const SYSTEM: Keys = [
   'stages',
@@ -51,6 +52,7 @@ const GROUPS: Record<CommandName, Record<string, Keys>> = {
 export function addSettingsFlags(command: Command, name: CommandName): void {
   command.option('--config <file>', 'settings in a YAML or JSON file; a flag overrides it');
   addFlags(command, 'Options:', settingsSchema.shape, ['preset', 'seed']);
+  addFlags(command, 'Deck:', settingsSchema.shape, DECK);
   for (const [heading, keys] of Object.entries(GROUPS[name])) addFlags(command, heading, settingsSchema.shape, keys);
   const basins = new Option('--basins <file>', 'your own basins: a YAML or JSON list, each with its name and plants');
   command.addOption(basins.helpGroup('Inflows:'));

@@ -5,8 +5,11 @@ import type { Case } from '../model/system/case.js';
 import { CASE_FILE, openCaseFolder } from './case/folder.js';
 import { readCase } from './case/read.js';
 import { exampleCase } from './example/example.js';
+import type { Reading } from './newave/conventions.js';
 import { readDeck } from './newave/deck.js';
-import { openDeck } from './newave/files.js';
+import { openDeck, publicationNotice, type Publication } from './newave/publications.js';
+
+export type { Reading };
 
 export interface LoadedCase {
   readonly study: Case;
@@ -14,13 +17,17 @@ export interface LoadedCase {
   readonly files: ReadonlyMap<string, Uint8Array>;
   /** What to load, relative to a folder that holds `files`, to get the same case. */
   readonly entry: string;
+  /** Which deck was read, if the source has several. */
+  readonly publication?: Publication;
 }
 
 const EXAMPLE = 'example';
+/** A deck's entry: the folder itself. */
+const DECK = '.';
 const CASE_FILES = [CASE_FILE, 'case.yml', 'case.json'];
 
-/** Loads `example`, a case file, a folder that holds one named case.yaml, or a NEWAVE folder or zip. */
-export function loadCase(source: string): LoadedCase {
+/** Loads `example`, a case file, a folder that holds one named case.yaml, or a NEWAVE folder or zip, as `reading` says. */
+export function loadCase(source: string, reading: Reading = {}): LoadedCase {
   if (source === EXAMPLE) return { study: exampleCase(), files: new Map(), entry: EXAMPLE };
   if (!existsSync(source))
     throw new InputError(`${source} does not exist. Give a NEWAVE folder or zip, a case file, or "${EXAMPLE}".`);
@@ -29,8 +36,24 @@ export function loadCase(source: string): LoadedCase {
     const folder = openCaseFolder(dirname(caseFile));
     return { study: readCase(caseFile, folder), files: folder.used, entry: basename(caseFile) };
   }
-  const deck = openDeck(source);
-  return { study: readDeck(deck), files: deck.used(), entry: '.' };
+  const { publication, ...deck } = openDeck(source, reading.publication);
+  const study = readDeck(deck, reading);
+  const notice = publication ? [publicationNotice(publication)] : [];
+  return { study: { ...study, ignored: [...notice, ...study.ignored] }, files: deck.used(), entry: DECK, publication };
+}
+
+/** Refuses a way of reading that was asked for and could not be followed, because the source is not a deck. */
+export function checkReading({ study, entry }: LoadedCase, { hydraulics, publication }: Reading): void {
+  if (entry === DECK) return;
+  if (publication !== undefined)
+    throw new InputError(
+      '--publication chooses among NEWAVE decks in an archive, and this case is not one. Leave it out.',
+    );
+  if (hydraulics !== undefined && study.source === 'newave')
+    throw new InputError(
+      '--hydraulics says how to read a deck, and this case was read from one already. ' +
+        'Give it where the deck is read: to "cascata inspect --out", or to loadCase.',
+    );
 }
 
 function caseFileOf(source: string): string | undefined {

@@ -3,9 +3,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { writeCase } from '../data/case/write.js';
-import { loadCase, type LoadedCase } from '../data/load.js';
-import type { RunDefinition } from '../data/run/definition.js';
-import { INPUTS } from '../data/run/layout.js';
+import { loadCase, type LoadedCase, type Reading } from '../data/load.js';
+import { readingOf, type RunDefinition } from '../data/run/definition.js';
+import { CASE, INPUTS } from '../data/run/layout.js';
+import { applySettings } from '../data/settings/apply.js';
 import { sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
@@ -22,8 +23,8 @@ export function sourceName(source: CaseSource): string {
 }
 
 /** A case that comes from no file is written as one and read back, which also checks it. */
-export function loadWithFiles(source: CaseSource): LoadedCase {
-  const loaded = typeof source === 'string' ? loadCase(source) : { study: source };
+export function loadWithFiles(source: CaseSource, reading: Reading): LoadedCase {
+  const loaded = typeof source === 'string' ? loadCase(source, reading) : { study: source };
   if ('files' in loaded && loaded.files.size > 0) return loaded;
   const folder = mkdtempSync(join(tmpdir(), 'cascata-case-'));
   try {
@@ -34,9 +35,9 @@ export function loadWithFiles(source: CaseSource): LoadedCase {
 }
 
 /** Undefined when the source is gone or no longer loads. */
-export function loadIfPossible(source: CaseSource): LoadedCase | undefined {
+export function loadIfPossible(source: CaseSource, reading: Reading): LoadedCase | undefined {
   try {
-    return loadWithFiles(source);
+    return loadWithFiles(source, reading);
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
@@ -48,14 +49,27 @@ export function inputFiles({ files }: LoadedCase): Map<string, Uint8Array> {
   return new Map([...files].map(([name, bytes]) => [`${INPUTS}/${name}`, bytes]));
 }
 
+/** The run's inputs, read again and without its settings. */
 export function keptCase(store: Store, run: RunDefinition): Case {
-  return loadCase(store.locate(`${INPUTS}/${run.entry}`)).study;
+  return loadCase(store.locate(`${INPUTS}/${run.entry}`), readingOf(run)).study;
 }
+
+/** The case that the run works on. What it stored comes first: a later version may read its inputs otherwise. */
+export async function runCase(store: Store, run: RunDefinition): Promise<Case> {
+  return (await store.findJson<Case>(CASE)) ?? applySettings(keptCase(store, run), run.settings);
+}
+
+/** Runs of version 0.2 and before kept fewer of a deck's files than are read now. */
+export const predatesReader = ({ settings }: RunDefinition) => settings.hydraulics === undefined;
 
 export function isCaseOf(run: RunDefinition, loaded: LoadedCase): boolean {
   const files = inputFiles(loaded);
   const kept = Object.keys(run.inputs).filter((path) => path.startsWith(`${INPUTS}/`));
-  return kept.length === files.size && [...files].every(([path, bytes]) => run.inputs[path] === sha256(bytes));
+  const isUnchanged = (path: string) => {
+    const bytes = files.get(path);
+    return bytes !== undefined && sha256(bytes) === run.inputs[path];
+  };
+  return kept.every(isUnchanged) && (kept.length === files.size || predatesReader(run));
 }
 
 /** Writes each input that is missing or damaged and that `originals` has unchanged. A step that lacks one says so. */

@@ -3,9 +3,10 @@ import { randomUUID } from 'node:crypto';
 import { dirname, resolve } from 'node:path';
 import { PLANNERS } from '../activities/roll/planners.js';
 import { checkedPathCount } from '../activities/training/problem.js';
-import type { LoadedCase } from '../data/load.js';
+import { checkReading, type LoadedCase } from '../data/load.js';
+import { publicationNotice } from '../data/newave/publications.js';
 import { readControl } from '../data/run/control.js';
-import { findDefinition, readDefinition, type RunDefinition } from '../data/run/definition.js';
+import { findDefinition, readDefinition, readingOf, type RunDefinition } from '../data/run/definition.js';
 import { CASE, CONTROL, LOG, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
 import { hashedUnder } from '../data/run/manifest.js';
 import { terminalCutsFrom } from '../data/run/terminal.js';
@@ -31,6 +32,8 @@ import {
   keptCase,
   loadIfPossible,
   loadWithFiles,
+  predatesReader,
+  runCase,
   sourceName,
   type CaseSource,
 } from './inputs.js';
@@ -74,7 +77,8 @@ export async function prepareCommand(store: Store, command: Command, source: Cas
 
 export async function prepareResume(store: Store, further: Further = {}): Promise<PreparedRun> {
   const found = await readDefinition(store);
-  return goOn(store, found, further, () => loadIfPossible(found.source));
+  const reading = { ...readingOf(found), publication: found.request.publication };
+  return goOn(store, found, further, () => loadIfPossible(found.source, reading));
 }
 
 /** Fits the models and counts the paths without storing anything, so that what a step would refuse is refused now. */
@@ -127,7 +131,8 @@ const withFullPaths = ({ terminalRun, ...request }: SettingsRequest): SettingsRe
   terminalRun === undefined ? request : { ...request, terminalRun: resolve(terminalRun) };
 
 export async function begin(command: Command, source: CaseSource, asked: SettingsRequest): Promise<PreparedRun> {
-  const loaded = loadWithFiles(source);
+  const loaded = loadWithFiles(source, asked);
+  checkReading(loaded, asked);
   const request = withFullPaths(asked);
   const settings = resolveSettings(command, request, loaded.study);
   const study = applySettings(loaded.study, settings);
@@ -149,7 +154,9 @@ export async function begin(command: Command, source: CaseSource, asked: Setting
   const { length } = study.ignored;
   const ignored =
     length > 0 ? [`The model leaves out ${length} things in the input. "cascata inspect" lists them.`] : [];
-  return { run, originals: () => Promise.resolve(files), warnings: [...warningsAbout(study), ...ignored] };
+  const publication = loaded.publication ? [publicationNotice(loaded.publication)] : [];
+  const warnings = [...publication, ...warningsAbout(study), ...ignored];
+  return { run, originals: () => Promise.resolve(files), warnings };
 }
 
 /** An unfinished run goes on from its own copy, whatever has become of its source. */
@@ -164,26 +171,38 @@ async function repeat(
     new OtherRun(`${store.folder} ${cause}.\nUse another --out, or "cascata resume" to go on with the run as it was.`);
   if (found.command !== command) throw refuse(`holds a run of "cascata ${found.command}"`);
   const isSamePath = typeof source === 'string' && sourceName(source) === found.source;
-  const loaded = isSamePath ? loadIfPossible(source) : loadWithFiles(source);
+  const reading = { ...readingOf(found), publication: asked.publication };
+  const loaded = isSamePath ? loadIfPossible(source, reading) : loadWithFiles(source, reading);
   const isSameCase = loaded !== undefined && isCaseOf(found, loaded);
   if (!isSameCase && !isSamePath) throw refuse(`holds a run of another case, ${found.source}`);
+  if (!isSameCase && asked.publication !== found.request.publication) {
+    const [was, now] = [found.request, asked].map(({ publication }) => publication ?? 'not given');
+    throw refuse(`holds a run of another publication: --publication was ${was} and is now ${now}`);
+  }
   if (!isSameCase && loaded && (await store.find(RESULT))) throw refuse(`was finished before ${found.source} changed`);
   if (!isSameCase && loaded && !(await holdsWork(store, found)))
     throw refuse(`was begun before ${found.source} changed`);
 
   const request = withFullPaths(asked);
-  const study = () => (isSameCase ? loaded.study : keptCase(store, found));
-  const differences = conflicts(found, request, (each) => resolveSettings(command, each, study()));
+  const stored = !isSameCase && predatesReader(found) ? await store.findJson<Case>(CASE) : undefined;
+  const study = () => (isSameCase ? loaded.study : (stored ?? keptCase(store, found)));
+  const unasked = predatesReader(found) && readingOf(found);
+  const differences = conflicts(found, request, (each) => resolveSettings(command, { ...unasked, ...each }, study()));
   if (differences.length > 0) throw refuse(`holds a run with other settings: ${differences.join('; ')}`);
   const warnings = isSameCase ? [] : [`${found.source} has changed or gone. The run goes on with its own copy.`];
-  const prepared = goOn(store, found, furtherIn(command, request), () => loaded);
+  const prepared = await goOn(store, found, furtherIn(command, request), () => loaded);
   return { ...prepared, warnings: [...prepared.warnings, ...warnings] };
 }
 
-function goOn(store: Store, found: RunDefinition, further: Further, load: () => LoadedCase | undefined): PreparedRun {
+async function goOn(
+  store: Store,
+  found: RunDefinition,
+  further: Further,
+  load: () => LoadedCase | undefined,
+): Promise<PreparedRun> {
   const run = continued(found, further);
   if (run.settings.roll?.months !== found.settings.roll?.months) {
-    checkSettings(run.command, run.settings, applySettings(keptCase(store, found), run.settings));
+    checkSettings(run.command, run.settings, await runCase(store, found));
   }
   const originals = async () => {
     const loaded = load();

@@ -2,7 +2,6 @@ import { readScenarios } from '../data/case/scenarios.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import { SIMULATIONS } from '../data/run/layout.js';
 import type { SimulationRequest } from '../data/run/records.js';
-import { applySettings } from '../data/settings/apply.js';
 import { flagOf } from '../data/settings/continuation.js';
 import type { SimulationSettings } from '../data/settings/schema.js';
 import { readInput, sha256 } from '../data/store/files.js';
@@ -10,7 +9,7 @@ import type { Store } from '../data/store/store.js';
 import { usableYears } from '../model/inflows/history.js';
 import { InputError } from '../model/input-error.js';
 import { notBelowZero } from '../model/system/features.js';
-import { keptCase } from './inputs.js';
+import { runCase } from './inputs.js';
 
 /** Checks what `cascata simulate` was given. The function returned copies any series of the user's into the folder. */
 export async function simulationRequest(
@@ -29,7 +28,7 @@ export async function simulationRequest(
     throw new InputError(`${flagOf(sources[0])} and ${flagOf(sources[1])} ask for different series. Give one of them.`);
   }
   const stages = run.settings.stages + run.settings.postStudy;
-  if (historical && usableYears(keptCase(folder, run), stages).length === 0) {
+  if (historical && usableYears(await runCase(folder, run), stages).length === 0) {
     throw new InputError(`The case has no ${stages} unbroken months of history. Simulate with --scenarios.`);
   }
   if (scenarioFile === undefined) {
@@ -39,7 +38,7 @@ export async function simulationRequest(
       : ({ kind: 'synthetic', count, seed, model } as const);
     return () => Promise.resolve({ scenarios, guideWeight, detail });
   }
-  const { system } = applySettings(keptCase(folder, run), run.settings);
+  const { system } = await runCase(folder, run);
   const keepsNegative = run.settings.negativeInflows !== 'zero';
   const series = readScenarios(scenarioFile, await readInput(scenarioFile), system).map(({ name, plantM3s }) => ({
     name,

@@ -5,7 +5,7 @@ import { csvChunks } from '../../data/export/csv.js';
 import { fileOf, type Format } from '../../data/export/options.js';
 import { resultTables } from '../../data/export/results.js';
 import { loadCase } from '../../data/load.js';
-import { readDefinition, type RunDefinition } from '../../data/run/definition.js';
+import { readDefinition, readingOf, type RunDefinition } from '../../data/run/definition.js';
 import { AGGREGATION, CASE, INFLOW_COMPARISON, INPUTS, RESULTS } from '../../data/run/layout.js';
 import type { ModelRecord } from '../../data/run/records.js';
 import type { RunResult } from '../../data/run/results.js';
@@ -28,7 +28,7 @@ export async function loadInputs({ store }: Thread, { entry, inputs, settings, s
       `${store.locate(path)} is missing or damaged. Put the original back in ${source}, and resume.`,
     );
   }
-  const { study } = loadCase(store.locate(`${INPUTS}/${entry}`));
+  const { study } = loadCase(store.locate(`${INPUTS}/${entry}`), readingOf({ settings }));
   return store.writeJson(CASE, applySettings(study, settings));
 }
 

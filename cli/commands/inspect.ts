@@ -1,37 +1,46 @@
 import type { Command } from 'commander';
+import type { Publication } from '../../data/newave/publications.js';
+import { settingsSchema } from '../../data/settings/schema.js';
+import { sum } from '../../model/sum.js';
 import type { Overview } from '../../model/system/overview.js';
 import type { PlaneFitError } from '../../model/system/planes.js';
+import { addFlags, flagsOf } from '../flags.js';
 import { print, type OutputFlags } from '../output.js';
+import { DECK } from '../settings.js';
 import { counted, facts, number, paragraphs, percent } from '../text/format.js';
 
 export const CASE_HELP = 'a NEWAVE folder or zip, a case file, or "example"';
 
 export function addInspect(program: Command): void {
-  program
+  const command = program
     .command('inspect')
     .description('show what is read from a case, and what the model leaves out')
     .argument('<case>', CASE_HELP)
     .option('--out <folder>', 'write it as a native case, with its tables as CSV')
-    .option('--json', 'print one JSON object')
-    .action(async (source: string, flags: OutputFlags & { out?: string }) => {
-      const [{ loadCase }, { writeCase }, { overviewOf }, { firstPlaneFitErrors }, { planeFitFiles }] =
-        await Promise.all([
-          import('../../data/load.js'),
-          import('../../data/case/write.js'),
-          import('../../model/system/overview.js'),
-          import('../../model/system/planes.js'),
-          import('../../data/export/plane-fit.js'),
-        ]);
-      const { study } = loadCase(source);
-      const planeFit = firstPlaneFitErrors(study.system);
-      const caseFile = flags.out === undefined ? undefined : writeCase(study, flags.out, await planeFitFiles(planeFit));
-      return print(flags, { ...overviewOf(study), planeFit, caseFile }, overviewText);
-    });
+    .option('--json', 'print one JSON object');
+  addFlags(command, 'Deck:', settingsSchema.shape, DECK);
+  command.action(async (source: string, flags: OutputFlags & { out?: string }) => {
+    const [{ checkReading, loadCase }, { writeCase }, { overviewOf }, { firstPlaneFitErrors }, { planeFitFiles }] =
+      await Promise.all([
+        import('../../data/load.js'),
+        import('../../data/case/write.js'),
+        import('../../model/system/overview.js'),
+        import('../../model/system/planes.js'),
+        import('../../data/export/plane-fit.js'),
+      ]);
+    const reading = flagsOf(settingsSchema.shape, flags);
+    const loaded = loadCase(source, reading);
+    checkReading(loaded, reading);
+    const { study, publication } = loaded;
+    const planeFit = firstPlaneFitErrors(study.system);
+    const caseFile = flags.out === undefined ? undefined : writeCase(study, flags.out, await planeFitFiles(planeFit));
+    return print(flags, { ...overviewOf(study), publication, planeFit, caseFile }, overviewText);
+  });
 }
 
 function planeFitText(errors: readonly PlaneFitError[]): string {
-  const mean = (share: 'rmsShare' | 'constantRmsShare') =>
-    percent(errors.reduce((total, error) => total + error[share], 0) / errors.length);
+  const mean = (key: 'rmsShare' | 'constantRmsShare') =>
+    percent(sum(errors.map((error) => error[key])) / errors.length);
   const worst = errors.reduce((a, b) => (b.rmsShare > a.rmsShare ? b : a));
   return (
     `Planes miss the exact generation by ${mean('rmsShare')} of capacity (RMS, mean of ${counted(errors.length, 'plant')}), ` +
@@ -39,13 +48,20 @@ function planeFitText(errors: readonly PlaneFitError[]): string {
   );
 }
 
-function overviewText(overview: Overview & { planeFit: readonly PlaneFitError[]; caseFile?: string }): string {
-  const { history, cvar, constraints, caseFile } = overview;
+interface Inspection extends Overview {
+  readonly publication?: Publication;
+  readonly planeFit: readonly PlaneFitError[];
+  readonly caseFile?: string;
+}
+
+function overviewText(overview: Inspection): string {
+  const { history, cvar, constraints, publication, caseFile } = overview;
   const listed = (heading: string, items: readonly string[]) => items.length > 0 && [heading, ...items].join('\n  - ');
   const { firstMonthThermalMinMw: minMw, firstMonthThermalMaxMw: maxMw } = overview;
   const { initialStoredEnergyMwMonth: stored, maxStoredEnergyMwMonth: room } = overview;
   return paragraphs(
     overview.name,
+    publication && `Read from ${publication.name}, publication ${publication.number} of ${publication.among.length}`,
     facts([
       ['Study', `${overview.studyMonths} months from ${overview.firstMonth}, and ${overview.postStudyMonths} after`],
       ['Hydro', `${counted(overview.hydroPlants, 'plant')}, ${counted(overview.reservoirs, 'reservoir')}`],

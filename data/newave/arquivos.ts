@@ -1,29 +1,47 @@
-/** caso.dat names the index, arquivos.dat, in which a file's line gives its role. */
-import { readSettings, type Settings } from './dger.js';
+/** caso.dat names the index, arquivos.dat, which names the file that has each role. */
+import { InputError } from '../../model/input-error.js';
+import type { Ignore, Reading } from './conventions.js';
+import { endsBeforeRees, readSettings, type Settings } from './dger.js';
 import { quoted, refuse, text, type Columns, type Line } from './fields.js';
 import { CASO, isPlainName, type DeckFile, type DeckFiles } from './files.js';
 import type { Horizon } from './horizon.js';
-import { cursorOf, positionalLines, refuseTruncated, type Cursor } from './lines.js';
-import { InputError } from '../../model/input-error.js';
+import { cursorOf, linesByLabel, plainLabel, positionalLines, refuseTruncated } from './lines.js';
+import type { Cursor, Place } from './lines.js';
 
-// prettier-ignore
-const INDEX_LINE = {
-  dger: 1, sistema: 2, confhd: 3, modif: 4, conft: 5, term: 6, clast: 7, exph: 8, expt: 9, patamar: 10, manutt: 18,
-  vazpast: 20, c_adic: 23, loss: 24, gtminpat: 25, dsvagua: 28, penalid: 29, curva: 30, agrint: 31, adterm: 32,
-  ghmin: 33, cvar: 35, ree: 36, re: 37, volref_saz: 45,
-};
+const ROLES = {
+  dger: [/^DADOSGERAIS/, 1],
+  sistema: [/^DADOSDOSSUB/, 2],
+  confhd: [/^CONFIGURACAOHID/, 3],
+  modif: [/^ALTERACAO/, 4],
+  conft: [/^CONFIGURACAOTERM/, 5],
+  term: [/^DADOSDASUSINASTERM/, 6],
+  clast: [/CLASSESTERM/, 7],
+  exph: [/EXPANSAOHID/, 8],
+  expt: [/EXPANSAOTERM/, 9],
+  patamar: [/PATAMARESMERCADO/, 10],
+  manutt: [/MANUTPROG/, 18],
+  vazpast: [/TENDHID/, 20],
+  c_adic: [/CARGASADIC/, 23],
+  loss: [/FATORESDEPERDA/, 24],
+  gtminpat: [/GTMIN/, 25],
+  dsvagua: [/DSVAGUA|USOSAGUA/, 28],
+  penalid: [/PENALID/, 29],
+  curva: [/CGUIA/, 30],
+  agrint: [/AGRUPAMENTO/, 31],
+  adterm: [/DESPANTEC/, 32],
+  ghmin: [/GERHIDR?MIN/, 33],
+  cvar: [/CVAR/, 35],
+  ree: [/RESEREQ/, 36],
+  re: [/RESTRICOESELET/, 37],
+  volref_saz: [/VOLUMEREF/, 45],
+} as const satisfies Record<string, Place>;
+const LABEL: Columns = [1, 28];
 const NAME: Columns = [31, 70];
 
-export type Role = keyof typeof INDEX_LINE;
-
-/** Notes that several files share. */
-export const OTHER_PLANTS = 'records of plants outside the study are not used';
-export const OTHER_MONTHS = 'records for months outside the study are not used';
-
-/** Notes something that a file says and the model does not use. Notes with one sentence share a list of items. */
-export type Ignore = (sentence: string, item?: string | number) => void;
+export type Role = keyof typeof ROLES;
 
 export interface Deck {
+  readonly hydraulics: NonNullable<Reading['hydraulics']>;
   readonly settings: Settings;
   readonly horizon: Horizon;
   readonly files: DeckFiles;
@@ -46,22 +64,24 @@ export function fileNamedAt(files: DeckFiles, line: Line, columns: Columns | und
   return files.find(name) ?? refuse(line, place, `${name} is missing from the deck. Add it, or correct its name.`);
 }
 
-export function openIndex(files: DeckFiles): Deck {
+export function openIndex(files: DeckFiles, { hydraulics = 'newave' }: Reading = {}): Deck {
   const named = (name: string) => {
     const file = files.find(name);
     if (!file) throw new InputError(`${name} is missing from the deck. Add it beside ${CASO}.`);
     return file;
   };
   const caso = cursorOf(named(CASO)).next('the name of the index file');
-  const index = positionalLines(fileNamedAt(files, caso, undefined, caso.text.trim()), /cvar/i, INDEX_LINE.cvar);
+  const index = positionalLines(fileNamedAt(files, caso, undefined, caso.text.trim()), /cvar/i, ROLES.cvar[1]);
+  const lines = linesByLabel(index, (line) => plainLabel(line, LABEL), ROLES);
   const nameOf = (role: Role) => {
-    const line = index.at(INDEX_LINE[role] - 1);
+    const line = lines[role];
     return (line && text(NAME).read(line)) || undefined;
   };
   const fileOf = (role: Role) => {
-    const line = index.at(INDEX_LINE[role] - 1) ?? refuseTruncated(index, `line ${INDEX_LINE[role]}, for ${role}.dat`);
+    const line = lines[role] ?? refuseTruncated(index, `line ${ROLES[role][1]}, for ${role}.dat`);
     return fileNamedAt(files, line, NAME, nameOf(role) ?? '');
   };
+  refuseIfBeforeRees(files, fileOf('dger'), nameOf('ree'));
 
   const notes = new Map<string, Set<string | number>>();
   const ignoreIn = (file: string): Ignore => {
@@ -73,6 +93,7 @@ export function openIndex(files: DeckFiles): Deck {
   };
   const settings = readSettings(fileOf('dger'));
   return {
+    hydraulics,
     settings,
     horizon: settings.horizon,
     files,
@@ -89,6 +110,16 @@ export function openIndex(files: DeckFiles): Deck {
     ignoreIn,
     ignored: () => [...notes].map(([note, items]) => `${note}${items.size > 0 ? ` (${[...items].join(', ')})` : ''}.`),
   };
+}
+
+/** Any one sign alone is a file that was lost or cut short, which its own reader reports. */
+function refuseIfBeforeRees(files: DeckFiles, dger: DeckFile, reeName: string | undefined): void {
+  const signs = [reeName === undefined, !files.find(reeName ?? 'ree.dat'), endsBeforeRees(dger)];
+  if (signs.filter(Boolean).length < 2) return;
+  throw new InputError(
+    'This deck is too old: it is from before NEWAVE grouped its plants into REEs, in ree.dat. ' +
+      'Use a deck that has that file, or write the study as a case file.',
+  );
 }
 
 /** Notes on the file that has a role. */

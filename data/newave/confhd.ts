@@ -90,7 +90,7 @@ export function readSites(deck: Deck, rees: Rees): Sites {
   });
 }
 
-export function refuseCycles(sites: Sites): void {
+function refuseCycles(sites: Sites): void {
   const reachSea = new Set<Site>();
   for (const start of sites.values()) {
     const path: Site[] = [];
@@ -106,28 +106,47 @@ export function refuseCycles(sites: Sites): void {
   }
 }
 
-// A fictitious plant is a copy with no productivity, through which a reservoir counts towards another REE's plants. confhd.dat cuts real rivers to make room for the copies; here they are joined again.
+// A fictitious plant is a copy with no productivity, through which a reservoir counts towards another REE's plants.
+// confhd.dat cuts real rivers to make room for the copies; here they are joined again.
 
-const isFictitious = ({ name }: Site) => /^FICT[. ]/i.test(name);
+/** By code, the real plant that each one is or copies. */
+export type Twins = (code: number) => Site;
 
-/** The real plant on the same flow station. A real plant is its own twin. */
-export function twinOf(sites: Sites, site: Site): Site {
-  if (!isFictitious(site)) return site;
-  const twins = [...sites.values()].filter((other) => other.station === site.station && !isFictitious(other));
-  if (twins.length === 1) return twins[0];
-  const cause = `${labelOf(site)} is fictitious, and ${twins.length} real plants have its station ${site.station}.`;
-  return refuse(site.line, CONFHD.station, `${cause} Give it the station of the one plant that it copies.`);
+/**
+ * A copy has no productivity, and shares its flow station with a plant that has some. A real lake that only feeds that
+ * plant looks the same, but flows into it. A copy of a plant that has no productivity either is known only by its name.
+ */
+export function findTwins(sites: Sites, generates: (site: Site) => boolean): Twins {
+  const all = [...sites.values()];
+  const flowsInto = ({ downstream }: Site, other: Site): boolean => {
+    const below = sites.get(downstream);
+    return below !== undefined && (below === other || flowsInto(below, other));
+  };
+  const isFictitious = (site: Site) => {
+    if (generates(site)) return false;
+    const others = all.filter((other) => other.station === site.station && generates(other));
+    return (others.length > 0 && !others.some((other) => flowsInto(site, other))) || /^FICT?[. ]/i.test(site.name);
+  };
+  const twinOf = (site: Site) => {
+    if (!isFictitious(site)) return site;
+    const twins = all.filter((other) => other.station === site.station && !isFictitious(other));
+    if (twins.length === 1) return twins[0];
+    const cause = `${labelOf(site)} is fictitious, and ${twins.length} real plants have its station ${site.station}.`;
+    return refuse(site.line, CONFHD.station, `${cause} Give it the station of the one plant that it copies.`);
+  };
+  const twins = Object.fromEntries(all.map((site) => [site.code, twinOf(site)]));
+  return (code) => twins[code];
 }
 
-export function realSites(sites: Sites): Sites {
-  const copies = [...sites.values()].filter(isFictitious);
-  const outlets = new Map(copies.map((copy) => [twinOf(sites, copy).code, copy.downstream]));
+export function realSites(sites: Sites, twinOf: Twins): Sites {
+  const copies = [...sites.values()].filter((site) => twinOf(site.code) !== site);
+  const outlets = new Map(copies.map((copy) => [twinOf(copy.code).code, copy.downstream]));
   const real = new Map<number, Site>();
   for (const site of sites.values()) {
-    if (isFictitious(site)) continue;
+    if (copies.includes(site)) continue;
     let below = sites.get(site.downstream || (outlets.get(site.code) ?? 0));
-    if (below && isFictitious(below) && twinOf(sites, below) === site) below = sites.get(below.downstream);
-    real.set(site.code, { ...site, downstream: below ? twinOf(sites, below).code : 0 });
+    if (below && twinOf(below.code) === site) below = sites.get(below.downstream);
+    real.set(site.code, { ...site, downstream: below ? twinOf(below.code).code : 0 });
   }
   refuseCycles(real);
   return real;

@@ -1,7 +1,8 @@
-/** Finding a deck in a folder or a zip archive. Nothing is ever unpacked to disk. */
+/** Finding decks in a folder or a zip archive, or in the archives that it holds. Nothing is ever unpacked to disk. */
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { InputError } from '../../model/input-error.js';
+import { sum } from '../../model/sum.js';
 import { zipEntries, type Entry } from './zip.js';
 
 const LIMITS = { archiveMiB: 512, fileMiB: 16, entries: 10_000, nesting: 8 };
@@ -26,20 +27,71 @@ export function isPlainName(name: string): boolean {
   return /^[^\\/:*?"<>|\p{Cc}]+$/u.test(name) && !/^\.+$/.test(name);
 }
 
-export function openDeck(path: string): DeckFiles {
+export interface FoundDeck {
+  /** The path of its folder or archive within the source. */
+  readonly name: string;
+  readonly isArchive: boolean;
+  readonly modified: number;
+  readonly files: DeckFiles;
+}
+
+/** At least one. Archives within the source are opened only if it has no deck of its own, and those within them never. */
+export function findDecks(path: string): FoundDeck[] {
   const isFolder = onDisk(path, () => statSync(path).isDirectory());
-  return deckAmong(path, isFolder ? folderEntries(path) : zipEntries(path, readArchive(path)));
+  return decksAmong(path, isFolder ? folderEntries(path) : zipEntries(path, readArchive(path)));
 }
 
 /** A deck held in memory, by path. */
 export function deckOf(files: ReadonlyMap<string, Uint8Array>): DeckFiles {
-  const entries = [...files].map(([path, bytes]) => ({ path, size: () => bytes.length, read: () => bytes }));
-  return deckAmong('The deck', entries);
+  const entries = [...files].map(([path, bytes]) => ({
+    path,
+    size: () => bytes.length,
+    modified: () => 0,
+    read: () => bytes,
+  }));
+  return decksAmong('The deck', entries)[0].files;
 }
 
-function deckAmong(source: string, listing: Iterable<Entry>): DeckFiles {
-  const entries = checked(source, listing);
-  const folder = deckFolder(source, entries);
+/** The limits hold for the source and the archives within it together. */
+function decksAmong(source: string, listing: Iterable<Entry>): FoundDeck[] {
+  const count = { entries: 0 };
+  const entries = checked(source, listing, count);
+  const own = deckFolders(entries).map((folder): FoundDeck => ({
+    name: folder,
+    isArchive: false,
+    modified: 0,
+    files: filesIn(source, entries, folder),
+  }));
+  if (own.length > 0) return own;
+
+  const archives = entries.filter(isArchive);
+  if (sum(archives.map(({ size }) => size())) > LIMITS.archiveMiB * 2 ** 20)
+    throw new InputError(
+      `The archives in ${source} are over the limit of ${LIMITS.archiveMiB} MiB. Unpack it and give the deck's own.`,
+    );
+  const unopened: string[] = [];
+  const inner = archives.flatMap((archive) => {
+    const name = `${source}/${archive.path}`;
+    const { buffer, byteOffset, length } = archive.read();
+    const listed = zipEntries(name, Buffer.from(buffer, byteOffset, length));
+    const within = checked(name, listed, count, archive.path.split('/').length);
+    unopened.push(...within.filter(isArchive).map(({ path }) => `${archive.path}/${path}`));
+    return deckFolders(within).map((folder, _, folders): FoundDeck => ({
+      name: folders.length > 1 ? posix.join(archive.path, folder) : archive.path,
+      isArchive: folders.length === 1,
+      modified: archive.modified(),
+      files: filesIn(name, within, folder),
+    }));
+  });
+  if (inner.length > 0) return inner;
+  const wayOut =
+    unopened.length > 0
+      ? `Archives nested more than two deep are not opened: give the deck's own (${unopened.sort().slice(0, 10).join(', ')}).`
+      : 'Give a folder or zip that has one.';
+  throw new InputError(`${source} has no ${CASO}, the file that starts a NEWAVE deck. ${wayOut}`);
+}
+
+function filesIn(source: string, entries: readonly Entry[], folder: string): DeckFiles {
   const siblings = entries.filter(({ path }) => posix.dirname(path) === folder);
   const used = new Map<string, Uint8Array>();
   const find = (wanted: string) => {
@@ -60,35 +112,25 @@ function deckAmong(source: string, listing: Iterable<Entry>): DeckFiles {
 const isNamed = ({ path }: Pick<Entry, 'path'>, name: string) =>
   posix.basename(path).toLowerCase() === name.toLowerCase();
 
-function checked(source: string, listing: Iterable<Entry>): Entry[] {
+/** macOS leaves a hidden file beside each real one. */
+const isArchive = ({ path }: Entry) => /^[^.].*\.zip$/i.test(posix.basename(path));
+
+const deckFolders = (entries: readonly Entry[]) =>
+  [...new Set(entries.filter((entry) => isNamed(entry, CASO)).map(({ path }) => posix.dirname(path)))].sort();
+
+/** `count` has the entries that were listed before, and `depth` the folders and archives around these. */
+function checked(source: string, listing: Iterable<Entry>, count: { entries: number }, depth = 0): Entry[] {
   const entries: Entry[] = [];
   for (const entry of listing) {
     const refuse = (cause: string) => new InputError(`${source} ${cause}. Give the deck's own folder, or a zip of it.`);
     const parts = entry.path.split('/').filter((part) => part !== '' && part !== '.');
     if (/^(\/|[a-z]:\/)/i.test(entry.path) || parts.includes('..'))
       throw refuse(`holds ${JSON.stringify(entry.path)}, a path that leads outside it`);
-    if (parts.length > LIMITS.nesting + 1) throw refuse(`has folders nested more than ${LIMITS.nesting} deep`);
-    if (entries.push({ ...entry, path: posix.normalize(entry.path) }) > LIMITS.entries)
-      throw refuse(`holds more than ${LIMITS.entries} files`);
+    if (depth + parts.length > LIMITS.nesting + 1) throw refuse(`has folders nested more than ${LIMITS.nesting} deep`);
+    if (++count.entries > LIMITS.entries) throw refuse(`holds more than ${LIMITS.entries} files`);
+    entries.push({ ...entry, path: posix.normalize(entry.path) });
   }
   return entries.filter(({ path }) => !path.endsWith('/'));
-}
-
-function deckFolder(source: string, entries: readonly Entry[]): string {
-  const folders = [...new Set(entries.filter((entry) => isNamed(entry, CASO)).map(({ path }) => posix.dirname(path)))];
-  if (folders.length === 1) return folders[0];
-  if (folders.length > 1) {
-    const list = folders.sort().join(', ');
-    throw new InputError(
-      `${source} holds ${folders.length} decks, in ${list}. Give the folder of one, or a zip of it.`,
-    );
-  }
-  const archives = entries.map(({ path }) => path).filter((path) => /\.zip$/i.test(path));
-  const wayOut =
-    archives.length > 0
-      ? `Archives inside it are not opened: give the deck's own (${archives.sort().slice(0, 10).join(', ')}).`
-      : 'Give a folder or zip that has one.';
-  throw new InputError(`${source} has no ${CASO}, the file that starts a NEWAVE deck. ${wayOut}`);
 }
 
 /** What lies below a deck's folder is not listed, and links to folders are not followed. */
@@ -99,7 +141,8 @@ function* folderEntries(root: string, folder = '.'): Generator<Entry> {
     const path = posix.join(folder, child.name);
     const full = join(root, path);
     const read = () => onDisk(full, () => readFileSync(full));
-    yield { path: child.isDirectory() ? `${path}/` : path, size: () => sizeOf(full), read };
+    const modified = () => onDisk(full, () => statSync(full).mtimeMs);
+    yield { path: child.isDirectory() ? `${path}/` : path, size: () => sizeOf(full), modified, read };
     if (child.isDirectory() && !isDeck && !child.name.startsWith('.')) yield* folderEntries(root, path);
   }
 }

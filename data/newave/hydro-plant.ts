@@ -1,13 +1,14 @@
 /** One hydro plant month by month, from its register, its changes and its expansion. */
-import { formatMonth, type Month } from '../../model/system/calendar.js';
+import { sum } from '../../model/sum.js';
+import { at, formatMonth, type Month } from '../../model/system/calendar.js';
 import { meanBetween } from '../../model/system/polynomial.js';
-import { exactGenerationMw } from '../../model/system/production.js';
+import { fixedForebayM, netHeadM } from '../../model/system/production.js';
 import type { Hydraulics, HydroPlant } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
 import { CONFHD, labelOf, type Site } from './confhd.js';
 import { UNIT, type Expansion } from './exph.js';
 import { refuse } from './fields.js';
-import { LEVEL, type UnitSet } from './hidr.js';
+import { LEVEL, type Register, type UnitSet } from './hidr.js';
 import { frozen, series, stepwise } from './horizon.js';
 import type { Modified } from './modif.js';
 import { operatingLimits } from './operating-limits.js';
@@ -20,11 +21,31 @@ export interface PlantData extends Modified {
 
 export type DeckPlant = HydroPlant & { readonly ree: number; readonly hydraulics: Hydraulics };
 
+/** NEWAVE rates turbines at the mean head from an empty lake to this fraction of its useful volume. */
+const RATING_STORAGE = 0.65;
+
 /** MW per m³/s with the lake at its mean level between two volumes (equations 17 to 19 of the thesis). */
 export function productivityBetween(hydraulics: Hydraulics, t: number, fromHm3: number, toHm3: number): number {
-  const atMeanHead = { ...hydraulics, levelM: [meanBetween(hydraulics.levelM, fromHm3, toHm3)], tailraceM: undefined };
-  return exactGenerationMw(atMeanHead, t, { volumeHm3: 0, turbinedM3s: 1, spilledM3s: 0 });
+  return hydraulics.specificProductivity * headBetween(hydraulics, t, fromHm3, toHm3);
 }
+
+/** The net head over the mean tailrace level. */
+function headBetween(hydraulics: Hydraulics, t: number, fromHm3: number, toHm3: number): number {
+  const forebayM = fixedForebayM(hydraulics, t) ?? meanBetween(hydraulics.levelM, fromHm3, toHm3);
+  return netHeadM(hydraulics, forebayM, at(hydraulics.meanTailraceM, t));
+}
+
+/** What the turbines swallow at a head, or what fills the generators there if that is less. */
+function flowAtHeadM3s({ headExponent, specificProductivity }: Register, sets: readonly UnitSet[], headM: number) {
+  const turbinesM3s = sets.map(
+    ({ units, unitM3s, nominalHeadM }) =>
+      units * unitM3s * (nominalHeadM > 0 ? (headM / nominalHeadM) ** headExponent : 1),
+  );
+  const mwPerM3s = specificProductivity * headM;
+  return mwPerM3s > 0 ? Math.min(sum(turbinesM3s), installedMw(sets) / mwPerM3s) : 0;
+}
+
+const installedMw = (sets: readonly UnitSet[]) => sum(sets.map(({ units, unitMw }) => units * unitMw));
 
 export function hydroPlant(deck: Deck, data: PlantData): DeckPlant {
   const { horizon } = deck;
@@ -37,10 +58,14 @@ export function hydroPlant(deck: Deck, data: PlantData): DeckPlant {
   const productivity = (month: Month) =>
     productivityBetween(hydraulics, month - horizon.from, minVolumeHm3, maxVolumeHm3);
   const availability = (1 - register.forcedOutagePercent / 100) * (1 - register.plannedOutagePercent / 100);
-  const available = (rating: 'unitMw' | 'unitM3s') =>
+  const flowM3s = (sets: readonly UnitSet[], month: Month) => {
+    if (deck.hydraulics === 'simple') return sum(sets.map(({ units, unitM3s }) => units * unitM3s));
+    const ratingHm3 = minVolumeHm3 + RATING_STORAGE * (maxVolumeHm3 - minVolumeHm3);
+    return flowAtHeadM3s(register, sets, headBetween(hydraulics, month - horizon.from, minVolumeHm3, ratingHm3));
+  };
+  const available = (rating: (sets: readonly UnitSet[], month: Month) => number) =>
     series(horizon, (month) => {
-      const sets = month < firstMonth ? [] : setsAt(data, frozen(horizon, month));
-      const total = sets.reduce((sum, set) => sum + set.units * set[rating], 0);
+      const total = rating(month < firstMonth ? [] : setsAt(data, frozen(horizon, month)), month);
       if (productivity(month) > 0) return availability * total;
       if (total === 0 || register.specificProductivity === 0) return 0;
       const cause = `${labelOf(site)} has no head in ${formatMonth(month)}: its tailrace is as high as its lake.`;
@@ -60,8 +85,8 @@ export function hydroPlant(deck: Deck, data: PlantData): DeckPlant {
     ),
     ...(firstMonth > horizon.from && { operatesFrom: firstMonth - horizon.from }),
     productivity: series(horizon, productivity),
-    maxTurbinedM3s: available('unitM3s'),
-    maxGenerationMw: available('unitMw'),
+    maxTurbinedM3s: available(flowM3s),
+    maxGenerationMw: available(installedMw),
     ...operatingLimits(deck, data, firstMonth, maxVolumeHm3 > minVolumeHm3),
     ...(register.evaporationMm.some((mm) => mm !== 0) && { evaporationMm: register.evaporationMm }),
     hydraulics,
@@ -97,12 +122,20 @@ function firstMonthOf({ site, expansion }: PlantData): Month {
     : units.reduce((first, { entry }) => Math.min(first, entry), Infinity);
 }
 
-function setsAt({ site, register, expansion }: PlantData, month: Month): UnitSet[] {
+/**
+ * hidr.dat describes a plant as it will end up. A new one starts with no units. A growing one starts with those that
+ * modif.dat counts; if it counts none, with hidr.dat's in the sets that exph.dat adds nothing to.
+ */
+function setsAt({ site, register, countedSets, expansion }: PlantData, month: Month): UnitSet[] {
+  const standsAlready = (index: number) => {
+    if (site.status !== 'EE' || !expansion) return site.status !== 'NE';
+    return countedSets.length > 0 ? countedSets.includes(index) : expansion.units.every(({ set }) => set !== index + 1);
+  };
   return register.sets.map((set, index) => {
     const added = expansion?.units.filter((unit) => unit.set === index + 1 && unit.entry <= month) ?? [];
     if (added.length > 0 && set.unitMw === 0)
       refuse(added[0].line, UNIT.set, `hidr.dat gives ${labelOf(site)} no set ${index + 1}. Use one of its sets.`);
-    const existing = site.status !== 'NE' && index < register.setCount ? set.units : 0;
+    const existing = index < register.setCount && standsAlready(index) ? set.units : 0;
     return { ...set, units: existing + added.length };
   });
 }

@@ -1,12 +1,17 @@
 /** The hydro plants, both as confhd.dat links them and as the rivers do. */
+import { at } from '../../model/system/calendar.js';
+import type { Hydraulics, HydroPlant } from '../../model/system/system.js';
 import { ignoreOf, type Deck } from './arquivos.js';
-import { readSites, realSites, twinOf, type Rees, type Sites } from './confhd.js';
+import { findTwins, readSites, realSites, type Rees, type Sites, type Twins } from './confhd.js';
 import { readExpansions } from './exph.js';
-import { readRegister } from './hidr.js';
-import { hydroPlant, type DeckPlant, type PlantData } from './hydro-plant.js';
+import { openRegister, type Register } from './hidr.js';
+import { series } from './horizon.js';
+import { hydroPlant, productivityBetween, type DeckPlant, type PlantData } from './hydro-plant.js';
+import type { CsvIndex } from './indices.js';
 import { readModifications } from './modif.js';
 import { readMinGeneration, readWithdrawals } from './operating-limits.js';
-import { tailraceCurve } from './tailrace.js';
+import { readReferenceVolumes, type ReferenceVolumes } from './reference-volumes.js';
+import { lakeLevelsM, readTailraceCurves, registerTailrace } from './tailrace.js';
 
 export interface Hydros {
   /** The real plants on the real rivers, and their lines of confhd.dat in the same order. */
@@ -14,25 +19,44 @@ export interface Hydros {
   readonly sites: Sites;
   /** With the fictitious plants and the cut rivers, which is how NEWAVE counts energy and prices water. */
   readonly listed: readonly DeckPlant[];
-  /** The real plant that a listed one is, or copies. */
-  readonly twins: ReadonlyMap<number, number>;
+  readonly twinOf: Twins;
 }
 
-export function readHydros(deck: Deck, rees: Rees, blocks: number): Hydros {
+export function readHydros(deck: Deck, csvIndex: CsvIndex, rees: Rees, blocks: number): Hydros {
   const listedSites = readSites(deck, rees);
-  const sites = realSites(listedSites);
   const hidr = deck.named('hidr.dat');
+  const registerOf = openRegister(hidr);
   const modified = readModifications(deck, listedSites);
   const expansions = readExpansions(deck, listedSites);
   const data = [...listedSites.values()].map((site): PlantData => ({
     site,
     submarket: rees.get(site.ree)?.submarket ?? 0,
     expansion: expansions.get(site.code),
-    ...modified(site, readRegister(hidr, site)),
+    ...modified(site, registerOf(site)),
   }));
+  const generating = data.filter(({ register }) => register.specificProductivity > 0).map(({ site }) => site);
+  const twinOf = findTwins(listedSites, (site) => generating.includes(site));
+  const sites = realSites(listedSites, twinOf);
   const withdrawals = readWithdrawals(deck, listedSites);
   const minGeneration = readMinGeneration(deck, sites, blocks);
   const listed = data.map((each) => hydroPlant(deck, each));
+  const referenceHm3 = readReferenceVolumes(deck, csvIndex);
+  const curvesOf = readTailraceCurves(deck, csvIndex);
+
+  const withTailrace = (plant: DeckPlant, register: Register, below?: DeckPlant): Hydraulics => {
+    const tailraceCurves = curvesOf(plant.code);
+    if (tailraceCurves) {
+      const hasBackwater = below && tailraceCurves.length > 1;
+      const lakeBelowM = hasBackwater && lakeLevelsM(deck, below, referenceHm3, tailraceCurves[0].lakeBelowM);
+      // With these curves NEWAVE takes the forebay level from the volume, and CMONT counts only in the productivity.
+      const { fixedForebayM: _, ...hydraulics } = plant.hydraulics;
+      return { ...hydraulics, tailraceCurves, ...(lakeBelowM && { lakeBelowM }) };
+    }
+    const tailraceM = registerTailrace(plant, register, below);
+    if (!tailraceM && deck.settings.headDependent && plant.maxTurbinedM3s.some((flow) => flow > 0))
+      deck.ignoreIn(hidr.name)('plants without a sound tailrace curve keep their mean tailrace level', plant.code);
+    return { ...plant.hydraulics, ...(tailraceM && { tailraceM }) };
+  };
 
   const plants = listed.flatMap((plant, index): DeckPlant[] => {
     const site = sites.get(plant.code);
@@ -41,9 +65,6 @@ export function readHydros(deck: Deck, rees: Rees, blocks: number): Hydros {
       return [];
     }
     const below = listed.find(({ code }) => code === site.downstream);
-    const tailraceM = tailraceCurve(plant, data[index].register, below);
-    if (!tailraceM && deck.settings.headDependent && plant.maxTurbinedM3s.some((flow) => flow > 0))
-      deck.ignoreIn(hidr.name)('plants without a sound tailrace curve keep their mean tailrace level', plant.code);
     const [withdrawalM3s, minGenerationMw] = [withdrawals.get(plant.code), minGeneration.get(plant.code)];
     return [
       {
@@ -51,10 +72,19 @@ export function readHydros(deck: Deck, rees: Rees, blocks: number): Hydros {
         ...(below && { downstream: below.code }),
         ...(withdrawalM3s?.some((flow) => flow !== 0) && { withdrawalM3s }),
         ...(minGenerationMw && { minGenerationMw }),
-        hydraulics: { ...plant.hydraulics, ...(tailraceM && { tailraceM }) },
+        ...seasonalHead(deck, plant, referenceHm3),
+        hydraulics: withTailrace(plant, data[index].register, below),
       },
     ];
   });
-  const twins = new Map(data.map(({ site }) => [site.code, twinOf(listedSites, site).code]));
-  return { plants, sites, listed, twins };
+  return { plants, sites, listed, twinOf };
+}
+
+function seasonalHead({ horizon }: Deck, plant: DeckPlant, referenceHm3: ReferenceVolumes): Partial<HydroPlant> {
+  const seasonalHeadFactor = series(horizon, (month) => {
+    const [t, hm3] = [month - horizon.from, referenceHm3(plant, month)];
+    const atMeanHead = at(plant.productivity, t);
+    return hm3 === undefined || atMeanHead === 0 ? 1 : productivityBetween(plant.hydraulics, t, hm3, hm3) / atMeanHead;
+  });
+  return seasonalHeadFactor.some((factor) => factor !== 1) ? { seasonalHeadFactor } : {};
 }

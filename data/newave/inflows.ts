@@ -1,34 +1,46 @@
 /** Inflows, from the natural flows of the history (vazoes.dat) and of the past year (vazpast.dat). */
 import type { InflowRecord } from '../../model/inflows/record.js';
 import { InputError } from '../../model/input-error.js';
+import { mean } from '../../model/statistics/moments.js';
+import { sum } from '../../model/sum.js';
 import { formatMonth, monthOf, seasonOf, yearOf, type Month } from '../../model/system/calendar.js';
 import { cascadeOf } from '../../model/system/cascade.js';
 import { ignoreOf, type Deck } from './arquivos.js';
 import { defaultBasins } from './basins.js';
+import { isPadding } from './hidr.js';
 import { CONFHD, labelOf, type Site } from './confhd.js';
 import { byCode, decimal, integer, refuse, repeated } from './fields.js';
 import type { Hydros } from './hydros.js';
 
-export function readInflows(deck: Deck, { plants, sites }: Hydros): InflowRecord {
-  const { upstream } = cascadeOf(plants);
+/** Incremental inflows: each plant's natural flow less those directly above it (equation 24 of the thesis). */
+export function readInflows(deck: Deck, { plants, sites }: Hydros) {
+  const { upstream, headwatersFirst } = cascadeOf(plants);
   const incremental = (natural: readonly number[]) =>
     natural.map((flow, plant) => upstream[plant].reduce((left, above) => left - natural[above], flow));
   const { firstMonth, flowsM3s } = readNaturalFlows(deck, [...sites.values()]);
   const history = { firstMonth, flowsM3s: flowsM3s.map(incremental) };
-  const past = readPastFlows(deck, [...sites.values()]).map(incremental);
-  return { history, past, basins: defaultBasins(plants, history) };
+  const past = readPastFlows(deck, [...sites.values()]).map((stated, lag) => {
+    const season = seasonOf(deck.horizon.from - lag - 1);
+    const meanM3s = (plant: number) =>
+      mean(history.flowsM3s.filter((_, t) => t % 12 === season).map((flows) => flows[plant]));
+    const natural: number[] = [];
+    for (const plant of headwatersFirst)
+      natural[plant] = stated[plant] ?? meanM3s(plant) + sum(upstream[plant].map((above) => natural[above]));
+    return incremental(natural);
+  });
+  return { history, past, basins: defaultBasins(plants, history) } satisfies InflowRecord;
 }
 
 // vazoes.dat: natural flows, a little-endian record of every station for each month.
 
 /** Far above the Amazon in flood. */
-export const MAX_FLOW_M3S = 1e6;
+const MAX_FLOW_M3S = 1e6;
 /** A file of 600 stations, taken for one of 320, seems to go on for decades after the study starts. */
 const MOST_YEARS_AHEAD = 20;
 
 /** By site, over the years that confhd.dat gives all of them. Later records are forecasts or padding. */
-export function readNaturalFlows(deck: Deck, sites: readonly Site[]): { firstMonth: Month; flowsM3s: number[][] } {
-  const { stations, firstFlowYear } = deck.settings;
+function readNaturalFlows(deck: Deck, sites: readonly Site[]): { firstMonth: Month; flowsM3s: number[][] } {
+  const { stations, firstYear: firstFlowYear, line } = deck.settings.flowFile;
   const { name, bytes } = deck.named('vazoes.dat');
   const latest = sites.reduce((a, b) => (b.firstYear > a.firstYear ? b : a));
   const earliest = sites.reduce((a, b) => (b.lastYear < a.lastYear ? b : a));
@@ -60,11 +72,11 @@ export function readNaturalFlows(deck: Deck, sites: readonly Site[]): { firstMon
       )(`only the history that all plants share is used, ${latest.firstYear} to ${earliest.lastYear}`);
   }
 
-  const months = bytes.length / (4 * stations);
-  const end = fileStart + Math.floor(months);
-  const check = `Restore the file, or correct line 21 of dger.dat, which gives it ${stations} stations from ${firstFlowYear}.`;
-  const place = `${name} record ${Math.floor(months) + 1} (${formatMonth(end)})`;
-  if (end <= last || !Number.isInteger(months))
+  const months = Math.floor(bytes.length / (4 * stations));
+  const end = fileStart + months;
+  const check = `Restore the file, or correct line ${line} of dger.dat, which gives it ${stations} stations from ${firstFlowYear}.`;
+  const place = `${name} record ${months + 1} (${formatMonth(end)})`;
+  if (end <= last || !isPadding(bytes.subarray(4 * stations * months)))
     throw new InputError(
       `${place}: the file is cut short here, and the history runs to ${formatMonth(last)}. ${check}`,
     );
@@ -95,16 +107,26 @@ const VAZPAST = {
   flowsM3s: repeated(12, [20, 28], 10, (at) => decimal(at, 'flow', [-MAX_FLOW_M3S, MAX_FLOW_M3S])),
 };
 
-/** By site, the latest month first. Empty when the deck gives no flows by station. */
-export function readPastFlows(deck: Deck, sites: readonly Site[]): number[][] {
+/**
+ * By site, the latest month first. Empty when the deck gives no flows by station. A plant still to be built may have
+ * none.
+ */
+function readPastFlows(deck: Deck, sites: readonly Site[]): (number | undefined)[][] {
   if (deck.settings.pastInflows !== 'byStation') return [];
   const stations = deck.read('vazpast', (cursor) => {
     cursor.header(3);
     return byCode(cursor.records(VAZPAST, 'terminatorOrEnd'), VAZPAST.code);
   });
   const bySite = sites.map((site) => {
+    if (site.status === 'NE' && !stations.has(site.station)) {
+      ignoreOf(deck, 'vazpast')(
+        'plants still to be built that it has no row for start from their monthly means',
+        site.code,
+      );
+      return undefined;
+    }
     const message = `station ${site.station} of ${labelOf(site)} is not in vazpast.dat. Add it, or restore that file.`;
     return (stations.get(site.station) ?? refuse(site.line, CONFHD.station, message)).flowsM3s;
   });
-  return Array.from({ length: 12 }, (_, lag) => bySite.map((flows) => flows[seasonOf(deck.horizon.from - lag - 1)]));
+  return Array.from({ length: 12 }, (_, lag) => bySite.map((flows) => flows?.[seasonOf(deck.horizon.from - lag - 1)]));
 }

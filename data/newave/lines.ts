@@ -1,6 +1,6 @@
 /** A text file of a deck, read from top to bottom. Blank lines are passed over. */
 import { decodeText } from '../text.js';
-import { readRecord, refuse, type Field, type Line, type Values } from './fields.js';
+import { readRecord, refuse, type Columns, type Field, type Line, type Values } from './fields.js';
 import type { DeckFile } from './files.js';
 
 const DOS_END_OF_FILE = '\x1a';
@@ -30,6 +30,46 @@ export function positionalLines(file: DeckFile, landmark: RegExp, usualLine: num
   const lines = linesOf(file);
   const filled = lines.filter(({ text }) => text !== '');
   return landmark.test(filled.at(usualLine - 1)?.text ?? '') ? filled : lines;
+}
+
+/** Where an entry of dger.dat or arquivos.dat stands: its label, and the line that it usually has, if releases agree. */
+export type Place = readonly [label: RegExp, usualLine?: number];
+
+/** In capitals, without accents, blanks or punctuation, in all of which decks differ. */
+export function plainLabel({ text }: Line, [from, to]: Columns): string {
+  const label = text.slice(from - 1, to).normalize('NFD');
+  return label.toUpperCase().replace(/[^A-Z0-9]/g, '');
+}
+
+/**
+ * The line of each entry. Releases add lines, so an entry is found by its label. But labels are comments, which can be
+ * blank or reworded: an entry whose label is nowhere is counted from the last one found, unless that leads to the line
+ * of another. `places` are in their usual order.
+ */
+export function linesByLabel<Key extends string>(
+  lines: readonly Line[],
+  labelOf: (line: Line) => string,
+  places: Readonly<Record<Key, Place>>,
+): Partial<Record<Key, Line>> {
+  const labels = lines.map(labelOf);
+  const entries = Object.entries<Place>(places);
+  const isLabelled = (index: number) => entries.some(([, [label]]) => label.test(labels.at(index) ?? ''));
+  const found: Partial<Record<string, Line>> = {};
+  let shift = 0;
+  for (const [key, [label, usualLine]] of entries) {
+    const expected = (usualLine ?? 1) - 1 + shift;
+    const nearest = [...labels.keys()]
+      .filter((index) => label.test(labels[index]))
+      .sort((a, b) => Math.abs(a - expected) - Math.abs(b - expected))
+      .at(0);
+    if (nearest === undefined) {
+      if (usualLine && expected >= 0 && !isLabelled(expected)) found[key] = lines.at(expected);
+      continue;
+    }
+    found[key] = lines[nearest];
+    if (usualLine) shift = nearest + 1 - usualLine;
+  }
+  return found;
 }
 
 export interface Cursor {

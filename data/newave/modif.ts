@@ -1,9 +1,10 @@
 /** modif.dat: changes to the register, and limits with dates. Its values are separated by blanks, in any columns. */
 import { monthOf } from '../../model/system/calendar.js';
-import { OTHER_MONTHS, type Deck, type Ignore } from './arquivos.js';
+import type { Deck } from './arquivos.js';
+import { OTHER_MONTHS, type Ignore } from './conventions.js';
 import { labelOf, type Site, type Sites } from './confhd.js';
 import { AMOUNT, CODE, MONTH, numberIn, PERCENT, quoted, refuse, YEAR, type Line, type Range } from './fields.js';
-import { COEFFICIENT, LEVEL, MAX_SETS, type Register } from './hidr.js';
+import { COEFFICIENT, LEVEL, MAX_SETS, type Register, type UnitSet } from './hidr.js';
 import type { Horizon, Step } from './horizon.js';
 
 const DATED = ['CFUGA', 'CMONT', 'VAZMINT', 'VMAXT', 'VMINT', 'TURBMAXT', 'TURBMINT'] as const;
@@ -11,6 +12,8 @@ export type DatedKeyword = (typeof DATED)[number];
 
 export interface Modified {
   readonly register: Register;
+  /** The sets, from 0, whose number of units a NUMMAQ record gives. */
+  readonly countedSets: readonly number[];
   /** Volumes are totals in hm³. */
   readonly steps: Readonly<Partial<Record<DatedKeyword, readonly Step[]>>>;
 }
@@ -18,7 +21,7 @@ export interface Modified {
 /** Gives each plant's register with its changes, and its dated values. */
 export function readModifications(deck: Deck, sites: Sites): (site: Site, register: Register) => Modified {
   if (![...sites.values()].some(({ modified }) => modified) && !deck.has('modif'))
-    return (_, register) => ({ register, steps: {} });
+    return (_, register) => ({ register, countedSets: [], steps: {} });
   return deck.read('modif', (cursor, ignore) => {
     const byPlant = new Map<number, Words[]>();
     let current: Words[] | undefined;
@@ -31,6 +34,9 @@ export function readModifications(deck: Deck, sites: Sites): (site: Site, regist
           ignore('plants that confhd.dat does not mark for changes keep their data', code);
         current = byPlant.get(code) ?? [];
         byPlant.set(code, current);
+      } else if (words.keyword === 'CDESVIO' && deck.settings.canals) {
+        const cause = 'dger.dat switches this diversion canal on, and the plant that it feeds would lose its water.';
+        refuse(line, undefined, `${cause} Use flow stations that include the diversion, and switch canals off.`);
       } else if (current) current.push(words);
       else refuse(line, undefined, `${words.keyword} belongs to no plant. Put a USINA line before it.`);
     }
@@ -82,11 +88,17 @@ function modify(site: Site, original: Register, records: readonly Words[], horiz
   };
   const present = DATED.filter((dated) => records.some(({ keyword }) => keyword === dated));
   const steps = present.map((dated) => [dated, records.filter(({ keyword }) => keyword === dated).flatMap(stepOf)]);
-  return { register, steps: Object.fromEntries(steps) as Modified['steps'] };
+  const countedSets = records.filter(({ keyword }) => keyword === 'NUMMAQ').map(setOf);
+  return { register, countedSets, steps: Object.fromEntries(steps) as Modified['steps'] };
 }
+
+const setOf = (words: Words) => words.integer(1, 'set', [1, MAX_SETS]) - 1;
 
 function changeOf(words: Words, register: Register): Partial<Register> | undefined {
   const polynomial = () => [0, 1, 2, 3, 4].map((index) => words.decimal(index, 'coefficient', COEFFICIENT));
+  const withSet = (change: Partial<UnitSet>) => ({
+    sets: register.sets.with(setOf(words), { ...register.sets[setOf(words)], ...change }),
+  });
   switch (words.keyword) {
     case 'VOLMIN':
       return { minVolumeHm3: volumeHm3(words, 0, register) };
@@ -94,11 +106,17 @@ function changeOf(words: Words, register: Register): Partial<Register> | undefin
       return { maxVolumeHm3: volumeHm3(words, 0, register) };
     case 'NUMCNJ':
       return { setCount: words.integer(0, 'number of sets', [0, MAX_SETS]) };
-    case 'NUMMAQ': {
-      const units = words.integer(0, 'number of units', [0, 999]);
-      const set = words.integer(1, 'set', [1, MAX_SETS]) - 1;
-      return { sets: register.sets.with(set, { ...register.sets[set], units }) };
-    }
+    case 'NUMMAQ':
+      return withSet({ units: words.integer(0, 'number of units', [0, 999]) });
+    case 'POTEF':
+    case 'POTEFE':
+      return withSet({ unitMw: words.decimal(0, 'unit power', AMOUNT) });
+    case 'PRODESP':
+      return { specificProductivity: words.decimal(0, 'specific productivity', [0, 1]) };
+    case 'TEIF':
+      return { forcedOutagePercent: words.decimal(0, 'outage rate', PERCENT) };
+    case 'IP':
+      return { plannedOutagePercent: words.decimal(0, 'outage rate', PERCENT) };
     case 'VAZMIN':
       return { minOutflowM3s: words.decimal(0, 'flow', AMOUNT) };
     case 'VOLCOTA':
@@ -116,7 +134,7 @@ function volumeHm3(words: Words, index: number, { minVolumeHm3, maxVolumeHm3 }: 
   const unit = words.at(index + 1);
   if (/^'?H/.test(unit.word)) return value;
   if (!/^'?%/.test(unit.word))
-    refuse(words.line, unit, `the volume has no unit. Write 'h' for hm³, or '%' for a share of the useful volume.`);
-  const share = words.decimal(index, 'percentage', PERCENT) / 100;
-  return share === 1 ? maxVolumeHm3 : minVolumeHm3 + share * (maxVolumeHm3 - minVolumeHm3);
+    refuse(words.line, unit, `the volume has no unit. Write 'h' for hm³, or '%' for per cent of the useful volume.`);
+  const fraction = words.decimal(index, 'percentage', PERCENT) / 100;
+  return fraction === 1 ? maxVolumeHm3 : minVolumeHm3 + fraction * (maxVolumeHm3 - minVolumeHm3);
 }

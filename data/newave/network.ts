@@ -1,13 +1,16 @@
-/** Submarkets and links, from sistema.dat, c_adic.dat, patamar.dat and loss.dat. */
+/** Submarkets and links, from sistema.dat, c_adic.dat, patamar.dat, loss.dat and the files of wind farms. */
 import { mean } from '../../model/statistics/moments.js';
+import { sum } from '../../model/sum.js';
 import type { Month } from '../../model/system/calendar.js';
 import { UNLIMITED, type Link, type Submarket, type System } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
 import { NO_LIMIT, TIE_BREAKS } from './conventions.js';
 import { SIGNED } from './fields.js';
 import { series } from './horizon.js';
+import type { CsvIndex } from './indices.js';
 import { readBlocks, type Blocks } from './patamar.js';
 import { nodeField, pairKey, readSistema, submarketField, type Nodes, type Sistema } from './sistema.js';
+import { readWindFarms, type WindFarm } from './wind.js';
 import { readBlockTable, readYearTable, WIDE_ROWS, type YearTable } from './year-table.js';
 
 export interface Network extends Pick<System, 'blockShares' | 'submarkets' | 'links'> {
@@ -15,44 +18,47 @@ export interface Network extends Pick<System, 'blockShares' | 'submarkets' | 'li
   readonly blocks: number;
 }
 
-export function readNetwork(deck: Deck): Network {
+export function readNetwork(deck: Deck, index: CsvIndex): Network {
   const sistema = readSistema(deck);
   const blocks = readBlocks(deck, sistema);
   return {
     nodes: sistema.nodes,
     blocks: blocks.count,
-    blockShares: blocks.shares,
-    submarkets: submarketsOf(deck, sistema, blocks),
+    blockShares: blocks.durations,
+    submarkets: submarketsOf(deck, sistema, blocks, readWindFarms(deck, index, sistema.nodes, blocks.count)),
     links: linksOf(deck, sistema, blocks),
   };
 }
 
-function submarketsOf(deck: Deck, sistema: Sistema, blocks: Blocks): Submarket[] {
+function submarketsOf(deck: Deck, sistema: Sistema, blocks: Blocks, farms: readonly WindFarm[]): Submarket[] {
   const additionalMw = readAdditionalLoads(deck, sistema.nodes);
   return [...sistema.nodes.values()].map(({ code, name, transit, deficitTiers }) => {
     const sources = sistema.nonSimulated.filter(({ submarket }) => submarket === code);
     const netDemandMw = series(deck.horizon, (month) => {
       const loadMw = (sistema.demandMw.get(code)?.(month) ?? 0) + additionalMw(code, month);
       const givenMw = (block: number) =>
-        sources.reduce((sum, { source, mw }) => sum + mw(month) * blocks.nonSimulated(code, source)(month)[block], 0);
+        sum(sources.map(({ source, mw }) => mw(month) * blocks.nonSimulated(code, source)(month)[block]));
+      const winds = farms.filter(({ submarket }) => submarket === code).map(({ mw }) => mw(month));
       const factors = blocks.load(code)(month);
-      return factors.map((factor, block) => loadMw * factor - givenMw(block) + 0);
+      return factors.map((factor, block) => loadMw * factor - givenMw(block) - sum(winds.map((mw) => mw[block])) + 0);
     });
     return { code, name, transit, netDemandMw, deficitTiers };
   });
 }
 
 function linksOf(deck: Deck, sistema: Sistema, blocks: Blocks): Link[] {
-  const lostShares = readLosses(deck, sistema, blocks.count);
-  return sistema.interchanges.map(({ from, to, limitMw }) => {
-    const share = lostShares.get(pairKey(from, to)) ?? 0;
+  const lostFractions = readLosses(deck, sistema, blocks.count);
+  return sistema.interchanges.map(({ from, to, limitMw, minMw }) => {
+    const share = lostFractions.get(pairKey(from, to)) ?? 0;
     const factors = blocks.interchange(from, to);
+    const minimums = minMw && series(deck.horizon, (month) => factors(month).map((factor) => minMw(month) * factor));
     return {
       from,
       to,
       limitMw: series(deck.horizon, (month) =>
         factors(month).map((factor) => (limitMw(month) === NO_LIMIT ? UNLIMITED : limitMw(month) * factor)),
       ),
+      ...(minimums?.flat().some((mw) => mw > 0) && { minMw: minimums }),
       // What is lost is priced as surplus, or it would pay to be rid of power by sending it round in circles.
       costPerMwh: TIE_BREAKS.linkPerMwh + share * TIE_BREAKS.surplusPerMwh,
       ...(share > 0 && { losses: [{ aboveMw: 0, share }] }),
@@ -74,37 +80,36 @@ export function readAdditionalLoads(deck: Deck, nodes: Nodes): (submarket: numbe
       mw: readYearTable({ cursor, horizon: deck.horizon, ignore }, LOAD, deck.settings.postStudyYears > 0),
     }));
   });
-  return (submarket, month) =>
-    loads.reduce((sum, load) => sum + (load.submarket === submarket ? load.mw(month) : 0), 0);
+  return (submarket, month) => sum(loads.filter((load) => load.submarket === submarket).map(({ mw }) => mw(month)));
 }
 
-// loss.dat: the share of an interchange that is lost on the way.
+// loss.dat: the fraction of an interchange that is lost on the way.
 
-const INTERCHANGE_TITLE = /INTERLIG|INTERC/i;
-const SHARE: YearTable = { what: 'loss factor', year: [7, 10], january: [15, 19], step: 6, range: [0, 0.9] };
+/** The tables of plants and submarkets start with one code, and those of interchanges with two. */
+const PAIR_LINE = /^ [ \d]{3}\d [ \d]{3}\d(?!\s+\d*\.\d)|^ +\d+ +\d+$/;
+const LOSS: YearTable = { what: 'loss factor', year: [7, 10], january: [15, 19], step: 6, range: [0, 0.9] };
 
-/** By `pairKey`. A link has one share, so each is the mean over the study's months and blocks. */
+/** By `pairKey`. A link has one fraction, which is the mean over the study's months and blocks. */
 export function readLosses(deck: Deck, { nodes, interchanges }: Sistema, blocks: number): Map<string, number> {
-  const shares = new Map<string, number>();
-  if (!deck.settings.losses) return shares;
+  const fractions = new Map<string, number>();
+  if (!deck.settings.losses) return fractions;
   const { horizon } = deck;
   return deck.read('loss', (cursor, ignore) => {
     cursor.header(2);
-    for (let line = cursor.peek(); line && !INTERCHANGE_TITLE.test(line.text); line = cursor.peek()) {
+    for (let line = cursor.peek(); line && !PAIR_LINE.test(line.text); line = cursor.peek()) {
       if (/\.\d/.test(cursor.next('its end').text)) ignore('losses at plants and within submarkets are not modelled');
     }
-    if (!cursor.peek()) return shares;
-    cursor.header(2);
+    if (!cursor.peek()) return fractions;
     for (const line of cursor.section()) {
       const [from, to] = [nodeField([2, 5], nodes).read(line), nodeField([7, 10], nodes).read(line)];
-      const table = readBlockTable({ cursor, horizon, ignore }, SHARE, blocks);
+      const table = readBlockTable({ cursor, horizon, ignore }, LOSS, blocks);
       const values = Array.from({ length: horizon.to - horizon.from + 1 }, (_, t) => table(horizon.from + t)).flat();
       const key = pairKey(from, to);
       if (!interchanges.some((link) => link.from === from && link.to === to))
         ignore('losses on links that sistema.dat does not list are not used', key);
       else if (new Set(values).size > 1) ignore("a link's losses do not vary: it takes their mean over the study", key);
-      shares.set(key, Number(mean(values).toFixed(6)));
+      fractions.set(key, Number(mean(values).toFixed(6)));
     }
-    return shares;
+    return fractions;
   });
 }

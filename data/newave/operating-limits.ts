@@ -1,9 +1,9 @@
 /** What a hydro plant must release, keep, turbine and generate: modif.dat's dated limits, dsvagua.dat and ghmin.dat. */
 import { formatMonth, monthOf, type Month, type Monthly, type MonthlyByBlock } from '../../model/system/calendar.js';
 import { UNLIMITED, type HydroPlant } from '../../model/system/system.js';
-import { ignoreOf, OTHER_MONTHS, OTHER_PLANTS, type Deck } from './arquivos.js';
+import { ignoreOf, type Deck } from './arquivos.js';
+import { HM3_PER_M3S_MONTH, NO_LIMIT, OTHER_MONTHS, OTHER_PLANTS } from './conventions.js';
 import type { Sites } from './confhd.js';
-import { HM3_PER_M3S_MONTH, NO_LIMIT } from './conventions.js';
 import { covers, decimal, integer, MONTH, SIGNED, stepped, text, YEAR } from './fields.js';
 import type { Register } from './hidr.js';
 import { frozen, seasonal, series, stepwise, type AfterStudy, type ByMonth, type Step } from './horizon.js';

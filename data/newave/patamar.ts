@@ -1,4 +1,5 @@
 /** patamar.dat: load blocks, and the factors that spread monthly means over them. */
+import { sum } from '../../model/sum.js';
 import type { MonthlyByBlock } from '../../model/system/calendar.js';
 import type { Deck } from './arquivos.js';
 import { integer, refuse, type Line } from './fields.js';
@@ -18,7 +19,8 @@ type Factors = ByMonth<readonly number[]>;
 
 export interface Blocks {
   readonly count: number;
-  readonly shares: MonthlyByBlock;
+  /** Fractions of the month. */
+  readonly durations: MonthlyByBlock;
   readonly load: (submarket: number) => Factors;
   readonly interchange: (from: number, to: number) => Factors;
   readonly nonSimulated: (submarket: number, source: number) => Factors;
@@ -33,7 +35,7 @@ export function readBlocks(deck: Deck, sistema: Sistema): Blocks {
     const ones = Array.from({ length: count }, () => 1);
     // A single block needs no tables, and every section after the load factors may be absent.
     const endsHere = count === 1 && !cursor.peek();
-    const shares = endsHere ? [ones] : readShares(context, count);
+    const durations = endsHere ? [ones] : readDurations(context, count);
 
     const factors = (headers: number, needed: boolean, keys: readonly string[], keyOf: (line: Line) => string) => {
       const tables = new Map<string, Factors>();
@@ -53,7 +55,7 @@ export function readBlocks(deck: Deck, sistema: Sistema): Blocks {
     const nonSimulated = factors(4, false, sources, (line) => pairKey(first.read(line), SOURCE.read(line)));
     return {
       count,
-      shares,
+      durations,
       load: (submarket) => load(String(submarket)),
       interchange: (from, to) => interchange(pairKey(from, to)),
       nonSimulated: (submarket, source) => nonSimulated(pairKey(submarket, source)),
@@ -61,12 +63,12 @@ export function readBlocks(deck: Deck, sistema: Sistema): Blocks {
   });
 }
 
-function readShares(context: TableContext, count: number): MonthlyByBlock {
+function readDurations(context: TableContext, count: number): MonthlyByBlock {
   context.cursor.header(3);
   const cellsAt = readCells(context, DURATION, count);
   return series(context.horizon, (month) => {
     const cells = cellsAt(month);
-    const total = cells.reduce((sum, { value }) => sum + value, 0);
+    const total = sum(cells.map(({ value }) => value));
     if (Math.abs(total - 1) > ROUNDING)
       refuse(
         cells[0].line,

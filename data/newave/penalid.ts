@@ -1,10 +1,11 @@
 /** penalid.dat: what breaking a limit costs. NEWAVE prices water at one productivity for the whole system. */
+import { sum } from '../../model/sum.js';
 import { at, type Monthly } from '../../model/system/calendar.js';
 import { cascadeOf, sumDownstream } from '../../model/system/cascade.js';
 import { operates, type Penalties, type PlantPenalties } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
 import type { Rees } from './confhd.js';
-import { HM3_PER_M3S_MONTH, HOURS_PER_MONTH, TIE_BREAKS } from './conventions.js';
+import { CONVENTIONS, HM3_PER_M3S_MONTH, TIE_BREAKS } from './conventions.js';
 import { decimal, integer, optional, quoted, refuse, text } from './fields.js';
 import { series } from './horizon.js';
 import { productivityBetween, type DeckPlant } from './hydro-plant.js';
@@ -15,19 +16,27 @@ const PENALID = {
   secondTier: text([25, 32]),
   ree: optional(integer([37, 39], 'REE', [0, 999])),
 };
-const KEYWORDS = ['DESVIO', 'VAZMIN', 'VOLMIN', 'TURBMN', 'GHMIN', 'ELETRI'] as const;
+const KEYWORDS = ['DESVIO', 'VAZMIN', 'VOLMIN', 'TURBMN', 'GHMIN', 'ELETRI', 'INTMIN'] as const;
 type Keyword = (typeof KEYWORDS)[number];
+
+/**
+ * A hard minimum volume costs this many times the dearest use of water, a withdrawal or load that would be shed. That
+ * leaves room for the minimum outflows that the same water would meet on its way.
+ */
+const HARD_VOLUME_PREMIUM = 2;
 
 export interface Prices {
   readonly system: Penalties;
   /** Those in which an REE differs from the system. */
   readonly ofRee: (ree: number) => Partial<PlantPenalties>;
   readonly electricPerMwh: number;
+  readonly minInterchangePerMwh?: number;
 }
 
 /** `hardPerMwh` prices what the deck gives no penalty, and NEWAVE would therefore not let be broken. */
 export function readPrices(deck: Deck, listed: readonly DeckPlant[], rees: Rees, hardPerMwh: number): Prices {
   const records = readRecords(deck, rees);
+  const { hoursPerMonth, evaporationPremium, hardMinVolume } = CONVENTIONS[deck.hydraulics];
   /** The REE's own, or else the one for all REEs, or else the highest. */
   const perMwh = (keyword: Keyword, ree?: number) => {
     const own = records.filter((record) => record.keyword === keyword);
@@ -42,7 +51,7 @@ export function readPrices(deck: Deck, listed: readonly DeckPlant[], rees: Rees,
     series(deck.horizon, (month) => valueAt(month - deck.horizon.from));
   const meanMwPerM3s = byMonth((t) => {
     const operating = listed.filter((plant) => operates(plant, t));
-    return operating.reduce((sum, plant) => sum + at(plant.productivity, t), 0) / Math.max(1, operating.length);
+    return sum(operating.map((plant) => at(plant.productivity, t))) / Math.max(1, operating.length);
   });
   const highestMwPerM3s = byMonth((t) => {
     const full = listed.map((plant) =>
@@ -52,13 +61,21 @@ export function readPrices(deck: Deck, listed: readonly DeckPlant[], rees: Rees,
   });
   const pricesOf = (ree?: number): PlantPenalties => {
     const water = (mwPerM3s: Monthly, price = hardPerMwh) => mwPerM3s.map((mw) => price * mw);
-    const storage = water(meanMwPerM3s, perMwh('VOLMIN', ree) ?? perMwh('VAZMIN', ree));
+    const withdrawalPerMwh = perMwh('DESVIO', ree) ?? hardPerMwh;
+    const hasVolumePrice = records.some((record) => record.keyword === 'VOLMIN' && (!record.ree || record.ree === ree));
+    const storage =
+      hardMinVolume && !hasVolumePrice
+        ? water(highestMwPerM3s, HARD_VOLUME_PREMIUM * Math.max(hardPerMwh, withdrawalPerMwh))
+        : water(meanMwPerM3s, perMwh('VOLMIN', ree) ?? perMwh('VAZMIN', ree));
     return {
       minOutflowPerM3sHour: water(meanMwPerM3s, perMwh('VAZMIN', ree)),
-      withdrawalPerM3sHour: water(highestMwPerM3s, perMwh('DESVIO', ree)),
+      withdrawalPerM3sHour: water(highestMwPerM3s, withdrawalPerMwh),
+      ...(evaporationPremium && {
+        evaporationPerM3sHour: water(highestMwPerM3s, evaporationPremium * withdrawalPerMwh),
+      }),
       turbinedPerM3sHour: water(meanMwPerM3s, perMwh('TURBMN', ree)),
       minGenerationPerMwh: [perMwh('GHMIN', ree) ?? hardPerMwh],
-      storagePerHm3: storage.map((perM3sHour) => (perM3sHour * HOURS_PER_MONTH) / HM3_PER_M3S_MONTH),
+      storagePerHm3: storage.map((perM3sHour) => (perM3sHour * hoursPerMonth) / HM3_PER_M3S_MONTH),
     };
   };
   const shared = pricesOf();
@@ -68,6 +85,7 @@ export function readPrices(deck: Deck, listed: readonly DeckPlant[], rees: Rees,
     system: { ...shared, spillPerM3sHour: TIE_BREAKS.spillPerM3sHour, surplusPerMwh: TIE_BREAKS.surplusPerMwh },
     ofRee: (ree) => Object.fromEntries(Object.entries(pricesOf(ree)).filter(differs)),
     electricPerMwh: perMwh('ELETRI') ?? hardPerMwh,
+    minInterchangePerMwh: perMwh('INTMIN'),
   };
 }
 

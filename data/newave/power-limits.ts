@@ -1,7 +1,7 @@
 /** Limits on weighted sums of interchanges (agrint.dat) and of hydro generation (re.dat), each for given periods. */
 import { UNLIMITED, type PowerLimit, type System } from '../../model/system/system.js';
-import type { Deck, Ignore } from './arquivos.js';
-import { NO_LIMIT } from './conventions.js';
+import type { Deck } from './arquivos.js';
+import { NO_LIMIT, type Ignore } from './conventions.js';
 import {
   byCode,
   covers,
@@ -88,7 +88,7 @@ export function readInterchangeGroups(deck: Deck, nodes: Nodes, context: LimitCo
   const bounds = {
     group: reference([2, 4], 'group', groups, 'the first part of this file'),
     period: period(7, 15),
-    limitsMw: repeated(context.blocks, [23, 29], 8, (at) => decimal(at, 'limit', [-1, 1e9])),
+    limitsMw: repeated(context.blocks, [23, 29], 8, (at) => optional(decimal(at, 'limit', [-1, 1e9]))),
   };
   return deck.read('agrint', (cursor, ignore) => {
     cursor.header(3);
@@ -99,7 +99,8 @@ export function readInterchangeGroups(deck: Deck, nodes: Nodes, context: LimitCo
     }
     cursor.header(3);
     for (const { group, period, limitsMw } of cursor.records(bounds)) {
-      const maxima = limitsMw.map((mw) => (mw < 0 || mw === NO_LIMIT ? UNLIMITED : mw));
+      if (limitsMw.includes(undefined)) ignore('blank limits are taken as no limit, where NEWAVE may take zero', group);
+      const maxima = limitsMw.map((mw) => (mw === undefined || mw < 0 || mw === NO_LIMIT ? UNLIMITED : mw));
       groups.get(group)?.bounds.push(...maxima.map((maxMw, index) => ({ period, block: index + 1, maxMw })));
     }
     return finishLimits(groups, { title: 'Interchange group', kind: 'interchangeGroup' }, context, ignore);

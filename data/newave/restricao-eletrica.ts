@@ -1,9 +1,9 @@
 /** restricao-eletrica.csv: limits on formulas of interchanges and hydro generation. */
-import { monthOf, type Month } from '../../model/system/calendar.js';
 import { UNLIMITED, type PowerLimit } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
-import { checkedPeriod, numberIn, quoted, refuse, SIGNED, type Period, type Range } from './fields.js';
-import { rowsOf, specialLimitsFile, type Row } from './indices.js';
+import { numberIn, quoted, refuse, SIGNED, type Period, type Range } from './fields.js';
+import { CSV_INDEX, numberAt, periodAt, rowsOf, type CsvIndex, type Row } from './indices.js';
+import { linesOf, refuseTruncated } from './lines.js';
 import { emptyLimit, finishLimits, type Bounds, type DraftLimit, type LimitContext } from './power-limits.js';
 
 /** As in "+0.5ger_usih(66)" or "-ener_interc(2,1)", without blanks. */
@@ -11,16 +11,22 @@ const TERM = /(^[+-]?|[+-])(\d+(?:[.,]\d*)?|[.,]\d+)?\*?([a-z_]+)\((\d+(?:,\d+)*
 const CODE_COUNTS = new Map(Object.entries({ ger_usih: 1, ener_interc: 2 }));
 const ANY_SIZE: Range = [-Infinity, Infinity];
 
-const [FORMULA, HORIZON, BOUNDS] = ['RE', 'RE-HORIZ-PER', 'RE-LIM-FORM-PER-PAT'];
+const INDEX_KEYWORD = 'RESTRICAO-ELETRICA-ESPECIAL';
+/** Each kind of record has a short name and a long one. */
+const FORMULA = ['RE', 'RESTRICAO-ELETRICA-FORMULA'];
+const HORIZON = ['RE-HORIZ-PER', 'RESTRICAO-ELETRICA-HORIZONTE-PERIODO'];
+const BOUNDS = ['RE-LIM-FORM-PER-PAT', 'RESTRICAO-ELETRICA-LIMITES-FORMULA-PERIODO-PATAMAR'];
 
-export function readSpecialLimits(deck: Deck, context: LimitContext): PowerLimit[] {
-  const file = specialLimitsFile(deck);
-  if (!file) return [];
-  const ignore = deck.ignoreIn(file.name);
-  const rows = rowsOf(file);
-  const ofKind = (kind: string) => rows.filter(({ keyword }) => keyword === kind);
+export function readSpecialLimits(deck: Deck, index: CsvIndex, context: LimitContext): PowerLimit[] {
+  if (!deck.settings.specialElectricLimits) return [];
+  const files = index.files(new RegExp(`^${INDEX_KEYWORD}$`));
+  if (files.length === 0)
+    refuseTruncated(linesOf(deck.named(CSV_INDEX)), `a ${INDEX_KEYWORD} line, which dger.dat asks for`);
+  const ignore = deck.ignoreIn(files[0].name);
+  const rows = files.flatMap(rowsOf);
+  const ofKind = (names: readonly string[]) => rows.filter(({ keyword }) => names.includes(keyword));
   for (const { keyword } of rows)
-    if (![FORMULA, HORIZON, BOUNDS].includes(keyword)) ignore('these kinds of record are not read', keyword);
+    if (![FORMULA, HORIZON, BOUNDS].flat().includes(keyword)) ignore('these kinds of record are not read', keyword);
 
   const codeOf = (row: Row) => numberAt(row, 1, 'limit number', [0, 999_999], true);
   const formulas = new Map<number, { draft?: DraftLimit; periods: Period[] }>();
@@ -34,7 +40,7 @@ export function readSpecialLimits(deck: Deck, context: LimitContext): PowerLimit
   const limitOf = (row: Row) =>
     formulas.get(codeOf(row)) ??
     refuse(row.line, row.field(1), `limit ${codeOf(row)} has no formula. Add its RE line.`);
-  for (const row of ofKind(HORIZON)) limitOf(row).periods.push(periodOf(row));
+  for (const row of ofKind(HORIZON)) limitOf(row).periods.push(periodAt(row, 2));
   for (const row of ofKind(BOUNDS)) {
     const [{ draft, periods }, bounds] = [limitOf(row), boundsOf(row, context.blocks)];
     const { from, to } = bounds.period;
@@ -43,11 +49,6 @@ export function readSpecialLimits(deck: Deck, context: LimitContext): PowerLimit
   }
   const drafts = new Map([...formulas].flatMap(([code, { draft }]) => (draft ? [[code, draft] as const] : [])));
   return finishLimits(drafts, { title: 'Special electric limit', kind: 'electric' }, context, ignore);
-}
-
-/** With a decimal point or comma. */
-function numberAt(row: Row, index: number, what: string, range: Range, whole = false): number {
-  return numberIn(row.line, row.field(index), row.field(index).text.replace(',', '.'), { what, range, whole });
 }
 
 /** Undefined when it has a term that the model lacks. */
@@ -74,19 +75,6 @@ function formulaOf(row: Row): DraftLimit | undefined {
   return draft;
 }
 
-function periodOf(row: Row): Period {
-  const monthAt = (index: number): Month => {
-    const match = /^(\d{4})[/-](0?[1-9]|1[0-2])$/.exec(row.field(index).text);
-    if (match) return monthOf(Number(match[1]), Number(match[2]));
-    return refuse(
-      row.line,
-      row.field(index),
-      `${quoted(row.field(index).text)} is not a month. Write it as in 2025/01.`,
-    );
-  };
-  return checkedPeriod(row.line, row.field(3), { from: monthAt(2), to: monthAt(3) });
-}
-
 function boundsOf(row: Row, blocks: number): Bounds {
   const bound = (index: number, what: string) => {
     const mw = numberAt(row, index, what, ANY_SIZE);
@@ -95,5 +83,5 @@ function boundsOf(row: Row, blocks: number): Bounds {
   const [minMw, maxMw] = [bound(5, 'lower limit'), bound(6, 'upper limit')];
   if (minMw > maxMw || minMw === UNLIMITED || maxMw === -UNLIMITED)
     refuse(row.line, row.field(5), 'no power lies between these limits. Give the lower first, and -1.1e30 for none.');
-  return { period: periodOf(row), block: numberAt(row, 4, 'load block', [0, blocks], true), minMw, maxMw };
+  return { period: periodAt(row, 2), block: numberAt(row, 4, 'load block', [0, blocks], true), minMw, maxMw };
 }

@@ -1,4 +1,5 @@
 /** Aversion to risk: the least energy that each REE should keep stored (curva.dat), and CVaR (cvar.dat). */
+import { sum } from '../../model/sum.js';
 import { maxStoredEnergyMwMonth, mwMonthPerHm3 } from '../../model/system/energy.js';
 import { isReservoir, type StorageFloor, type System } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
@@ -44,15 +45,14 @@ export function readStorageFloors(deck: Deck, system: System, hydros: Hydros, re
     return [...byCode(curves, code).values()].flatMap(({ code: ree, line, percentAt }): StorageFloor[] => {
       const price = prices.get(ree) ?? refuse(line, code, `REE ${ree} has a curve but no penalty. Add one above.`);
       const members = hydros.listed.flatMap((plant, index) => {
-        const twin = hydros.twins.get(plant.code) ?? plant.code;
+        const twin = hydros.twinOf(plant.code).code;
         return plant.ree === ree && isReservoir(plant) && storing.has(twin) ? [{ index, twin }] : [];
       });
       if (members.length === 0) {
         ignore('curves of REEs that have no reservoir are not used', ree);
         return [];
       }
-      const total = (values: readonly number[], among = members) =>
-        among.reduce((sum, { index }) => sum + values[index], 0);
+      const total = (values: readonly number[], among = members) => sum(among.map(({ index }) => values[index]));
       const reservoirs = [...new Set(members.map(({ twin }) => twin))].map((plant) => {
         const copies = members.filter(({ twin }) => twin === plant);
         return {

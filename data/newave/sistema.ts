@@ -1,4 +1,5 @@
 /** sistema.dat: submarkets, deficit, interchanges, demand, and the generation that is not simulated. */
+import { formatMonth } from '../../model/system/calendar.js';
 import type { DeficitTier } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
 import { AMOUNT, byCode, decimal, FLAG, integer, optional, readRecord, reference, refuse } from './fields.js';
@@ -12,10 +13,12 @@ const SUBMARKET = {
   name: text([6, 15]),
   fictitious: optional(integer([18, 18], 'fictitious flag', FLAG)),
 };
+const PAIR = { columns: [2, 8] } as const;
 const MINIMUM_FLAG = optional(integer([24, 24], 'kind of limit', FLAG));
 const SOURCE = optional(integer([7, 9], 'source', [0, 999]));
 
 const LIMIT = { ...WIDE_ROWS, what: 'interchange limit', range: AMOUNT };
+const MINIMUM = { ...WIDE_ROWS, what: 'minimum interchange', range: AMOUNT };
 const DEMAND = { ...WIDE_ROWS, what: 'demand', range: AMOUNT };
 const GENERATION = { ...WIDE_ROWS, what: 'non-simulated generation', range: SIGNED };
 
@@ -29,9 +32,17 @@ export interface Node {
 
 export type Nodes = ReadonlyMap<number, Node>;
 
+/** One direction. */
+export interface Interchange {
+  readonly from: number;
+  readonly to: number;
+  readonly limitMw: ByMonth;
+  readonly minMw?: ByMonth;
+}
+
 export interface Sistema {
   readonly nodes: Nodes;
-  readonly interchanges: readonly { readonly from: number; readonly to: number; readonly limitMw: ByMonth }[];
+  readonly interchanges: readonly Interchange[];
   readonly demandMw: ReadonlyMap<number, ByMonth>;
   readonly nonSimulated: readonly { readonly submarket: number; readonly source: number; readonly mw: ByMonth }[];
 }
@@ -97,25 +108,35 @@ function tiersOf(line: Line, count: number): DeficitTier[] {
   return tiers;
 }
 
-function readInterchanges(context: TableContext, nodes: Nodes): Sistema['interchanges'] {
-  const { cursor } = context;
+/** A pair has a table of limits for each direction. It may be listed again, flagged, with tables of minimums. */
+function readInterchanges(context: TableContext, nodes: Nodes): Interchange[] {
+  const { cursor, horizon } = context;
   const fields = { from: nodeField([2, 4], nodes), to: nodeField([6, 8], nodes), isMinimum: MINIMUM_FLAG };
-  const links = new Map<string, Sistema['interchanges'][number]>();
+  type Tables = Map<string, { from: number; to: number; line: Line; mw: ByMonth }>;
+  const [limits, minimums]: Tables[] = [new Map(), new Map()];
   cursor.header(3);
   for (const line of cursor.section()) {
     const { from, to, isMinimum } = readRecord(line, fields);
-    if (isMinimum) refuse(line, MINIMUM_FLAG, 'minimum interchanges are not supported. Remove this table.');
-    if (from === to || links.has(pairKey(from, to)))
-      refuse(
-        line,
-        { columns: [2, 8] },
-        `the pair ${from}, ${to} is repeated or is one submarket. List each pair once.`,
-      );
-    links.set(pairKey(from, to), { from, to, limitMw: readYearTable(context, LIMIT) });
-    if (!isYearRow(cursor.peek(), LIMIT)) cursor.next(`the limits from ${to} to ${from}`);
-    links.set(pairKey(to, from), { from: to, to: from, limitMw: readYearTable(context, LIMIT) });
+    const [tables, table] = isMinimum ? [minimums, MINIMUM] : [limits, LIMIT];
+    if (from === to || tables.has(pairKey(from, to)))
+      refuse(line, PAIR, `the pair ${from}, ${to} is repeated or is one submarket. List each pair once.`);
+    tables.set(pairKey(from, to), { from, to, line, mw: readYearTable(context, table) });
+    if (!isYearRow(cursor.peek(), table)) cursor.next(`the limits from ${to} to ${from}`);
+    tables.set(pairKey(to, from), { from: to, to: from, line, mw: readYearTable(context, table) });
   }
-  return [...links.values()];
+
+  for (const [key, { from, to, line, mw }] of minimums) {
+    const limit =
+      limits.get(key) ?? refuse(line, PAIR, `the pair ${from}, ${to} has minimums but no limits. Add them.`);
+    for (let month = horizon.from; month <= horizon.to + 12; month++) {
+      const minimum = `in ${formatMonth(month)} the minimum interchange from ${from} to ${to}, ${mw(month)} MW,`;
+      if (mw(month) > limit.mw(month))
+        refuse(line, PAIR, `${minimum} is above its limit of ${limit.mw(month)} MW. Correct one of them.`);
+      if (mw(month) > 0 && minimums.get(pairKey(to, from))?.mw(month))
+        refuse(line, PAIR, `${minimum} meets a minimum the other way. Keep one of the two.`);
+    }
+  }
+  return [...limits].map(([key, { from, to, mw }]) => ({ from, to, limitMw: mw, minMw: minimums.get(key)?.mw }));
 }
 
 function readDemand(context: TableContext, nodes: Nodes, needsPos: boolean): Sistema['demandMw'] {

@@ -1,6 +1,7 @@
 /** Thermal plants and what each can give month by month: conft.dat, term.dat, expt.dat and manutt.dat. */
 import { monthOf, seasonOf, yearOf, type Month } from '../../model/system/calendar.js';
-import { OTHER_MONTHS, OTHER_PLANTS, type Deck } from './arquivos.js';
+import type { Deck } from './arquivos.js';
+import { OTHER_MONTHS, OTHER_PLANTS } from './conventions.js';
 import { labelOf } from './confhd.js';
 import {
   byCode,

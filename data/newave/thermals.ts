@@ -1,7 +1,8 @@
 /** Thermal plants with their costs (clast.dat) and commitments (adterm.dat). After the study they stay as in its last December. */
 import { at, yearOf } from '../../model/system/calendar.js';
 import type { ThermalPlant } from '../../model/system/system.js';
-import { ignoreOf, OTHER_MONTHS, OTHER_PLANTS, type Deck } from './arquivos.js';
+import { ignoreOf, type Deck } from './arquivos.js';
+import { OTHER_MONTHS, OTHER_PLANTS } from './conventions.js';
 import { byCode, covers, decimal, integer, period, readRecord, refuse, repeated, text } from './fields.js';
 import { frozen, overlaps, series, type ByMonth } from './horizon.js';
 import type { Network } from './network.js';

@@ -1,6 +1,6 @@
 /** Tables with twelve months to a row, and a row for each year or for each year and load block. */
 import { formatMonth, monthOf, seasonOf, yearOf } from '../../model/system/calendar.js';
-import type { Ignore } from './arquivos.js';
+import type { Ignore } from './conventions.js';
 import { decimal, quoted, refuse, stepped, text, type Columns, type Line, type Range } from './fields.js';
 import { seasonal, type ByMonth, type Horizon } from './horizon.js';
 import type { Cursor } from './lines.js';

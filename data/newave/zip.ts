@@ -6,6 +6,8 @@ export interface Entry {
   /** With forward slashes. */
   readonly path: string;
   readonly size: () => number;
+  /** Larger for a file that was changed later. */
+  readonly modified: () => number;
   readonly read: () => Uint8Array;
 }
 
@@ -48,6 +50,7 @@ function entryAt(name: string, archive: Buffer, record: number): Entry {
   const nameEnd = record + 46 + nameLength;
   const path = archive.toString(flags & 0x800 ? 'utf8' : 'latin1', record + 46, nameEnd).replaceAll('\\', '/');
   const checksum = archive.readUInt32LE(record + 16);
+  const dosTime = archive.readUInt32LE(record + 12);
   let extension = nameEnd;
   const fields = [24, 20, 42].map((field) => archive.readUInt32LE(record + field));
   while (fields.includes(EXTENDED) && archive.readUInt16LE(extension) !== 1)
@@ -67,7 +70,7 @@ function entryAt(name: string, archive: Buffer, record: number): Entry {
     if (bytes?.length !== size || crc32(bytes) !== checksum) throw damaged(name, `${path} fails its checksum`);
     return bytes;
   };
-  return { path, size: () => size, read };
+  return { path, size: () => size, modified: () => dosTime, read };
 }
 
 function inflate(packed: Buffer, size: number): Buffer | undefined {

@@ -1,6 +1,7 @@
 /** What a run is. It stands in run.json and again in manifest.json, so that either restores the other. */
 import { z } from 'zod';
 import { InputError } from '../../model/input-error.js';
+import type { Reading } from '../newave/conventions.js';
 import { COMMANDS, type RollSettings, type Settings } from '../settings/resolve.js';
 import type { SettingsRequest } from '../settings/schema.js';
 import { sha256 } from '../store/files.js';
@@ -80,6 +81,11 @@ export async function readDefinition(store: Store): Promise<RunDefinition> {
 
 export async function writeDefinition(store: Store, run: RunDefinition): Promise<void> {
   await store.writePlain(RUN, definitionFile(run));
+}
+
+/** How to read the run's inputs so as to get the model that it was made with. */
+export function readingOf({ settings }: Pick<RunDefinition, 'settings'>): Reading {
+  return { hydraulics: settings.hydraulics ?? 'simple' };
 }
 
 export function rollOf({ settings }: RunDefinition): RollSettings {

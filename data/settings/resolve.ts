@@ -34,6 +34,8 @@ export interface Settings {
   readonly seed: number;
   readonly whatIf: WhatIf;
   readonly without: readonly Feature[];
+  /** How a deck is read. Absent in runs of version 0.2 and before, which read it as `simple` does. */
+  readonly hydraulics?: SettingsRequest['hydraulics'];
   readonly production: NonNullable<SettingsRequest['production']>;
   /** Absent in runs of version 0.2 and before: see the `System` field of this name. */
   readonly physicalFlows?: boolean;
@@ -103,6 +105,7 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     seed: chosen.seed,
     whatIf: chosen.whatIf ?? {},
     without: [...new Set(chosen.without)].sort(),
+    hydraulics: study.source === 'newave' ? (chosen.hydraulics ?? 'newave') : undefined,
     production: chosen.production ?? (system.headDependent ? 'planes' : 'constant'),
     physicalFlows: true,
     runOfRiverBalance: chosen.runOfRiverBalance ?? system.runOfRiverBalance ?? 'block',

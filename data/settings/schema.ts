@@ -6,6 +6,7 @@ import { PROXY_RULES } from '../../model/sddp/proxies.js';
 import { FEATURES } from '../../model/system/features.js';
 import { RUN_OF_RIVER_BALANCES } from '../../model/system/system.js';
 import { whatIfSchema } from '../../model/system/what-if.js';
+import { HYDRAULICS } from '../newave/conventions.js';
 
 export const PRESET_NAMES = ['quick', 'night', 'thesis'] as const;
 const MODEL_NAMES = ['plants', 'ree'] as const;
@@ -49,6 +50,14 @@ export const settingsSchema = z
       .union([z.literal('off'), z.strictObject({ alpha: fraction.positive(), lambda: fraction })])
       .describe('weigh the worst fraction alpha of outcomes by lambda, or "off"'),
     cvarFirstMonth: z.boolean().describe("apply CVaR to the first month's inflow too"),
+    publication: z
+      .union([count(99), z.string().min(1)])
+      .describe(
+        "which of a zip's publications to read: its number, 1 for the first, or its name; the latest by default",
+      ),
+    hydraulics: z
+      .enum(HYDRAULICS)
+      .describe("operate a deck's hydro plants as NEWAVE does, the default, or as simply as version 0.2 did"),
     production: z.enum(['constant', 'planes', 'dispatch-planes']).describe('how hydro generation follows from water'),
     runOfRiverBalance: z
       .enum(RUN_OF_RIVER_BALANCES)

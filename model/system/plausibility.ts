@@ -26,7 +26,7 @@ const mw = (value: number) => `${Math.round(value).toLocaleString('en-US')} MW`;
 const studyMonths = (system: System) => Array.from({ length: system.studyMonths }, (_, t) => t);
 
 function meanOverBlocks(system: System, t: number, byBlock: readonly number[]): number {
-  return sum(at(system.blockShares, t).map((share, block) => share * byBlock[block]));
+  return sum(at(system.blockShares, t).map((fraction, block) => fraction * byBlock[block]));
 }
 
 function hydroCapacityMw(plant: HydroPlant, t: number): number {
@@ -77,6 +77,11 @@ function powerWarnings(system: System): string[] {
     );
   else if (whole.every(({ demandMw, hydroMw }) => demandMw * UNIT_SLIP < hydroMw && hydroMw < MAX_REAL_MW))
     warnings.push(`The demand is never ${100 / UNIT_SLIP}% of the hydro capacity. Check that it is in MW.`);
+  if (system.thermals.length > 0 && whole.every(({ thermalMw }) => thermalMw === 0))
+    warnings.push(
+      `All ${system.thermals.length} thermal plants come out at 0 MW in every month. Check their capacities and, ` +
+        'in a deck, that expt.dat gives one to each plant that conft.dat marks EE or NE.',
+    );
   return warnings;
 }
 

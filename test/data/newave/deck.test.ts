@@ -45,7 +45,7 @@ describe('the small deck, worked out by hand', () => {
     expect(inMonths(hydro(6).fillingM3s, 1, 2, 5, 6)).toEqual(near([0, 2, 2, 0]));
     expect(hydro(6).operatesFrom).toBe(6);
     expect(inMonths(hydro(6).maxGenerationMw, 7, 8, 9, 50)).toEqual(near([0, unitMw, 2 * unitMw, 2 * unitMw]));
-    expect(inMonths(hydro(3).maxTurbinedM3s, 6, 7)).toEqual(near([230 * 0.931, 345 * 0.931]));
+    expect(inMonths(hydro(3).maxGenerationMw, 6, 7)).toEqual(near([160 * 0.931, 240 * 0.931]));
   });
 
   test('a dated limit holds until the next, and after the study is frozen or seasonal as dger.dat says', () => {
@@ -154,8 +154,6 @@ describe('what the model does not use is listed', () => {
 
   test.each([
     [32, 'preventive rationing'],
-    [35, 'Itaipu'],
-    [36, 'bidding'],
     [38, 'El Niño'],
     [39, 'ENSO'],
     [42, 'withdrawals'],
@@ -164,7 +162,6 @@ describe('what the model does not use is listed', () => {
     [80, 'VMINP'],
     [82, 'emissions'],
     [84, 'gas supply'],
-    [86, 'wind'],
     [88, 'maximum outflow'],
     [93, 'diversion canals'],
   ])('the switch on line %i of dger.dat', (line, feature) => {

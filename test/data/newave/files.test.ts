@@ -28,8 +28,12 @@ describe.each([
     expect(refusal(holding({ ...under('jan/'), ...under('feb/') }))).toMatch('holds 2 decks, in feb, jan. Give the');
   });
 
-  test('that holds the deck only in another zip names that one', () => {
-    expect(refusal(holding({ 'NW.zip': zipSync(under('')) }))).toMatch(/has no caso.dat.*\(NW.zip\)/);
+  test('that holds the deck in another zip is read, but a zip within that is only named', () => {
+    const inner = zipSync(under(''));
+    expect(loadCase(holding({ 'NW.zip': inner })).study).toEqual(clean);
+    expect(refusal(holding({ 'all.zip': zipSync({ 'NW.zip': inner }) }))).toMatch(
+      /has no caso.dat.*\(all.zip\/NW.zip\)/,
+    );
   });
 
   test('nested too deep is refused', () => {

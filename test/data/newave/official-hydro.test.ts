@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { readRees, readSites } from '../../../data/newave/confhd.js';
-import { readRegister } from '../../../data/newave/hidr.js';
+import { openRegister } from '../../../data/newave/hidr.js';
 import { productivityBetween } from '../../../data/newave/hydro-plant.js';
 import { readModifications } from '../../../data/newave/modif.js';
 import { at } from '../../../model/system/calendar.js';
@@ -32,7 +32,7 @@ describeWithReference("the hydro system of October 2023, against NEWAVE's own ou
   test('plants have the printed stations, links, volumes, capacity and losses', () => {
     const modified = readModifications(deck, sites);
     const register = ({ plant }) =>
-      modified(sites.get(plant), readRegister(deck.named('hidr.dat'), sites.get(plant))).register;
+      modified(sites.get(plant), openRegister(deck.named('hidr.dat'))(sites.get(plant))).register;
     const availability = (row) =>
       (1 - register(row).forcedOutagePercent / 100) * (1 - register(row).plannedOutagePercent / 100);
     expectTable('hydro_plants', 165, {

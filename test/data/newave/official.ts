@@ -5,7 +5,8 @@ import { expect } from 'vitest';
 import { openIndex } from '../../../data/newave/arquivos.js';
 import { readRees } from '../../../data/newave/confhd.js';
 import { readDeck } from '../../../data/newave/deck.js';
-import { openDeck } from '../../../data/newave/files.js';
+import { openCsvIndex } from '../../../data/newave/indices.js';
+import { openDeck } from '../../../data/newave/publications.js';
 import { readHydros } from '../../../data/newave/hydros.js';
 import { readNetwork } from '../../../data/newave/network.js';
 import { monthOf, parseMonth } from '../../../model/system/calendar.js';
@@ -19,8 +20,9 @@ export const readTable = (...path) =>
 export function readOfficialDeck() {
   const files = openDeck(referencePath('newave', 'decks', 'test-2023-10'));
   const deck = openIndex(files);
-  const { nodes, blocks } = readNetwork(deck);
-  const { listed } = readHydros(deck, readRees(deck, nodes), blocks);
+  const csvIndex = openCsvIndex(deck);
+  const { nodes, blocks } = readNetwork(deck, csvIndex);
+  const { listed } = readHydros(deck, csvIndex, readRees(deck, nodes), blocks);
   const study = readDeck(files);
   return { deck, nodes, study, system: study.system, withCopies: { ...study.system, hydros: listed } };
 }

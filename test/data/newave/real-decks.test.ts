@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
 import { openIndex } from '../../../data/newave/arquivos.js';
-import { readRees, readSites, realSites } from '../../../data/newave/confhd.js';
+import { readRees, readSites } from '../../../data/newave/confhd.js';
 import { readDeck } from '../../../data/newave/deck.js';
-import { openDeck } from '../../../data/newave/files.js';
-import { readRegister } from '../../../data/newave/hidr.js';
+import { openDeck } from '../../../data/newave/publications.js';
+import { openRegister } from '../../../data/newave/hidr.js';
 import { readSistema } from '../../../data/newave/sistema.js';
+import { openCsvIndex } from '../../../data/newave/indices.js';
+import { readWindFarms } from '../../../data/newave/wind.js';
 import { at, formatMonth, monthOf, yearOf } from '../../../model/system/calendar.js';
 import { isReservoir, operates, UNLIMITED } from '../../../model/system/system.js';
 import { describeWithReference, referencePath } from '../../reference.js';
@@ -20,7 +22,7 @@ describeWithReference('real decks', () => {
       const { system, inflows } = readDeck(open(name));
       const deck = openIndex(open(name));
       const listed = readSites(deck, readRees(deck, readSistema(deck).nodes));
-      const registers = [...realSites(listed).values()].map((site) => readRegister(deck.named('hidr.dat'), site));
+      const registers = system.hydros.map(({ code }) => listed.get(code)).map(openRegister(deck.named('hidr.dat')));
       const { firstMonth, flowsM3s } = inflows.history;
       const count = (list, counts) => list.filter(counts).length;
       expect(expected).toMatchObject({
@@ -63,6 +65,31 @@ describeWithReference('real decks', () => {
     expect(at(maxGenerationMw, 100) / at(maxGenerationMw, 0)).toBeCloseTo(18 / 7, 9);
     expect(system.firstMonth + withCode(system.hydros, 227).operatesFrom).toBe(monthOf(2018, 12));
     expect(system.headDependent).toBe(false);
+  });
+
+  test("EPE's ten-year plan has its real plants once each, and Curuá-Una grows from 29 to 40 MW", () => {
+    const { system, ignored } = readDeck(open('pde-2031'));
+    expect([system.hydros.length, system.thermals.length, system.studyMonths]).toEqual([165, 164, 188]);
+    expect([0, 187].map((t) => Math.floor(at(withCode(system.hydros, 272).maxGenerationMw, t)))).toEqual([28, 40]);
+    expect(ignored).toContainEqual(expect.stringMatching(/^vazpast.dat: .*\(56, 339, 440, 578, 579\)/));
+  });
+
+  test("EPE's short deck reads, blank limits and all", () => {
+    const { system } = readDeck(open('epe-pmo-2024-short'));
+    expect([system.hydros.length, system.thermals.length, system.studyMonths]).toEqual([155, 114, 24]);
+  });
+
+  test('the deck with wind farms has 4,000 to 10,000 MW of them in each month of its first year', () => {
+    const deck = openIndex(open('wind-base-2022'));
+    const farms = readWindFarms(deck, openCsvIndex(deck), readSistema(deck).nodes, 3);
+    const yearMw = Array.from({ length: 12 }, (_, t) => sum(farms.map(({ mw }) => mw(deck.horizon.from + t)[1])));
+    expect(Math.min(...yearMw)).toBeGreaterThan(4000);
+    expect(Math.max(...yearMw)).toBeLessThan(10_000);
+    expect(farms.map(({ submarket }) => submarket)).toEqual([3, 3, 3, 2, 2]);
+  });
+
+  test.each(['NW202503', 'NW202504'])('%s.zip is read in its second publication', (name) => {
+    expect(open(`${name}.zip`).publication).toMatchObject({ name: `${name}_2aPublicacao.zip`, number: 2 });
   });
 
   test("the February 2025 zip has its special electric limits, of which the South's ends in January 2026", () => {
