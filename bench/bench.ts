@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { LOG } from '../data/run/layout.js';
 import type { InflowsSummary, QualitySummary, RollSummary, SimulateSummary, TrainSummary } from '../index.js';
-import { builtFile } from '../workers/built.js';
+import { builtFile } from '../workers/processes.js';
 
 export interface Bench {
   /** The folder of all the decks. NEWAVE's results stand beside it, in `official`. */

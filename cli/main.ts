@@ -3,14 +3,10 @@
 import { Command, CommanderError } from 'commander';
 import { VERSION } from '../data/version.js';
 import { InputError } from '../model/input-error.js';
-import { addAudit, addVerify } from './commands/audit.js';
-import { addControls } from './commands/control.js';
-import { addExport } from './commands/export.js';
+import { addControls, addWorker } from './commands/control.js';
 import { addInspect } from './commands/inspect.js';
-import { addReport } from './commands/report.js';
-import { addSchema } from './commands/schema.js';
-import { addStudies } from './commands/studies.js';
-import { addWorker } from './commands/worker.js';
+import { addResults } from './commands/results.js';
+import { addSchema, addStudies } from './commands/studies.js';
 import { printable } from './output.js';
 
 const EXIT = { success: 0, failure: 1, badInput: 2 };
@@ -20,15 +16,7 @@ const program = new Command('cascata')
   .version(VERSION)
   .addHelpText('after', '\nTry "cascata roll example", or "cascata roll --help" for one command\'s flags.')
   .exitOverride();
-addInspect(program);
-addStudies(program);
-addControls(program);
-addAudit(program);
-addVerify(program);
-addReport(program);
-addExport(program);
-addSchema(program);
-addWorker(program);
+for (const add of [addInspect, addStudies, addControls, addResults, addSchema, addWorker]) add(program);
 
 /** A stack trace is shown only for a fault of Cascata's own. */
 async function explain(thrown: unknown): Promise<number> {

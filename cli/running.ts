@@ -1,4 +1,4 @@
-/** What every command that works on a run shares: the engine's flags, Ctrl-C, progress and the summary. */
+/** Common to every command that works on a run: the engine's flags, Ctrl-C, progress and the summary. */
 import { Option, type Command } from 'commander';
 import { z } from 'zod';
 import { settingsSchema } from '../data/settings/schema.js';
@@ -64,7 +64,10 @@ export async function runAndPrint(
   if (temporal === false && address !== undefined) {
     throw new InputError('--no-temporal and --address contradict each other. Give one of them.');
   }
-  const [{ showProgress }, { summaryText }] = await Promise.all([import('./progress.js'), import('./text/summary.js')]);
+  const [{ showProgress }, { summaryText }] = await Promise.all([
+    import('./text/status.js'),
+    import('./text/summary.js'),
+  ]);
   let endProgress: (() => void) | undefined;
   const onStart: RunOptions['onStart'] = ({ uiUrl }) => {
     if (quiet) return;

@@ -1,13 +1,11 @@
 /** A calendar of a roll's months, each of which opens its audit. The audits are packed, and unpacked when chosen. */
 import { gzipSync } from 'node:zlib';
-import { auditMonth, ownThread } from '../runs/audit-month.js';
 import { formatMonth, yearOf } from '../model/system/calendar.js';
-import { priceColour } from './colours.js';
-import { html, type Content, type Html } from './html.js';
-import { laneName, type RolledLane } from './lane.js';
-import { note, type Section } from './layout.js';
+import { auditMonth, ownThread } from '../runs/audit-month.js';
+import type { RolledLane } from './lane.js';
+import { html, note, type Content, type Html, type Section, type Subject } from './layout.js';
 import { monthPage } from './month.js';
-import type { Subject } from './subject.js';
+import { priceColour } from './style.js';
 
 /** What the audits may take of the file. Four series by two models over 36 months of a real deck fit. */
 const MOST_BYTES = 8e6;
@@ -35,7 +33,7 @@ export async function auditsSection(subject: Subject, lanes: readonly RolledLane
   }
   const isCut = lanes.some((lane) => lane.months.some(({ decision }) => !packed.has(idOf(lane, decision.month))));
   const highest = Math.max(...lanes.map(({ totals }) => Math.max(...totals.map(({ cmoPerMwh }) => cmoPerMwh))));
-  const options = lanes.map((lane) => html`<option>${laneName(language, lane)}</option>`);
+  const options = lanes.map((lane) => html`<option>${language.lane(lane)}</option>`);
   return {
     id: 'audit',
     title: say('Audit', 'Auditoria'),

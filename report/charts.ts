@@ -1,8 +1,13 @@
 /** Charts as static SVG. Names go in captions and legends, outside the drawing, where they can wrap. */
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import { html, type Content, type Html } from './html.js';
+import type { SystemResult } from '../data/export/month-result.js';
+import { netDemandMw, systemMean } from '../model/stage/totals.js';
+import { sum } from '../model/sum.js';
+import type { System } from '../model/system/system.js';
 import type { Language } from './language.js';
+import { html, type Content, type Html } from './layout.js';
+import { BLUE, INK, ORANGE, RED } from './style.js';
 
 type Point = readonly [x: number, y: number];
 
@@ -143,7 +148,7 @@ export interface Totals {
 /** A stacked bar for each row, with its total. */
 export function totalsChart(language: Language, { title, note, unit, rows, parts }: Totals): Html {
   const pieces = parts.flatMap(({ colour, values }) => values.map((value, row) => ({ row: rows[row], value, colour })));
-  const totals = rows.map((row, i) => ({ row, total: parts.reduce((sum, { values }) => sum + values[i], 0) }));
+  const totals = rows.map((row, i) => ({ row, total: sum(parts.map(({ values }) => values[i])) }));
   const plot: Plot.PlotOptions = {
     height: 50 + rows.length * (rows.length > 4 ? 28 : 48),
     marginTop: 8,
@@ -181,4 +186,32 @@ export function totalsChart(language: Language, { title, note, unit, rows, parts
 /** Text above some points. */
 export function labels(points: readonly Point[], texts: readonly string[]): Plot.Markish {
   return Plot.text(points as [number, number][], { text: texts, dy: -13 });
+}
+
+export function supplyChart(
+  language: Language,
+  title: string,
+  system: System,
+  months: readonly Pick<SystemResult, 'hydroMw' | 'thermalMw' | 'deficitMw'>[],
+): Content {
+  const { say } = language;
+  const bars = (name: string, colour: string, source: keyof (typeof months)[number]) =>
+    ({
+      name,
+      colour,
+      as: 'bars',
+      points: months.map((month, t) => [system.firstMonth + t, month[source]] as const),
+    }) as const;
+  const demand = months.map((_, t) => [system.firstMonth + t, systemMean(system, t, netDemandMw(system, t))] as const);
+  return chart(language, {
+    title,
+    x: 'months',
+    y: language.meanMw,
+    series: [
+      bars(say('hydro', 'hidráulica'), BLUE, 'hydroMw'),
+      bars(say('thermal', 'térmica'), ORANGE, 'thermalMw'),
+      bars(say('deficit', 'déficit'), RED, 'deficitMw'),
+      { name: say('net demand', 'demanda líquida'), colour: INK, as: 'dashed', points: demand },
+    ],
+  });
 }

@@ -1,8 +1,8 @@
 import type { ProgressNote } from '../data/run/records.js';
 import { chart, type Series } from './charts.js';
-import { GREY } from './colours.js';
-import type { Content } from './html.js';
 import type { Language } from './language.js';
+import type { Content } from './layout.js';
+import { GREY } from './style.js';
 
 export interface Training {
   readonly name: string;
@@ -11,8 +11,8 @@ export interface Training {
 }
 
 /** An axis of training time that suits the longest. */
-export function timeAxis({ say }: Language, seconds: readonly number[]) {
-  const longest = seconds.reduce((a, b) => Math.max(a, b), 0);
+export function timeAxis({ say }: Language, timed: readonly { seconds: number }[]) {
+  const longest = timed.reduce((most, { seconds }) => Math.max(most, seconds), 0);
   const [unit, size] = longest > 3 * 3600 ? ['h', 3600] : longest > 180 ? ['min', 60] : ['s', 1];
   return { label: `${say('training time', 'tempo de treinamento')}, ${unit}`, size };
 }
@@ -28,10 +28,7 @@ function thinned<T>(items: readonly T[]): T[] {
 export function convergenceChart(language: Language, title: string, trainings: readonly Training[]): Content {
   const { say, moneyScale } = language;
   const all = trainings.flatMap(({ notes }) => thinned(notes));
-  const time = timeAxis(
-    language,
-    all.map(({ seconds }) => seconds),
-  );
+  const time = timeAxis(language, all);
   const { unit, size } = moneyScale(all.map(({ lowerBound }) => lowerBound));
   const pointsOf = (notes: readonly ProgressNote[], cost: (note: ProgressNote) => number | undefined) =>
     thinned(notes).flatMap((note) => {

@@ -2,11 +2,9 @@
 import { INFLOW_COMPARISON } from '../data/run/layout.js';
 import type { ComparisonRow, InflowComparison, InflowStatistic } from '../model/inflows/validation.js';
 import { chart } from './charts.js';
-import { BLUE, GREY, INK } from './colours.js';
-import type { Content } from './html.js';
 import type { Language } from './language.js';
-import { folded, grid, note, table, tiles, type Story } from './layout.js';
-import type { Subject } from './subject.js';
+import { folded, grid, note, table, tiles, type Content, type Story, type Subject } from './layout.js';
+import { BLUE, GREY, INK } from './style.js';
 
 export async function inflowsStory({ store, result, language }: Subject): Promise<Story> {
   const { say, number, percent } = language;

@@ -1,18 +1,24 @@
+/** A lane is one historical series as one model operated it. Lanes of a series are drawn together, month by month. */
+import type { SystemResult } from '../data/export/month-result.js';
 import { laneResult, type DecidedMonth } from '../data/run/decisions.js';
 import type { Lane } from '../data/run/layout.js';
 import type { LaneResult } from '../data/run/results.js';
-import type { Language } from './language.js';
-import type { SystemMonth } from './operation.js';
-import type { Subject } from './subject.js';
+import { monthlyMeans } from '../model/stage/totals.js';
+import { sum } from '../model/sum.js';
+import { maxStoredEnergyMwMonth } from '../model/system/energy.js';
+import type { System } from '../model/system/system.js';
+import { chart, supplyChart, type Series } from './charts.js';
+import { grid, type Content, type Subject } from './layout.js';
+import { BLUE, colourOf, GREY, MODEL_COLOURS, SKY } from './style.js';
 
 /** A lane that has decided a month or more. */
 export interface RolledLane extends Lane {
   readonly months: readonly DecidedMonth[];
-  readonly totals: readonly SystemMonth[];
+  readonly totals: readonly SystemResult[];
   readonly result: LaneResult;
 }
 
-export const laneName = (language: Language, { series, model }: Lane): string => `${series} ${language.model(model)}`;
+export const fullMwMonth = (system: System, t: number): number => sum(maxStoredEnergyMwMonth(system, t));
 
 export type Pair = Readonly<Record<'plants' | 'ree', LaneResult>>;
 
@@ -27,4 +33,79 @@ export function pairsOf({ system }: Subject, lanes: readonly RolledLane[]): Pair
       ree: laneResult(system, ree.months.slice(0, common)),
     };
   });
+}
+
+export function seriesCharts({ system, language }: Subject, lanes: readonly RolledLane[]): Content {
+  const { say } = language;
+  const monthly = (values: readonly number[]) => values.map((value, t) => [system.firstMonth + t, value] as const);
+  const byModel = (values: (lane: RolledLane) => readonly number[]): Series[] =>
+    lanes.map((lane) => ({
+      name: language.model(lane.model),
+      colour: MODEL_COLOURS[lane.model],
+      points: monthly(values(lane)),
+    }));
+  const titled = (title: string, { model }: RolledLane) =>
+    lanes.length > 1 ? `${title}: ${language.model(model)}` : title;
+  const longest = lanes.reduce((a, b) => (b.totals.length > a.totals.length ? b : a));
+  const money = language.moneyScale(lanes.flatMap(({ totals }) => totals.map(({ cost }) => cost)));
+  const costs = byModel(({ totals }) => totals.map(({ cost }) => cost / money.size));
+  const bySubmarket = (lane: RolledLane): Series[] => {
+    const prices = lane.months.map(({ operation }, t) => monthlyMeans(system, t, operation.cmoPerMwh));
+    return system.submarkets.flatMap(({ name, transit }, i) =>
+      transit ? [] : [{ name, colour: colourOf(i), points: monthly(prices.map((month) => month[i])) }],
+    );
+  };
+  const systemCmo = chart(language, {
+    title: say('CMO, weighted by demand', 'CMO, ponderado pela demanda'),
+    x: 'months',
+    y: 'R$/MWh',
+    series: byModel(({ totals }) => totals.map(({ cmoPerMwh }) => cmoPerMwh)),
+  });
+  return grid(
+    chart(language, {
+      title: say('Cost by month', 'Custo por mês'),
+      x: 'months',
+      y: money.unit,
+      series: lanes.length > 1 ? costs : [{ ...costs[0], colour: BLUE, as: 'bars' }],
+    }),
+    lanes.map((lane) =>
+      supplyChart(language, titled(say('Demand met by source', 'Atendimento por fonte'), lane), system, lane.totals),
+    ),
+    systemCmo,
+    lanes.map((lane) =>
+      chart(language, {
+        title: titled(say('CMO by submarket', 'CMO por submercado'), lane),
+        x: 'months',
+        y: 'R$/MWh',
+        series: bySubmarket(lane),
+      }),
+    ),
+    chart(language, {
+      title: say('Stored energy at the end of the month', 'Energia armazenada ao fim do mês'),
+      x: 'months',
+      y: language.mwMonth,
+      series: [
+        ...byModel(({ totals }) => totals.map(({ storedEnergyMwMonth }) => storedEnergyMwMonth)),
+        {
+          name: say('full', 'máxima'),
+          colour: GREY,
+          as: 'dashed',
+          points: monthly(longest.totals.map((_, t) => fullMwMonth(system, t))),
+        },
+      ],
+    }),
+    chart(language, {
+      title: say('Inflow energy', 'Energia natural afluente'),
+      x: 'months',
+      y: language.meanMw,
+      series: [
+        {
+          name: '',
+          colour: SKY,
+          as: 'bars',
+          points: monthly(longest.totals.map(({ inflowEnergyMw }) => inflowEnergyMw)),
+        },
+      ],
+    }),
+  );
 }

@@ -1,19 +1,24 @@
-/** Each sentence of the report stands in both languages where it is used, so that neither falls behind. */
-import { seasonOf, yearOf, type Month } from '../model/system/calendar.js';
+/**
+ * Numbers, money and months in English or Portuguese. Each sentence of the report stands in both languages where it is
+ * used, so that neither falls behind.
+ */
+import type { Lane } from '../data/run/layout.js';
 import type { ModelName } from '../data/settings/schema.js';
+import { seasonOf, yearOf, type Month } from '../model/system/calendar.js';
 
 export const LANGUAGES = ['en', 'pt'] as const;
 export type LanguageName = (typeof LANGUAGES)[number];
 export type Language = ReturnType<typeof languageOf>;
 
-export function languageOf(name: LanguageName) {
+export function languageOf(name: LanguageName, { moneyDecimals = 2 } = {}) {
   const locale = name === 'pt' ? 'pt-BR' : 'en-US';
   const say = (english: string, portuguese: string) => (name === 'pt' ? portuguese : english);
-  const formats = [0, 1, 2, 3].map((digits) => {
-    const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: 'negative' } as const;
-    return new Intl.NumberFormat(locale, options);
-  });
-  const number = (value: number, decimals = 0) => formats[decimals].format(value);
+  const formats: Intl.NumberFormat[] = [];
+  const number = (value: number, decimals = 0) => {
+    const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+    return (formats[decimals] ??= new Intl.NumberFormat(locale, { ...digits, signDisplay: 'negative' })).format(value);
+  };
+  const model = (planner: ModelName) => (planner === 'ree' ? 'REE' : say('plants', 'usinas'));
   const seasons = say(
     'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec',
     'jan fev mar abr mai jun jul ago set out nov dez',
@@ -26,7 +31,12 @@ export function languageOf(name: LanguageName) {
   /** One unit for amounts that stand side by side. */
   const moneyScale = (amounts: readonly number[]) => {
     const { size, word } = scales.find((scale) => amounts.some((each) => Math.abs(each) >= scale.size)) ?? scales[2];
-    return { size, word, unit: `R$${word}`, shown: (amount: number) => number(amount / size, 2) };
+    return {
+      size,
+      word,
+      unit: `R$${word}`,
+      shown: (amount: number) => number(amount / size, size > 1 ? moneyDecimals : 2),
+    };
   };
   return {
     locale,
@@ -45,7 +55,8 @@ export function languageOf(name: LanguageName) {
     },
     seasons,
     month: (month: Month) => `${seasons[seasonOf(month)]}${say(' ', '/')}${yearOf(month)}`,
-    model: (model: ModelName) => (model === 'ree' ? 'REE' : say('plants', 'usinas')),
+    model,
+    lane: (lane: Lane) => `${lane.series} ${model(lane.model)}`,
     mwMonth: say('MW-month', 'MWmês'),
     meanMw: say('mean MW', 'MWmed'),
   };

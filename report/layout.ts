@@ -1,5 +1,40 @@
-/** The pieces that pages are made of. style.ts gives them their looks. */
-import { html, type Content, type Html } from './html.js';
+/** The markup and the pieces that pages are made of. style.ts gives them their looks. */
+import type { RunDefinition } from '../data/run/definition.js';
+import type { RunResult } from '../data/run/results.js';
+import type { Store } from '../data/store/store.js';
+import type { System } from '../model/system/system.js';
+import type { Language } from './language.js';
+
+/** Markup that is safe by construction: whatever is not already `Html` is escaped, so users' names stay text. */
+export interface Html {
+  readonly markup: string;
+}
+
+export type Content = Html | string | number | false | null | undefined | readonly Content[];
+
+const escaped = (text: string) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+
+function markupOf(content: Content): string {
+  if (typeof content === 'string') return escaped(content);
+  if (typeof content === 'number') return String(content);
+  if (!content) return '';
+  return 'markup' in content ? content.markup : content.map(markupOf).join('');
+}
+
+/** Attribute values must be quoted. Indentation is dropped. */
+export function html(literals: TemplateStringsArray, ...values: Content[]): Html {
+  return { markup: literals.map((literal, i) => literal.replace(/\s+/g, ' ') + markupOf(values[i])).join('') };
+}
+
+/** The run that a report is about. */
+export interface Subject {
+  readonly store: Store;
+  readonly run: RunDefinition;
+  readonly system: System;
+  /** Absent until the run is finished. */
+  readonly result?: RunResult;
+  readonly language: Language;
+}
 
 export interface Section {
   readonly id: string;
@@ -69,7 +104,8 @@ export function facts(rows: readonly (readonly [label: string, value: string] | 
   </dl>`;
 }
 
-/** A bar of the given share of a cell. */
-export function meter(share: number): Html {
-  return html`<span class="meter"><i style="width:${Math.round(100 * Math.min(1, Math.max(0, share)))}%"></i></span>`;
+/** A bar across the given fraction of a cell. */
+export function meter(fraction: number): Html {
+  const percent = Math.round(100 * Math.min(1, Math.max(0, fraction)));
+  return html`<span class="meter"><i style="width:${percent}%"></i></span>`;
 }

@@ -1,21 +1,28 @@
 /** One month's audit. */
-import type { MonthAudit } from '../runs/audit-month.js';
 import type { LimitAudit } from '../model/audit/limits.js';
 import { sum } from '../model/sum.js';
 import { parseMonth } from '../model/system/calendar.js';
-import { html, type Content, type Html } from './html.js';
-import { laneName } from './lane.js';
+import type { MonthAudit } from '../runs/audit-month.js';
 import type { Language } from './language.js';
-import { facts, folded, meter, note, table, tiles } from './layout.js';
+import { facts, folded, html, meter, note, table, tiles, type Content, type Html } from './layout.js';
 import { rivers } from './rivers.js';
-import { BOUND_TERMS, LIMIT_TERMS, partsOf, setterTerm, STATUS_TERMS } from './terms.js';
+import {
+  blocksText,
+  BOUND_TERMS,
+  LIMIT_TERMS,
+  meritOrders,
+  partsOf,
+  placeOfCmo,
+  setterTerm,
+  STATUS_TERMS,
+} from './terms.js';
 
 export function monthPage(language: Language, audit: MonthAudit): Html {
   const { say } = language;
   const part = (title: string, content: Content) =>
     html`<h4>${title}</h4>
       ${content}`;
-  return html`<h3>${language.month(parseMonth(audit.month) ?? 0)} <span>${laneName(language, audit)}</span></h3>
+  return html`<h3>${language.month(parseMonth(audit.month) ?? 0)} <span>${language.lane(audit)}</span></h3>
     ${[
       !audit.reproduced &&
         html`<p class="warning">
@@ -59,9 +66,7 @@ function headline(
   ]);
 }
 
-const blocksText = (blocks: readonly number[]) => blocks.map((block) => block + 1).join(', ');
-
-/** Blocks that tell the same story share a row. */
+/** Blocks with the same price and price setter get one row. */
 function prices({ say, number, unlessZero }: Language, audit: MonthAudit): Content {
   const rows = new Map<string, { blocks: number[]; cells: string[] }>();
   for (const price of audit.prices) {
@@ -96,7 +101,7 @@ function submarkets({ say, number, percent, unlessZero, meanMw }: Language, audi
     'Demanda líquida,Hidráulica,Térmica,Importação,Déficit,Excesso,Bombeamento,Energia afluente',
   ).split(',');
   const rows = audit.submarkets.map((each) => {
-    const share = each.finalStoredMwMonth / each.maxStoredMwMonth;
+    const filled = each.finalStoredMwMonth / each.maxStoredMwMonth;
     return [
       each.name,
       ...[each.demandMw, each.hydroMw, each.thermalMw].map((mw) => number(mw)),
@@ -106,8 +111,8 @@ function submarkets({ say, number, percent, unlessZero, meanMw }: Language, audi
       each.maxStoredMwMonth > 0 && [
         percent(each.initialStoredMwMonth / each.maxStoredMwMonth),
         ' → ',
-        percent(share),
-        meter(share),
+        percent(filled),
+        meter(filled),
       ],
     ];
   });
@@ -116,11 +121,8 @@ function submarkets({ say, number, percent, unlessZero, meanMw }: Language, audi
 
 function thermals({ say, number }: Language, audit: MonthAudit): Content {
   const heading = ['R$/MWh', 'MW', say('of MW', 'de MW'), ''];
-  const tables = audit.submarkets.map(({ name }) => {
-    const own = audit.thermals.filter(({ submarket, status }) => submarket === name && status !== 'unavailable');
-    if (own.length === 0) return undefined;
-    const { cmoPerMwh } = own[0];
-    const rows: Content[][] = own.map((plant) => {
+  const tables = meritOrders(audit).map(({ name, plants, cmoPerMwh }) => {
+    const rows: Content[][] = plants.map((plant) => {
       const steps = plant.costSteps.map((step) => `; ${number(step.costPerMwh, 2)} > ${number(step.aboveMw)} MW`);
       const ahead = plant.committedAheadMw.map((mw) => ` → ${number(mw)} MW`);
       return [
@@ -132,8 +134,7 @@ function thermals({ say, number }: Language, audit: MonthAudit): Content {
       ];
     });
     const price = [say('mean CMO', 'CMO médio'), number(cmoPerMwh, 2)].map((text) => html`<mark>${text}</mark>`);
-    const inMerit = own.filter(({ costPerMwh }) => costPerMwh <= cmoPerMwh + 1e-6).length;
-    return table([name, ...heading], rows.toSpliced(inMerit, 0, price), [0, 4]);
+    return table([name, ...heading], rows.toSpliced(placeOfCmo(plants), 0, price), [0, 4]);
   });
   return html`<div class="grid wide">${tables}</div>`;
 }

@@ -4,17 +4,16 @@ import type { QualityRow } from '../data/run/results.js';
 import { meanTrainingSeconds, trainingNotes } from '../data/run/trainings.js';
 import type { Variant } from '../data/settings/resolve.js';
 import { chart, type Series } from './charts.js';
-import { colourOf } from './colours.js';
 import { convergenceChart, timeAxis, type Training } from './convergence.js';
-import { html, type Content } from './html.js';
 import type { Language } from './language.js';
-import { grid, note, table, type Story } from './layout.js';
-import type { Subject } from './subject.js';
+import { grid, html, note, table, type Content, type Story, type Subject } from './layout.js';
+import { colourOf } from './style.js';
+import { proxiesText } from './terms.js';
 
 type TimedRow = QualityRow & { readonly seconds: number };
 
 function variantName({ say }: Language, { openings, proxies }: Variant): string {
-  const solved = proxies ? `, ${[...new Set([proxies.from, proxies.to])].join('..')} proxies` : '';
+  const solved = proxies ? `, ${proxiesText(proxies)} proxies` : '';
   return `${openings} ${say('openings', 'aberturas')}${solved}`;
 }
 
@@ -78,10 +77,7 @@ export async function qualityStory({ store, run, result, language }: Subject): P
 function rowsTable(language: Language, rows: readonly TimedRow[]): Content {
   const { say, number, percent } = language;
   const { unit, shown } = language.moneyScale(rows.map(({ meanCost }) => meanCost));
-  const time = timeAxis(
-    language,
-    rows.map(({ seconds }) => seconds),
-  );
+  const time = timeAxis(language, rows);
   const costs = [
     say('Mean bound', 'Limite médio'),
     say('Mean cost', 'Custo médio'),
@@ -113,10 +109,7 @@ function rowsTable(language: Language, rows: readonly TimedRow[]): Content {
 
 function gapCharts(language: Language, variants: readonly TimedRow[], rows: readonly TimedRow[]): Content {
   const { say } = language;
-  const time = timeAxis(
-    language,
-    rows.map(({ seconds }) => seconds),
-  );
+  const time = timeAxis(language, rows);
   const { unit, size } = language.moneyScale(rows.map(({ meanCost }) => meanCost));
   const lines = (value: (row: TimedRow) => number, as?: 'dashed'): Series[] =>
     variants.map((last) => ({

@@ -1,10 +1,9 @@
 /** Cascades drawn as rivers that run down the page, a plant to a row, with tributaries joining from the right. */
 import type { HydroAudit } from '../model/audit/hydros.js';
 import { riversOf, type Reach } from '../model/audit/rivers.js';
-import { priceColour } from './colours.js';
-import { html, type Html } from './html.js';
 import type { Language } from './language.js';
-import { note } from './layout.js';
+import { html, note, type Html } from './layout.js';
+import { priceColour } from './style.js';
 
 const [WIDTH, ROW, TOP, BRANCH] = [360, 26, 34, 19];
 /** The right edges of the columns of numbers. */
@@ -66,9 +65,9 @@ function drawing(language: Language, river: River, scale: { dearest: number; wid
     const cell = (right: number, text: string, kind = 'n') =>
       text && html`<text class="${kind}" x="${right}">${text}</text>`;
     const value = stores(plant) ? plant.waterValuePerMwh : null;
-    const share = Math.min(1, Math.max(0, plant.finalHm3 / plant.capacityHm3));
+    const filled = Math.min(1, Math.max(0, plant.finalHm3 / plant.capacityHm3));
     const cells = [
-      stores(plant) && cell(STORED, number(100 * share)),
+      stores(plant) && cell(STORED, number(100 * filled)),
       cell(TURBINED, number(plant.turbinedM3s)),
       cell(SPILLED, unlessZero(plant.spilledM3s), 'n s'),
       value !== null &&
@@ -83,7 +82,7 @@ function drawing(language: Language, river: River, scale: { dearest: number; wid
     ];
     return html`<g transform="translate(0 ${y(row)})" ${!plant.operates && html` class="idle"`}
       ><title>${plant.name}</title
-      >${stores(plant) ? reservoir(x(branch), share) : html`<circle cx="${x(branch)}" r="4.5" />`}<text x="${nameX}"
+      >${stores(plant) ? reservoir(x(branch), filled) : html`<circle cx="${x(branch)}" r="4.5" />`}<text x="${nameX}"
         >${name}</text
       >${cells}</g
     >`;
@@ -108,11 +107,11 @@ function drawing(language: Language, river: River, scale: { dearest: number; wid
   </svg>`;
 }
 
-/** A triangle on its point, whose area fills with the share stored. */
-function reservoir(x: number, share: number): Html {
+/** A triangle on its point, whose area fills with the fraction stored. */
+function reservoir(x: number, filled: number): Html {
   const triangle = (size: number) => `M${x} ${RADIUS}l${tenths(-size)} ${tenths(-2 * size)}h${tenths(2 * size)}z`;
   return html`<path class="lake" d="${triangle(RADIUS)}" /><path
       class="level"
-      d="${triangle(RADIUS * Math.sqrt(share))}"
+      d="${triangle(RADIUS * Math.sqrt(filled))}"
     />`;
 }

@@ -2,13 +2,10 @@
 import { rollOf } from '../data/run/definition.js';
 import type { LaneResult } from '../data/run/results.js';
 import { sum } from '../model/sum.js';
-import { html, type Content } from './html.js';
-import { laneName, pairsOf, type RolledLane } from './lane.js';
-import { note, table, tiles } from './layout.js';
-import { fullMwMonth } from './operation.js';
-import type { Subject } from './subject.js';
+import { fullMwMonth, pairsOf, type RolledLane } from './lane.js';
+import { html, note, table, tiles, type Content, type Subject } from './layout.js';
 
-const finalShare = ({ system }: Subject, result: LaneResult) =>
+const finalFill = ({ system }: Subject, result: LaneResult) =>
   result.finalStoredEnergyMwMonth / (fullMwMonth(system, result.months - 1) || 1);
 
 /** Less than shows at one decimal. */
@@ -36,15 +33,15 @@ export function answerOf(subject: Subject, lanes: readonly RolledLane[]): string
     ];
     const stored =
       sum(pairs.map((pair) => pair.plants.finalStoredEnergyMwMonth - pair.ree.finalStoredEnergyMwMonth)) / pairs.length;
-    const [share, energy] = [percent(Math.abs(plants - ree) / (ree || 1)), `${number(Math.abs(stored))} ${mwMonth}`];
+    const [margin, energy] = [percent(Math.abs(plants - ree) / (ree || 1)), `${number(Math.abs(stored))} ${mwMonth}`];
     const than = (difference: number) => (difference > 0 ? say('more', 'a mais') : say('less', 'a menos'));
     const over =
       pairs.length > 1
         ? say(`On average over ${pairs.length} series`, `Na média de ${pairs.length} séries`)
         : say(`In series ${pairs[0].plants.series}`, `Na série ${pairs[0].plants.series}`);
     return say(
-      `${over}, planning plant by plant cost ${share} ${than(plants - ree)} than with equivalent reservoirs, and ended with ${energy} ${than(stored)} in store. ${deficit}`,
-      `${over}, planejar por usina custou ${share} ${than(plants - ree)} que com reservatórios equivalentes, e terminou com ${energy} ${than(stored)} armazenados. ${deficit}`,
+      `${over}, planning plant by plant cost ${margin} ${than(plants - ree)} than with equivalent reservoirs, and ended with ${energy} ${than(stored)} in store. ${deficit}`,
+      `${over}, planejar por usina custou ${margin} ${than(plants - ree)} que com reservatórios equivalentes, e terminou com ${energy} ${than(stored)} armazenados. ${deficit}`,
     );
   }
   const [least, most] = [money(cheapest.totalCost), money(dearest.totalCost)];
@@ -55,7 +52,7 @@ export function answerOf(subject: Subject, lanes: readonly RolledLane[]): string
     );
   }
   const { months, series } = cheapest;
-  const full = percent(finalShare(subject, cheapest), 0);
+  const full = percent(finalFill(subject, cheapest), 0);
   const span = months === 1 ? say('1 month', '1 mês') : `${months} ${say('months', 'meses')}`;
   return say(
     `Operating ${span} on the inflows of ${series} cost ${least}, and left the reservoirs ${full} full. ${deficit}`,
@@ -82,7 +79,7 @@ export function laneTiles(subject: Subject, { result, totals }: RolledLane): Con
     [say('Mean CMO', 'CMO médio'), `R$ ${number(result.meanCmoPerMwh)}/MWh`, `${say('peak of', 'pico de')} ${peak}`],
     [
       say('Stored at the end', 'Armazenamento final'),
-      percent(finalShare(subject, result), 0),
+      percent(finalFill(subject, result), 0),
       say(`from ${started} at the start`, `de ${started} no início`),
     ],
     [
@@ -116,11 +113,11 @@ export function resultsTable(subject: Subject, lanes: readonly RolledLane[]): Co
     ),
   ];
   const rows = lanes.map(({ result }) => [
-    laneName(language, result),
+    language.lane(result),
     isUneven && result.months,
     html`<b>${shown(result.totalCost)}</b>`,
     result.foresightCost !== undefined && shown(result.foresightCost),
-    percent(finalShare(subject, result)),
+    percent(finalFill(subject, result)),
     number(result.meanCmoPerMwh, 1),
     number(result.cmoVolatilityPerMwh, 1),
     ...[result.hydroMwMonth, result.thermalMwMonth, result.deficitMwMonth].map((energy) =>

@@ -1,11 +1,9 @@
 /** A roll's series and models side by side. */
 import { ACCOUNTS, type Account } from '../model/stage/builder.js';
 import { chart, labels, totalsChart } from './charts.js';
-import { BLUE, GREEN, GREY, MODEL_COLOURS, ORANGE, PURPLE, RED, SKY } from './colours.js';
-import { html, type Content } from './html.js';
-import { laneName, type Pair, type RolledLane } from './lane.js';
-import { grid, note, table } from './layout.js';
-import type { Subject } from './subject.js';
+import type { Pair, RolledLane } from './lane.js';
+import { grid, html, note, table, type Content, type Subject } from './layout.js';
+import { BLUE, GREEN, GREY, MODEL_COLOURS, ORANGE, PURPLE, RED, SKY } from './style.js';
 import { ACCOUNT_TERMS } from './terms.js';
 
 const ACCOUNT_COLOURS: Record<Account, string> = {
@@ -31,7 +29,7 @@ export function totalsCharts({ language }: Subject, lanes: readonly RolledLane[]
     totalsChart(language, {
       title: say('Total cost, discounted', 'Custo total, descontado'),
       unit,
-      rows: lanes.map((lane) => laneName(language, lane)),
+      rows: lanes.map((lane) => language.lane(lane)),
       parts: parts.filter(({ values }) => values.some((value) => value * size >= 0.005)),
     }),
     chart(language, {

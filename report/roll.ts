@@ -1,18 +1,16 @@
 /** The report of a roll: the answer, the series side by side, each series month by month, and the audits. */
+import { systemResult } from '../data/export/month-result.js';
 import { laneResult, lanesOf, readMonths } from '../data/run/decisions.js';
 import { rollOf } from '../data/run/definition.js';
 import { monthFiles } from '../data/run/layout.js';
 import { trainingNotes } from '../data/run/trainings.js';
 import { auditsSection } from './audits.js';
-import { colourOf } from './colours.js';
 import { convergenceChart, type Training } from './convergence.js';
-import { laneName, pairsOf, type RolledLane } from './lane.js';
-import { folded, grid, type Story } from './layout.js';
-import { systemMonth } from './operation.js';
+import { pairsOf, seriesCharts, type RolledLane } from './lane.js';
+import { folded, grid, type Story, type Subject } from './layout.js';
 import { answerOf, laneTiles, resultsTable } from './roll-answer.js';
 import { comparison, totalsCharts } from './roll-totals.js';
-import { seriesCharts } from './series.js';
-import type { Subject } from './subject.js';
+import { colourOf } from './style.js';
 
 const SERIES_UNFOLDED = 2;
 
@@ -23,11 +21,11 @@ export async function rollStory(subject: Subject): Promise<Story> {
   const trainings: (Training & Pick<RolledLane, 'model'>)[] = [];
   for (const [i, lane] of lanesOf(run).entries()) {
     const notes = await trainingNotes(store, monthFiles(lane, run.firstMonth).training);
-    trainings.push({ name: laneName(language, lane), colour: colourOf(i), notes, model: lane.model });
+    trainings.push({ name: language.lane(lane), colour: colourOf(i), notes, model: lane.model });
     const months = await readMonths(store, run, lane);
     if (months.length === 0) continue;
     const foresightCost = finished?.command === 'roll' ? finished.results[i].foresightCost : undefined;
-    const totals = months.map(({ operation }, t) => systemMonth(system, t, operation));
+    const totals = months.map(({ operation }, t) => systemResult(system, t, operation));
     lanes.push({ ...lane, months, totals, result: { ...laneResult(system, months), foresightCost } });
   }
   const firstBounds = rollOf(run).models.map((model) => {

@@ -1,16 +1,14 @@
 /** Fans of simulated quantiles. */
-import { SIMULATIONS, simulationFiles } from '../data/run/layout.js';
+import { systemResult, type SystemResult } from '../data/export/month-result.js';
+import { simulationFiles, SIMULATIONS } from '../data/run/layout.js';
 import type { SimulationRecord, SimulationSummary, TrajectoryRow } from '../data/run/records.js';
 import type { Ref, Store } from '../data/store/store.js';
 import { ACCOUNTS } from '../model/stage/builder.js';
 import { mean } from '../model/statistics/moments.js';
-import { chart } from './charts.js';
-import { BLUE, INK } from './colours.js';
-import type { Content } from './html.js';
+import { chart, supplyChart } from './charts.js';
 import { capitalized } from './language.js';
-import { facts, grid, note, type Section } from './layout.js';
-import { supplyChart, systemMonth, type SystemMonth } from './operation.js';
-import type { Subject } from './subject.js';
+import { facts, grid, note, type Content, type Section, type Subject } from './layout.js';
+import { BLUE, INK } from './style.js';
 import { ACCOUNT_TERMS } from './terms.js';
 
 interface Simulation {
@@ -37,21 +35,21 @@ export async function readSimulations(store: Store, policy: Ref): Promise<Simula
 const MOST_SCENARIOS = 2000;
 
 /** By month, then scenario. */
-async function readSample({ store, system }: Subject, { folder, request }: Simulation): Promise<SystemMonth[][]> {
-  const months: SystemMonth[][] = [];
+async function readSample({ store, system }: Subject, { folder, request }: Simulation): Promise<SystemResult[][]> {
+  const months: SystemResult[][] = [];
   const names = await store.list(folder);
   for (let batch = 0; request.detail !== 'costs' && batch * request.batchSize < MOST_SCENARIOS; batch++) {
     const path = simulationFiles(folder).batch(batch);
     if (!names.some((name) => path.endsWith(name))) break;
     for (const row of await store.readRows<Required<TrajectoryRow>>(path)) {
-      if (row.scenario < MOST_SCENARIOS) (months[row.stage] ??= []).push(systemMonth(system, row.stage, row));
+      if (row.scenario < MOST_SCENARIOS) (months[row.stage] ??= []).push(systemResult(system, row.stage, row));
     }
   }
   return months;
 }
 
-function quantile(sorted: Float64Array, share: number): number {
-  const place = share * (sorted.length - 1);
+function quantile(sorted: Float64Array, probability: number): number {
+  const place = probability * (sorted.length - 1);
   const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
   return below + (place % 1) * (above - below);
 }
@@ -100,9 +98,9 @@ export async function simulationSection(subject: Subject, simulation: Simulation
   };
 }
 
-function fans({ system, language }: Subject, months: readonly SystemMonth[][]): Content {
+function fans({ system, language }: Subject, months: readonly SystemResult[][]): Content {
   const { say, meanMw } = language;
-  const fan = (title: string, unit: string, quantity: keyof SystemMonth, size = 1) => {
+  const fan = (title: string, unit: string, quantity: keyof SystemResult, size = 1) => {
     const sorted = months.map((sample) => Float64Array.from(sample, (month) => month[quantity] / size).sort());
     const line = (of: (values: Float64Array) => number) =>
       sorted.map((values, t) => [system.firstMonth + t, of(values)] as const);
@@ -126,7 +124,7 @@ function fans({ system, language }: Subject, months: readonly SystemMonth[][]): 
     });
   };
   const means = months.map((sample) => {
-    const of = (quantity: keyof SystemMonth) => mean(sample.map((month) => month[quantity]));
+    const of = (quantity: keyof SystemResult) => mean(sample.map((month) => month[quantity]));
     return { cost: of('cost'), hydroMw: of('hydroMw'), thermalMw: of('thermalMw'), deficitMw: of('deficitMw') };
   });
   const money = language.moneyScale(means.map(({ cost }) => cost));
@@ -137,9 +135,9 @@ function fans({ system, language }: Subject, months: readonly SystemMonth[][]): 
     fan(
       say('Stored energy at the end of the month', 'Energia armazenada ao fim do mês'),
       language.mwMonth,
-      'storedMwMonth',
+      'storedEnergyMwMonth',
     ),
     fan(say('Thermal generation', 'Geração térmica'), meanMw, 'thermalMw'),
-    fan(say('Inflow energy', 'Energia natural afluente'), meanMw, 'inflowMw'),
+    fan(say('Inflow energy', 'Energia natural afluente'), meanMw, 'inflowEnergyMw'),
   );
 }

@@ -1,7 +1,8 @@
-/** The names of what an audit finds, in English and Portuguese. The terminal uses the English ones. */
+/** How the report and the terminal both name and arrange what an audit finds. The terminal uses the English terms. */
 import type { Bound } from '../model/audit/hydros.js';
 import type { ThermalAudit } from '../model/audit/merit.js';
 import type { PriceSetter, Source } from '../model/audit/price-setter.js';
+import type { Proxies } from '../model/sddp/proxies.js';
 import type { Account, SoftLimit } from '../model/stage/builder.js';
 
 export type Term = readonly [english: string, portuguese: string];
@@ -93,3 +94,19 @@ export function partsOf({ parts }: PriceSetter): (readonly [Term, number])[] {
     .filter((part) => Math.abs(parts[part]) >= least)
     .map((part) => [PART_TERMS[part], parts[part]]);
 }
+
+export const blocksText = (blocks: readonly number[]): string => blocks.map((block) => block + 1).join(', ');
+
+export const proxiesText = ({ from, to }: Proxies): string => (from === to ? `${from}` : `${from}..${to}`);
+
+/** Each submarket's available thermal plants, cheapest first. */
+export function meritOrders(audit: { submarkets: readonly { name: string }[]; thermals: readonly ThermalAudit[] }) {
+  return audit.submarkets.flatMap(({ name }) => {
+    const plants = audit.thermals.filter(({ submarket, status }) => submarket === name && status !== 'unavailable');
+    return plants.length > 0 ? [{ name, plants, cmoPerMwh: plants[0].cmoPerMwh }] : [];
+  });
+}
+
+/** How many plants of a merit order stand before its CMO. */
+export const placeOfCmo = (plants: readonly ThermalAudit[]): number =>
+  plants.filter(({ costPerMwh, cmoPerMwh }) => costPerMwh <= cmoPerMwh + 1e-6).length;

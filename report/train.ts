@@ -2,11 +2,10 @@
 import { TRAINING } from '../data/run/layout.js';
 import { trainingNotes } from '../data/run/trainings.js';
 import { chart } from './charts.js';
-import { BLUE, GREY } from './colours.js';
 import { convergenceChart, timeAxis } from './convergence.js';
-import { grid, tiles, type Story, type Tile } from './layout.js';
+import { grid, tiles, type Story, type Subject, type Tile } from './layout.js';
 import { readSimulations, simulationSection } from './simulations.js';
-import type { Subject } from './subject.js';
+import { BLUE, GREY } from './style.js';
 
 export async function trainStory(subject: Subject): Promise<Story> {
   const { store, language, result } = subject;
@@ -71,10 +70,7 @@ export async function trainStory(subject: Subject): Promise<Story> {
   if (result?.command === 'train')
     figures.push([say('Storage guide', 'Guia de armazenamento'), `R$ ${language.plain(result.guide.weight)}/MWh`]);
 
-  const time = timeAxis(
-    language,
-    notes.map(({ seconds }) => seconds),
-  );
+  const time = timeAxis(language, notes);
   const cuts = (name: string, colour: string, count: 'cuts' | 'activeCuts') => ({
     name,
     colour,

@@ -1,23 +1,22 @@
 /** Runs a job as a Temporal workflow: on a server of the run's own, or on a service that may have workers standing by. */
-import { realpath } from 'node:fs/promises';
 import { relative, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
 import type { RunAddress } from '../activities/activities.js';
 import type { Control } from '../data/run/control.js';
 import { SERVER } from '../data/run/layout.js';
-import { DiskFullError, isUnder, sha256 } from '../data/store/files.js';
+import { DiskFullError, isUnder, realPathOf, sha256 } from '../data/store/files.js';
 import { VERSION } from '../data/version.js';
 import { InputError } from '../model/input-error.js';
 import { highsVersion } from '../model/stage/highs.js';
 import { releaseOf } from '../workers/admission.js';
 import { isOutage, withClient, type ConnectionSettings } from '../workers/connection.js';
 import { asError, revived, RunError } from '../workers/failures.js';
-import { countWorkers, DEFAULT_TASK_QUEUE, warnWhileDeserted } from '../workers/fleet.js';
+import { countWorkers, DEFAULT_TASK_QUEUE, warnWhileWaiting } from '../workers/fleet.js';
 import { startEmbeddedServer } from '../workers/server/embedded.js';
 import { jobOf, spreadOverThreads, spreadOverWorkers, type Assignment, type Engine, type Job } from './engine.js';
 
-/** The server's fault, which a new server mends. */
+/** The embedded server or the command's own worker has failed. Starting them again mends it. */
 export class ServerLost extends Error {}
 
 export function embeddedEngine(binary: string): Engine {
@@ -69,15 +68,15 @@ export function serviceEngine(connection: ConnectionSettings, service: Service, 
     log.info(`The workers on "${taskQueue}" take the run: ${workers}`);
     const job = jobOf(run, simulation, spreadOverWorkers(run.settings, workers));
     const execution = { job, folder, workflowId, taskQueue, ifRunning: 'USE_EXISTING', signal } as const;
-    return executeWorkflow(client, execution).finally(warnWhileDeserted(client, taskQueue, log));
+    return executeWorkflow(client, execution).finally(warnWhileWaiting(client, taskQueue, log));
   };
   return { name: 'temporal', run: (assignment) => withClient(connection, (client) => run(client, assignment)) };
 }
 
 async function folderForWorkers(folder: string, root: string | undefined): Promise<string> {
-  const path = await realpath(folder);
+  const path = (await realPathOf(folder)) ?? folder;
   if (root === undefined) return path;
-  const base = await realpath(root).catch(() => root);
+  const base = (await realPathOf(root)) ?? root;
   if (isUnder(base, path)) return relative(base, path).replaceAll(sep, '/');
   throw new InputError(`${folder} is not under --root ${root}. Workers reach only the runs under their root.`);
 }

@@ -1,7 +1,7 @@
 /** After tsc: bundles the workflows for Temporal's sandbox, and makes the command executable. */
 import { chmod, rename, writeFile } from 'node:fs/promises';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
-import { builtFile, WORKFLOW_BUNDLE } from '../dist/workers/built.js';
+import { builtFile, WORKFLOW_BUNDLE } from '../dist/workers/processes.js';
 
 const { code } = await bundleWorkflowCode({
   workflowsPath: builtFile('workflows/temporal.js'),

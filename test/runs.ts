@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { taskRunner } from '../activities/tasks.js';
-import { builtFile } from '../workers/built.js';
+import { builtFile } from '../workers/processes.js';
 
 const runTask = await taskRunner();
 

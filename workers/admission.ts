@@ -1,9 +1,8 @@
 /** Which runs a worker takes: those under its root, driven by a compatible version. */
-import { readdir, realpath } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { RunAddress } from '../activities/activities.js';
-import { isUnder, unlessMissing } from '../data/store/files.js';
+import { isUnder, linkOutOf, realPathOf } from '../data/store/files.js';
 import { Store } from '../data/store/store.js';
 import { VERSION } from '../data/version.js';
 import { highsVersion } from '../model/stage/highs.js';
@@ -23,20 +22,6 @@ export function storeWithLog(folder: string, log: Log): Store {
   });
 }
 
-/** A symbolic link under `folder` that leads out of `root`, or nowhere. */
-async function wayOut(root: string, folder: string): Promise<string | undefined> {
-  for (const entry of (await unlessMissing(readdir(folder, { withFileTypes: true }))) ?? []) {
-    const path = join(folder, entry.name);
-    if (entry.isSymbolicLink()) {
-      const target = await realpath(path).catch(() => undefined);
-      if (target === undefined || !isUnder(root, target)) return path;
-    }
-    const deeper = entry.isDirectory() ? await wayOut(root, path) : undefined;
-    if (deeper) return deeper;
-  }
-  return undefined;
-}
-
 /** Looking through a large run folder before every step would slow the steps. */
 const LINKS_TRUSTED_MS = 30_000;
 
@@ -52,7 +37,7 @@ export function admitUnder(root: string, log: Log): (run: RunAddress) => Promise
     if (highs !== undefined && highs !== ownHighs) {
       throw new Refusal(`${worker} has HiGHS ${ownHighs}, and refuses work from ${highs}. Use one version on all.`);
     }
-    const path = await unlessMissing(realpath(resolve(root, folder)));
+    const path = await realPathOf(resolve(root, folder));
     if (path === undefined || !isUnder(root, path)) {
       throw new Refusal(
         `${worker} finds no run folder ${folder} under its root, ${root}. ` +
@@ -60,7 +45,7 @@ export function admitUnder(root: string, log: Log): (run: RunAddress) => Promise
       );
     }
     if (Date.now() - (searchedAt.get(path) ?? 0) > LINKS_TRUSTED_MS) {
-      const link = await wayOut(root, path);
+      const link = await linkOutOf(root, path);
       if (link) throw new Refusal(`${worker} refuses ${link}, a link that leads out of its root, ${root}. Remove it.`);
       searchedAt.set(path, Date.now());
     }

@@ -1,8 +1,7 @@
 /** Workers that stand by on a Temporal service for any run under their root. */
-import { realpath } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import type { Client } from '@temporalio/client';
-import { unlessMissing } from '../data/store/files.js';
+import { realPathOf } from '../data/store/files.js';
 import { InputError } from '../model/input-error.js';
 import { admitUnder } from './admission.js';
 import { connectClient, type ConnectionSettings } from './connection.js';
@@ -11,7 +10,7 @@ import { SolverPool } from './threads/pool.js';
 
 export const DEFAULT_TASK_QUEUE = 'cascata';
 
-/** Any series or tree may come to any worker, so it keeps the cuts of a few. */
+/** Steps of any series or tree may come to any worker, so each keeps the cuts of a few trainings. */
 const TRAININGS_IN_MEMORY = 4;
 
 export interface FleetWorkerOptions {
@@ -25,7 +24,7 @@ export interface FleetWorkerOptions {
 
 /** Works until `signal` aborts. It takes one step at a time, on all its threads, which leaves the next to an idle worker. */
 export async function serve({ service, taskQueue = DEFAULT_TASK_QUEUE, log, signal, ...options }: FleetWorkerOptions) {
-  const root = await unlessMissing(realpath(options.root));
+  const root = await realPathOf(options.root);
   if (!root) throw new InputError(`--root ${options.root} does not exist. Give the folder that holds the runs.`);
   await (await connectClient(service)).connection.close();
   const { startWorker } = await import('./worker.js');
@@ -54,7 +53,7 @@ export async function serve({ service, taskQueue = DEFAULT_TASK_QUEUE, log, sign
 /** A worker asks for work at least once a minute, and Temporal remembers it for some minutes more. */
 const SEEN_WITHIN_SECONDS = 70;
 
-/** Counts those that ask for workflow tasks, which a worker does even while it is busy with a step. */
+/** Counts the workers that ask for workflow tasks, which a worker does even while it is busy with a step. */
 export async function countWorkers(client: Client, taskQueue: string): Promise<number> {
   const { pollers } = await client.workflowService.describeTaskQueue({
     namespace: client.options.namespace,
@@ -65,7 +64,7 @@ export async function countWorkers(client: Client, taskQueue: string): Promise<n
 }
 
 /** A run waits for workers for any length of time, and should say so. Returns the function that ends the watch. */
-export function warnWhileDeserted(client: Client, taskQueue: string, log: Log): () => void {
+export function warnWhileWaiting(client: Client, taskQueue: string, log: Log): () => void {
   const look = async () => {
     if ((await countWorkers(client, taskQueue)) === 0)
       log.warn(`No worker stands by on "${taskQueue}". Waiting for one`);

@@ -5,9 +5,9 @@
 import { parentPort, Worker, workerData, type MessagePort } from 'node:worker_threads';
 import type { Context } from '@temporalio/activity';
 import type { Client } from '@temporalio/client';
-import { builtFile } from './built.js';
 import type { ConnectionSettings, Credentials } from './connection.js';
 import type { Log } from './logging.js';
+import { builtFile } from './processes.js';
 
 export const HEARTBEAT_MS = 1000;
 

@@ -1,7 +1,7 @@
 /**
- * One command at a time on a run folder. A taker writes a claim under a name of its own and then looks for others: of
- * two that race, at least one sees the other and steps back. Nobody replaces a shared file, so taking over from a dead
- * holder is no more of a race than taking a free folder.
+ * One command at a time on a run folder. Each writes a claim file under a name of its own, and then reads the others':
+ * of two that race, at least one sees the other, withdraws and tries again. No file is ever overwritten, so the same
+ * holds when several take over from a dead holder.
  */
 import { randomInt, randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, realpath, rm, stat, utimes, writeFile } from 'node:fs/promises';
@@ -115,7 +115,7 @@ function keepFresh(file: string, folder: string): RunFolderLock {
   };
 }
 
-/** A claim that does not parse is neither held nor, at first, abandoned: its taker may still be writing it. */
+/** A claim that does not parse is neither held nor, at first, abandoned: its command may still be writing it. */
 async function readClaims(folder: string): Promise<{ file: string; holder?: Holder; abandoned: boolean }[]> {
   const names = (await unlessMissing(readdir(folder))) ?? [];
   return Promise.all(
@@ -124,14 +124,14 @@ async function readClaims(folder: string): Promise<{ file: string; holder?: Hold
       const claim = parseClaim(await unlessMissing(readFile(file, 'utf8')));
       const stale = Date.now() - ((await unlessMissing(stat(file)))?.mtimeMs ?? 0) > STALE_AFTER_MS;
       if (!claim) return { file, abandoned: stale };
-      return (await stands(claim, folder, stale))
+      return (await isHeld(claim, folder, stale))
         ? { file, holder: claim.holder, abandoned: false }
         : { file, abandoned: true };
     }),
   );
 }
 
-async function stands(claim: Claim, folder: string, stale: boolean): Promise<boolean> {
+async function isHeld(claim: Claim, folder: string, stale: boolean): Promise<boolean> {
   const here = await stat(folder, { bigint: true });
   if (claim.pidSpace !== pidSpace()) {
     // Another host may mount the folder at another path, or number its inodes differently.

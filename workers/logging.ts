@@ -82,7 +82,7 @@ export async function installTemporalLogging(log: Log): Promise<void> {
   });
 }
 
-/** Unbuffered, so that a kill loses nothing. Entries that cannot be written are counted, and owned up to later. */
+/** Unbuffered, so that a kill loses nothing. Entries that cannot be written are counted, and a later entry gives the count. */
 function fileLines(file: string): DestinationStream {
   let lost = 0;
   let folderExists = false;

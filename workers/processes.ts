@@ -1,7 +1,17 @@
+/** Other processes on this machine, and the built files that new processes and threads run. */
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { hostname } from 'node:os';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+
+const packageFolder = dirname(createRequire(import.meta.url).resolve('cascata/package.json'));
+
+/** A file that `npm run build` makes. Threads and workflows run from there even when the caller runs from source. */
+export const builtFile = (path: string): string => join(packageFolder, 'dist', path);
+
+export const WORKFLOW_BUNDLE = builtFile('workflows/bundle.js');
 
 /** A pid alone is reused once its process ends; with the moment of its start it names one process for good. */
 export interface ProcessId {

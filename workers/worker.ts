@@ -5,11 +5,11 @@ import { Worker } from '@temporalio/worker';
 import { createActivities, type Activities, type Dependencies, type RunAddress } from '../activities/activities.js';
 import { VERSION } from '../data/version.js';
 import { Refusal } from './admission.js';
-import { WORKFLOW_BUNDLE } from './built.js';
 import { connectWorker, type ConnectionSettings } from './connection.js';
 import { asError, isSystemError } from './failures.js';
 import { HEARTBEAT_MS, Heartbeats } from './heartbeat.js';
 import { installTemporalLogging, type Log } from './logging.js';
+import { WORKFLOW_BUNDLE } from './processes.js';
 
 export interface WorkerOptions extends Omit<Dependencies, 'signal'> {
   readonly service: ConnectionSettings;

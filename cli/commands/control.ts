@@ -1,21 +1,22 @@
+/** The commands that watch, stop and resume runs, and the worker that takes their steps. */
 import type { Command } from 'commander';
+import type { Further } from '../../data/settings/continuation.js';
 import { settingsSchema } from '../../data/settings/schema.js';
+import { InputError } from '../../model/input-error.js';
 import { addFlags } from '../flags.js';
 import { print, type OutputFlags } from '../output.js';
-import { addRunFlags, runAndPrint, type RunFlags } from '../running.js';
-import type { Further } from '../../data/settings/continuation.js';
-import { statusText } from '../text/status.js';
+import { addRunFlags, addServiceFlags, interruption, runAndPrint, type RunFlags } from '../running.js';
 
 export const RUN_HELP = 'the run folder';
 
-const LOOKS = [
+const CONTROLS = [
   ['status', 'show how far a run has come'],
   ['pause', 'stop a run, to be resumed later'],
   ['cancel', 'stop a run, so that "resume" leaves it alone'],
 ] as const;
 
 export function addControls(program: Command): void {
-  for (const [name, description] of LOOKS) {
+  for (const [name, description] of CONTROLS) {
     program
       .command(name)
       .description(description)
@@ -23,7 +24,7 @@ export function addControls(program: Command): void {
       .option('--json', 'print the status as one JSON object')
       .action(async (folder: string, flags: OutputFlags) => {
         const act = (await import('../../runs/status.js'))[name];
-        await print(flags, await act(folder), statusText);
+        await print(flags, await act(folder), (await import('../text/status.js')).statusText);
       });
   }
   const command = program.command('resume').description('go on with a stopped run, or take a finished one further');
@@ -36,5 +37,18 @@ export function addControls(program: Command): void {
   command.action(async (folder: string, { iterations, timeLimit, months, ...flags }: RunFlags & Further) => {
     const { resume } = await import('../../runs/commands.js');
     await runAndPrint(folder, flags, (options) => resume(folder, { iterations, timeLimit, months }, options));
+  });
+}
+
+export function addWorker(program: Command): void {
+  const command = program.command('worker').description('work for a Temporal service, on runs under --root or here');
+  addServiceFlags(command);
+  command.action(async ({ root = '.', taskQueue, threads, ...flags }: RunFlags) => {
+    const { connectionSettings } = await import('../../workers/connection.js');
+    const { serve } = await import('../../workers/fleet.js');
+    const { createLog } = await import('../../workers/logging.js');
+    const service = connectionSettings(flags);
+    if (!service) throw new InputError('A worker needs a Temporal service. Give --address, or set TEMPORAL_ADDRESS.');
+    await serve({ service, root, taskQueue, threads, log: createLog({ stderrLevel: 'info' }), signal: interruption() });
   });
 }

@@ -1,7 +1,9 @@
+/** The commands that begin a study, and the one that describes the files that it takes. */
 import { join, parse, resolve } from 'node:path';
-import type { Command } from 'commander';
+import { Argument, type Command } from 'commander';
+import { z } from 'zod';
 import type { Command as CommandName } from '../../data/settings/resolve.js';
-import { simulationSchema, type SettingsRequest } from '../../data/settings/schema.js';
+import { settingsFileSchema, simulationSchema, type SettingsRequest } from '../../data/settings/schema.js';
 import { addFlags, flagsOf } from '../flags.js';
 import { print } from '../output.js';
 import { addRunFlags, runAndPrint, type RunFlags } from '../running.js';
@@ -59,4 +61,16 @@ export function addStudies(program: Command): void {
   addSimulate(program);
   addStudy(program, 'roll', 'plan and dispatch month by month through historical inflows');
   addStudy(program, 'quality', 'measure how far policies are from optimal, over several trees');
+}
+
+export function addSchema(program: Command): void {
+  program
+    .command('schema')
+    .description('print the JSON Schema of a case file or a settings file, for an editor')
+    .addArgument(new Argument('<file>', 'the kind of file').choices(['case', 'settings']))
+    .action(async (file: string) => {
+      const { caseJsonSchema } = await import('../../data/case/schema.js');
+      const schema = file === 'case' ? caseJsonSchema() : z.toJSONSchema(settingsFileSchema, { io: 'input' });
+      await print({ json: true }, schema, String);
+    });
 }

@@ -2,24 +2,10 @@
 import type { HydroAudit } from '../../model/audit/hydros.js';
 import type { ThermalAudit } from '../../model/audit/merit.js';
 import { riversOf, type Reach } from '../../model/audit/rivers.js';
-import { BOUND_TERMS, STATUS_TERMS } from '../../report/terms.js';
+import { sum } from '../../model/sum.js';
+import { BOUND_TERMS, meritOrders, placeOfCmo, STATUS_TERMS } from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';
-import { counted, facts, number, paragraphs, percent, table } from './format.js';
-
-/** Blank at zero, so that the eye finds the rest. */
-export const unlessZero = (value: number, decimals = 0): string =>
-  Math.abs(value) < 0.5 * 10 ** -decimals ? '' : number(value, decimals);
-
-/** Leaves out the columns with nothing under their `headings` rows, and is empty when there are no other rows. */
-export function sparseTable(title: string, rows: readonly string[][], left: readonly number[], headings = 1): string {
-  if (rows.length <= headings) return '';
-  const kept = [...rows[0].keys()].filter((column) => rows.slice(headings).some((row) => row[column]));
-  const cells = rows.map((row) => kept.map((column) => row[column] ?? ''));
-  return `${title}\n${table(
-    cells,
-    [...kept.keys()].filter((i) => left.includes(kept[i])),
-  )}`;
-}
+import { counted, facts, number, paragraphs, percent, sparseTable, table, unlessZero } from './format.js';
 
 const boundsText = (plant: HydroAudit) =>
   plant.operates ? plant.bounds.map((bound) => BOUND_TERMS[bound][0]).join(', ') : 'not operating yet';
@@ -66,35 +52,23 @@ function thermalNote({ status, costSteps, committedAheadMw }: ThermalAudit): str
 /** Past this many plants that are off, the dearer ones are only counted. */
 const OFF_SHOWN = 3;
 
-export function thermalsText({ thermals, submarkets }: Audit): string {
-  const rows = submarkets.flatMap(({ name }) => {
-    const own = thermals.filter(({ submarket, status }) => submarket === name && status !== 'unavailable');
-    if (own.length === 0) return [];
-    const { cmoPerMwh } = own[0];
-    const hidden = own.filter(({ status }) => status === 'off').slice(OFF_SHOWN);
+export function thermalsText(audit: Audit): string {
+  const rows = meritOrders(audit).flatMap(({ name, plants, cmoPerMwh }) => {
+    const hidden = plants.filter(({ status }) => status === 'off').slice(OFF_SHOWN);
     const row = (plant: ThermalAudit) => [
       `  ${plant.name}`,
       number(plant.costPerMwh, 2),
       ...[plant.minMw, plant.generationMw, plant.maxMw].map((mw) => number(mw)),
       thermalNote(plant),
     ];
-    const shown = own.filter((plant) => !hidden.includes(plant));
-    const inMerit = shown.filter(({ costPerMwh }) => costPerMwh <= cmoPerMwh + 1e-6).length;
-    const restMw = hidden.reduce((total, { maxMw }) => total + maxMw, 0);
-    return [
+    const shown = plants.filter((plant) => !hidden.includes(plant));
+    const rows = [
       [name],
-      ...shown.map(row).toSpliced(inMerit, 0, ['  --- mean CMO ---', number(cmoPerMwh, 2)]),
-      ...hidden
-        .slice(0, 1)
-        .map(({ costPerMwh }) => [
-          `  ${hidden.length} more, from`,
-          number(costPerMwh, 2),
-          '0',
-          '0',
-          number(restMw),
-          'off',
-        ]),
+      ...shown.map(row).toSpliced(placeOfCmo(shown), 0, ['  --- mean CMO ---', number(cmoPerMwh, 2)]),
     ];
+    if (hidden.length === 0) return rows;
+    const restMw = number(sum(hidden.map(({ maxMw }) => maxMw)));
+    return [...rows, [`  ${hidden.length} more, from`, number(hidden[0].costPerMwh, 2), '0', '0', restMw, 'off']];
   });
   return sparseTable('Thermal plants in merit order', [['', 'R$/MWh', 'Min MW', 'MW', 'Max MW', ''], ...rows], [0, 5]);
 }

@@ -1,20 +1,12 @@
 /** What `cascata audit` and `cascata verify` print. */
 import type { LimitAudit } from '../../model/audit/limits.js';
 import { ACCOUNTS } from '../../model/stage/builder.js';
-import { ACCOUNT_TERMS, LIMIT_TERMS, partsOf, setterTerm } from '../../report/terms.js';
+import { ACCOUNT_TERMS, blocksText, LIMIT_TERMS, partsOf, setterTerm } from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';
 import type { Verification } from '../../runs/verify.js';
-import {
-  hydroDetail,
-  hydrosText,
-  planeFitText,
-  sparseTable,
-  thermalDetail,
-  thermalsText,
-  unlessZero,
-} from './audit-plants.js';
-import { counted, facts, money, number, paragraphs, percent } from './format.js';
-import { STOPPED_BY } from './summary.js';
+import { hydroDetail, hydrosText, planeFitText, thermalDetail, thermalsText } from './audit-plants.js';
+import { counted, facts, money, number, paragraphs, percent, sparseTable, unlessZero } from './format.js';
+import { solvesText, STOPPED_BY } from './summary.js';
 
 export function auditText(audit: Audit): string {
   const { month, series, model, notice, plant, hydros, thermals, reproduced, lp } = audit;
@@ -132,7 +124,7 @@ function policyText({ policy, bindingCuts, headDependent, planeFit }: Audit): st
   const start = policy.reusesCuts ? "from last month's cuts" : 'from a cold start';
   return `Policy\n${facts([
     ['Training', `${counted(iterations, 'iteration')} ${start}, ${STOPPED_BY[stoppedBy]}`],
-    ['LPs solved', `${number(policy.lpSolves)} (${number(policy.retries)} retried)`],
+    ['LPs solved', solvesText(policy)],
     [
       cvar ? 'Lower bound, risk-adjusted' : 'Lower bound',
       `${money(lowerBound)}, of which ${money(convergence[0].mustRunCost)} is must-run`,
@@ -160,8 +152,6 @@ function guideText({ guide: { weight, charge, addedCost, addedStoredMwMonth } }:
     ['Added to stored energy', `${number(addedStoredMwMonth)} MW-month`],
   ])}`;
 }
-
-const blocksText = (blocks: readonly number[]) => blocks.map((block) => block + 1).join(', ');
 
 function limitsText({ limits, slack }: Audit): string {
   const about = ({ subject, kind, blocks }: LimitAudit) => [subject, LIMIT_TERMS[kind][0], blocksText(blocks)];
@@ -212,13 +202,17 @@ function recordText({ residuals: { waterHm3, waterAt, powerMw, powerAt }, record
   ])}`;
 }
 
-export function verificationText({ run, files, dispatches, retrained, notices, disagreement }: Verification): string {
+export function verificationText(found: Verification): string {
+  const { run, files, dispatches, simulatedMonths, retrained, notices, disagreement } = found;
   if (disagreement)
     return paragraphs(...notices, `${disagreement.month ? `${disagreement.month}: ` : ''}${disagreement.message}`);
   const lines = [
     `${counted(files, 'file')} match their hashes.`,
-    dispatches > 0 &&
-      `${counted(dispatches, 'decision')} follow from each other and from the history, and solve again as recorded.`,
+    dispatches === 1 &&
+      '1 decision follows from the history, obeys the physical identities, and solves again as recorded.',
+    dispatches > 1 &&
+      `${number(dispatches)} decisions follow from each other and from the history, obey the physical identities, and solve again as recorded.`,
+    simulatedMonths > 0 && `The physical identities hold in ${counted(simulatedMonths, 'simulated month')}.`,
     retrained &&
       `Training again from ${retrained.from} to ${retrained.month} gave the same policy, ${retrained.policyHash.slice(0, 16)}.`,
   ];

@@ -1,31 +1,13 @@
 /** Numbers and tables for the terminal. */
+import { languageOf } from '../../report/language.js';
 
-export function number(value: number, decimals = 0): string {
-  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  return value.toLocaleString('en-US', { ...digits, signDisplay: 'negative' });
-}
+const english = languageOf('en', { moneyDecimals: 3 });
+export const { number, percent, unlessZero, moneyScale } = english;
 
-export const percent = (fraction: number, decimals = 1): string => `${number(100 * fraction, decimals)}%`;
+export const money = (amount: number): string => english.money(amount).replace('\u00a0', ' ');
 
 export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
   `${number(count)} ${count === 1 ? noun : plural}`;
-
-const SCALES = [
-  { unit: 'R$ billion', size: 1e9, decimals: 3 },
-  { unit: 'R$ million', size: 1e6, decimals: 3 },
-  { unit: 'R$', size: 1, decimals: 2 },
-];
-
-/** One unit for amounts that stand side by side. */
-export function moneyScale(largest: number): { unit: string; shown: (amount: number) => string } {
-  const { unit, size, decimals } = SCALES.find((scale) => Math.abs(largest) >= scale.size) ?? SCALES[2];
-  return { unit, shown: (amount) => number(amount / size, decimals) };
-}
-
-export function money(amount: number): string {
-  const { unit, shown } = moneyScale(amount);
-  return unit.replace('R$', () => `R$ ${shown(amount)}`);
-}
 
 export function duration(seconds: number): string {
   if (seconds < 10) return `${number(seconds, 1)} s`;
@@ -40,6 +22,17 @@ export function table(rows: readonly (readonly string[])[], left: readonly numbe
   const padded = (cell: string, column: number) =>
     left.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
   return rows.map((row) => `  ${row.map(padded).join('  ')}`.trimEnd()).join('\n');
+}
+
+/** Leaves out the columns with nothing under their `headings` rows, and is empty when there are no other rows. */
+export function sparseTable(title: string, rows: readonly string[][], left: readonly number[], headings = 1): string {
+  if (rows.length <= headings) return '';
+  const kept = [...rows[0].keys()].filter((column) => rows.slice(headings).some((row) => row[column]));
+  const cells = rows.map((row) => kept.map((column) => row[column] ?? ''));
+  return `${title}\n${table(
+    cells,
+    [...kept.keys()].filter((i) => left.includes(kept[i])),
+  )}`;
 }
 
 /** Labels with their values. */

@@ -4,9 +4,15 @@ import type { LaneResult } from '../../data/run/results.js';
 import type { StopReason } from '../../model/sddp/stopping.js';
 import { ACCOUNTS } from '../../model/stage/builder.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
-import { ACCOUNT_TERMS } from '../../report/terms.js';
-import type { InflowsSummary, QualitySummary, RollSummary, RunSummary } from '../../runs/summaries.js';
-import type { SimulateSummary, TrainSummary } from '../../runs/summaries.js';
+import { ACCOUNT_TERMS, proxiesText } from '../../report/terms.js';
+import type {
+  InflowsSummary,
+  QualitySummary,
+  RollSummary,
+  RunSummary,
+  SimulateSummary,
+  TrainSummary,
+} from '../../runs/summaries.js';
 import { counted, duration, facts, money, moneyScale, number, paragraphs, percent, table } from './format.js';
 
 export function summaryText(summary: RunSummary | SimulateSummary): string {
@@ -39,7 +45,7 @@ export const STOPPED_BY: Record<StopReason, string> = {
 
 const NO_GAP = 'The policy is risk-averse: its bound is on the risk-adjusted cost, so a mean cost gives no gap.';
 
-const solvesText = ({ lpSolves, retries }: SolveCounts) => `${number(lpSolves)} (${number(retries)} retried)`;
+export const solvesText = ({ lpSolves, retries }: SolveCounts) => `${number(lpSolves)} (${number(retries)} retried)`;
 
 function guideText({ weight, tried }: GuideChoice): string {
   const choice = tried ? `, the cheapest in simulation of ${tried.map((each) => each.weight).join(', ')}` : '';
@@ -80,7 +86,7 @@ function simulateText(summary: SimulateSummary): string {
 }
 
 function rollText({ results }: RollSummary): string {
-  const { unit, shown } = moneyScale(Math.max(...results.map(({ totalCost }) => totalCost)));
+  const { unit, shown } = moneyScale(results.map(({ totalCost }) => totalCost));
   const row = (label: string, cell: (result: LaneResult) => string) => [label, ...results.map(cell)];
   const accounts = ACCOUNTS.filter((account) => results.some(({ costs }) => costs[`${account}Cost`] !== 0));
   const floor = row('Perfect-foresight floor', ({ foresightCost }) => shown(foresightCost ?? NaN));
@@ -107,12 +113,12 @@ function rollText({ results }: RollSummary): string {
 }
 
 function qualityText({ rows }: QualitySummary): string {
-  const { unit, shown } = moneyScale(Math.max(...rows.map(({ meanCost }) => meanCost)));
+  const { unit, shown } = moneyScale(rows.map(({ meanCost }) => meanCost));
   const hasGap = rows[0].gap !== undefined;
   const heading = ['Openings', 'Proxies', 'Iterations', 'Time a tree', 'Mean bound', 'Mean cost'];
   const lines = rows.map(({ openings, proxies, lowerLimit = 0, upperLimit = 0, gap = 0, ...row }) => [
     number(openings),
-    proxies ? [...new Set([proxies.from, proxies.to])].join('..') : 'all',
+    proxies ? proxiesText(proxies) : 'all',
     number(row.iterations),
     duration(row.seconds),
     ...[row.meanBound, row.meanCost].map(shown),

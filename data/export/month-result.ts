@@ -2,6 +2,7 @@
 import { costsFrom } from '../../model/costs.js';
 import type { Costs } from '../../model/stage/operation.js';
 import { monthlyMeans, netDemandMw, systemCmoPerMwh, systemMean } from '../../model/stage/totals.js';
+import { sum } from '../../model/sum.js';
 import { at, formatMonth } from '../../model/system/calendar.js';
 import type { System } from '../../model/system/system.js';
 import type { OperatedMonth, StoredOperation } from './operated.js';
@@ -63,46 +64,59 @@ export interface ThermalResult extends Entity {
 }
 
 /** Money is in that month's R$, and powers are the system's monthly means. */
-export interface MonthResult extends Costs, Powers, Water {
+export interface SystemResult extends Costs, Powers, Water {
+  /** Over submarkets and blocks, weighted by demand. */
+  readonly cmoPerMwh: number;
+}
+
+export interface MonthResult extends SystemResult {
   /** As in "2018-01". */
   readonly month: string;
   /** From 1. */
   readonly stage: number;
-  /** Over submarkets and blocks, weighted by demand. */
-  readonly cmoPerMwh: number;
   readonly submarkets: readonly SubmarketResult[];
   /** Both are empty for a simulation that was stored by submarket. */
   readonly hydros: readonly HydroResult[];
   readonly thermals: readonly ThermalResult[];
 }
 
+function powersOf(system: System, t: number, operation: StoredOperation) {
+  const demandMw = netDemandMw(system, t);
+  return (read: (byBlock: ArrayLike<number>) => number) =>
+    Object.fromEntries(
+      POWERS.map((name) => [name, read(name === 'netDemandMw' ? demandMw : operation[name])]),
+    ) as Powers;
+}
+
+export function systemResult(system: System, t: number, operation: StoredOperation): SystemResult {
+  return {
+    ...costsFrom((name) => operation[name]),
+    ...powersOf(system, t, operation)((mw) => systemMean(system, t, mw)),
+    cmoPerMwh: systemCmoPerMwh(system, t, operation.cmoPerMwh),
+    storedEnergyMwMonth: sum(operation.storedEnergyMwMonth),
+    inflowEnergyMw: sum(operation.inflowEnergyMw),
+  };
+}
+
 export function monthResult(system: System, { t, operation }: Omit<OperatedMonth, 'scenario'>): MonthResult {
-  const byBlock = { ...operation, netDemandMw: netDemandMw(system, t) };
-  const powers = (read: (mw: ArrayLike<number>) => number) =>
-    Object.fromEntries(POWERS.map((name) => [name, read(byBlock[name])])) as Powers;
-  const shares = at(system.blockShares, t);
-  const submarkets = system.submarkets.map(({ code, name }, i) => ({
-    code,
-    name,
-    storedEnergyMwMonth: operation.storedEnergyMwMonth[i],
-    inflowEnergyMw: operation.inflowEnergyMw[i],
-    blocks: shares.map((share, block) => ({
-      block: block + 1,
-      hours: share * system.hoursPerMonth,
-      cmoPerMwh: operation.cmoPerMwh[i * shares.length + block],
-      ...powers((mw) => mw[i * shares.length + block]),
-    })),
-  }));
-  const total = (key: keyof Water) => submarkets.reduce((sum, submarket) => sum + submarket[key], 0);
+  const powers = powersOf(system, t, operation);
+  const fractions = at(system.blockShares, t);
   return {
     month: formatMonth(system.firstMonth + t),
     stage: t + 1,
-    ...costsFrom((name) => operation[name]),
-    ...powers((mw) => systemMean(system, t, mw)),
-    cmoPerMwh: systemCmoPerMwh(system, t, operation.cmoPerMwh),
-    storedEnergyMwMonth: total('storedEnergyMwMonth'),
-    inflowEnergyMw: total('inflowEnergyMw'),
-    submarkets,
+    ...systemResult(system, t, operation),
+    submarkets: system.submarkets.map(({ code, name }, i) => ({
+      code,
+      name,
+      storedEnergyMwMonth: operation.storedEnergyMwMonth[i],
+      inflowEnergyMw: operation.inflowEnergyMw[i],
+      blocks: fractions.map((fraction, block) => ({
+        block: block + 1,
+        hours: fraction * system.hoursPerMonth,
+        cmoPerMwh: operation.cmoPerMwh[i * fractions.length + block],
+        ...powers((mw) => mw[i * fractions.length + block]),
+      })),
+    })),
     ...(Object.hasOwn(operation, 'hydroPlantMw') ? plantResults(system, t, operation) : { hydros: [], thermals: [] }),
   };
 }

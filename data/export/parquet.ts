@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FieldDefinition, PageData } from '@dsnp/parquetjs';
 // The package's own entry point also loads its reader, and with that a client for S3.
@@ -15,10 +14,6 @@ const PARQUET_TYPES: Record<ColumnType, FieldDefinition['type']> = {
   date: 'TIMESTAMP_MILLIS',
   boolean: 'BOOLEAN',
 };
-
-export function parquetBytes(table: Table): Promise<Uint8Array> {
-  return buffer(parquetChunks(table));
-}
 
 /** The file, a row group at a time. The same table always gives the same bytes. */
 export async function* parquetChunks(table: Table): AsyncGenerator<Uint8Array> {

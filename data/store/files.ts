@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, open, readFile, rename, rm, writeFile, type FileHandle } from 'node:fs/promises';
-import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { mkdir, open, readdir, readFile, realpath, rename, rm, writeFile, type FileHandle } from 'node:fs/promises';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { InputError } from '../../model/input-error.js';
 
 export function sha256(content: Uint8Array | string): string {
@@ -99,4 +99,21 @@ export async function sha256OfFile(file: FileHandle): Promise<string> {
 export function isUnder(root: string, path: string): boolean {
   const way = relative(root, path);
   return way.split(sep)[0] !== '..' && !isAbsolute(way);
+}
+
+/** With its symbolic links followed. Undefined when nothing is there. */
+export const realPathOf = (path: string): Promise<string | undefined> => unlessMissing(realpath(path));
+
+/** A symbolic link under `folder` that leads out of `root`, or nowhere. */
+export async function linkOutOf(root: string, folder: string): Promise<string | undefined> {
+  for (const entry of (await unlessMissing(readdir(folder, { withFileTypes: true }))) ?? []) {
+    const path = join(folder, entry.name);
+    if (entry.isSymbolicLink()) {
+      const target = await realpath(path).catch(() => undefined);
+      if (target === undefined || !isUnder(root, target)) return path;
+    }
+    const deeper = entry.isDirectory() ? await linkOutOf(root, path) : undefined;
+    if (deeper) return deeper;
+  }
+  return undefined;
 }

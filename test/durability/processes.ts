@@ -4,11 +4,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SERVER } from '../../data/run/layout.js';
-import { builtFile } from '../../workers/built.js';
-import { endProcess, signalProcess, type ProcessId } from '../../workers/processes.js';
-import { openServerFolder, type ServerFolder } from '../../workers/server/folder.js';
-import { launch, LaunchError, serversOf, type ServerProcess } from '../../workers/server/launch.js';
-import { freePorts, LOOPBACK } from '../../workers/server/ports.js';
+import { builtFile, endProcess, signalProcess, type ProcessId } from '../../workers/processes.js';
+import { openServerFolder } from '../../workers/server/folder.js';
+import { launch, launchOnFreePorts, LOOPBACK, serversOf } from '../../workers/server/launch.js';
 
 export type Started = ReturnType<typeof start>;
 
@@ -44,18 +42,6 @@ export async function embeddedServers(run: string) {
 
 export async function killEmbeddedServers(run: string) {
   for (const server of await embeddedServers(run)) await killProcess(server);
-}
-
-/** Tests that run side by side may choose the same port. */
-async function launchOnFreePorts(binary: string, home: ServerFolder, attempts = 5): Promise<ServerProcess> {
-  try {
-    return await launch(binary, home, await freePorts());
-  } catch (error) {
-    if (attempts > 1 && error instanceof LaunchError && error.portTaken) {
-      return launchOnFreePorts(binary, home, attempts - 1);
-    }
-    throw error;
-  }
 }
 
 /** A Temporal service with its database in `folder`. After `kill`, `revive` brings it back at the same address. */

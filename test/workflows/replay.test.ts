@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { brotliDecompressSync } from 'node:zlib';
 import { Worker } from '@temporalio/worker';
 import { expect, test } from 'vitest';
-import { WORKFLOW_BUNDLE } from '../../workers/built.js';
 import { createLog, installTemporalLogging } from '../../workers/logging.js';
+import { WORKFLOW_BUNDLE } from '../../workers/processes.js';
 import { HISTORIES } from './recording.js';
 
 await installTemporalLogging(createLog({ stderrLevel: 'silent' }));

@@ -3,16 +3,33 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../logging.js';
 import { endProcess, isRunning, signalProcess, type ProcessId } from '../processes.js';
 import { temporalVersion } from './binary.js';
-import { checkRoom, databaseLooksSound, discardDatabase, isInPlace, openServerFolder } from './folder.js';
-import { readRecord, writeRecord, type ServerFolder } from './folder.js';
-import { endServers, isHealthy, launch, LaunchError, ownServers, serversOf, type ServerProcess } from './launch.js';
-import { freePorts, LOOPBACK } from './ports.js';
+import {
+  checkRoom,
+  databaseLooksSound,
+  discardDatabase,
+  isInPlace,
+  openServerFolder,
+  readRecord,
+  writeRecord,
+  type ServerFolder,
+} from './folder.js';
+import {
+  endServers,
+  freePorts,
+  isHealthy,
+  launch,
+  LAUNCH_ATTEMPTS,
+  LaunchError,
+  launchOnFreePorts,
+  LOOPBACK,
+  ownServers,
+  serversOf,
+  type ServerProcess,
+} from './launch.js';
 
 const WATCH_EVERY_MS = 250;
 const WATCHES_PER_ROOM_CHECK = 8;
 const STOP_GRACE_MS = 2_000;
-/** Launches in a row that may fail. */
-const ATTEMPTS = 5;
 const DEATHS_PER_MINUTE = 10;
 
 export interface EmbeddedServer {
@@ -130,6 +147,7 @@ async function settleOrphans(home: ServerFolder, fresh: boolean, log: Log): Prom
   return undefined;
 }
 
+/** On the folder's database if a server starts on it, and otherwise on a fresh one. */
 async function startAnew(binary: string, home: ServerFolder, fresh: boolean, log: Log): Promise<ServerProcess> {
   // The workflows in a moved or copied database would go on working in the folder that it came from.
   let keep = !fresh && (await readRecord(home))?.folder === home.path && (await databaseLooksSound(home));
@@ -139,13 +157,13 @@ async function startAnew(binary: string, home: ServerFolder, fresh: boolean, log
       await discardDatabase(home);
     }
     try {
-      return await launch(binary, home, await freePorts());
+      return await launchOnFreePorts(binary, home);
     } catch (error) {
-      // An old database may be what fills the disk, and it is given up first.
+      // A full disk counts only once the old database, which may be what fills it, has been discarded.
       if (!keep) await checkRoom(home);
-      if (!(error instanceof LaunchError) || attempt === ATTEMPTS) throw error;
+      if (!(error instanceof LaunchError) || error.portTaken || attempt === LAUNCH_ATTEMPTS) throw error;
       log.info({ err: error }, 'Trying again to start the Temporal server');
-      keep &&= error.portTaken;
+      keep = false;
     }
   }
 }
@@ -155,10 +173,10 @@ async function restart(binary: string, home: ServerFolder, dead: ServerProcess, 
   await endServers(home, dead, 0);
   for (let attempt = 1; ; attempt++) {
     try {
-      // A new port for the health check, which another server on the old ports would otherwise pass.
+      // The health check gets a new port, so that a stranger who took the old ones cannot answer it.
       return await launch(binary, home, { ...dead.ports, http: (await freePorts()).http }, signal);
     } catch (error) {
-      if (attempt === ATTEMPTS || !(await pause(attempt * WATCH_EVERY_MS, signal))) throw error;
+      if (attempt === LAUNCH_ATTEMPTS || !(await pause(attempt * WATCH_EVERY_MS, signal))) throw error;
     }
   }
 }

@@ -3,18 +3,59 @@
  * whether or not the command that started it lived to write a record.
  */
 import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
+import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RunError } from '../failures.js';
 import { endProcess, findProcesses, identifyProcess, isRunning, type ProcessId } from '../processes.js';
 import { outputOf } from './binary.js';
 import { databaseLooksSound, hasMetFullDisk, logTail, type ServerFolder } from './folder.js';
-import { LOOPBACK, type Ports } from './ports.js';
 
 const START_TIMEOUT_MS = 60_000;
 const NO_NEWS = '--ui-disable-news-fetch';
+/** Launches in a row that may fail. */
+export const LAUNCH_ATTEMPTS = 5;
+
+export const LOOPBACK = '127.0.0.1';
+
+export interface Ports {
+  grpc: number;
+  ui: number;
+  http: number;
+}
+
+/**
+ * Systems hand out the ports from 32768 up to any program that connects or asks for one. There, a server's port could be
+ * taken before it starts, or while it is down.
+ */
+const [LOWEST_PORT, FIRST_HANDED_OUT] = [20_000, 32_768];
+
+export async function freePorts(): Promise<Ports> {
+  const found = new Set<number>();
+  while (found.size < 3) {
+    const port = randomInt(LOWEST_PORT, FIRST_HANDED_OUT);
+    if (await isFree(port)) found.add(port);
+  }
+  const [grpc, ui, http] = found;
+  return { grpc, ui, http };
+}
+
+async function isFree(port: number): Promise<boolean> {
+  const listener = createServer().listen(port, LOOPBACK);
+  try {
+    await once(listener, 'listening');
+  } catch (error) {
+    // Windows refuses the ports that it keeps for itself.
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'EADDRINUSE' || (code === 'EACCES' && process.platform === 'win32')) return false;
+    throw error;
+  }
+  await once(listener.close(), 'close');
+  return true;
+}
 
 export interface ServerProcess extends ProcessId {
   ports: Ports;
@@ -27,6 +68,17 @@ export class LaunchError extends RunError {
     const lastWords = /^(Error|panic): .*/m.exec(output)?.[0] ?? output.trim().split('\n').at(-1);
     super(`The Temporal server did not start: ${lastWords || 'it gave no reason'}\nIts log is ${folder.log}.`);
     this.portTaken = /address already in use/.test(output);
+  }
+}
+
+/** Another program may take a port between its choice and its use, and then others are chosen. */
+export async function launchOnFreePorts(binary: string, folder: ServerFolder): Promise<ServerProcess> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await launch(binary, folder, await freePorts());
+    } catch (error) {
+      if (!(error instanceof LaunchError && error.portTaken) || attempt === LAUNCH_ATTEMPTS) throw error;
+    }
   }
 }
 
@@ -87,8 +139,8 @@ export function serversOf(folder: ServerFolder): FoundServer[] {
 }
 
 /**
- * `known` and, since the binary may be a script that starts the real one, the folder's other servers. Not those of a
- * command that took over the folder after a move, or its path.
+ * The `known` process, and any other server of this folder, since the binary may be a script that starts the real one.
+ * If the folder was moved, later commands' servers at its new place or at its old path are left out.
  */
 export function ownServers(folder: ServerFolder, known: ProcessId | undefined): ProcessId[] {
   const others = serversOf(folder).filter(({ pid, own }) => own && pid !== known?.pid);

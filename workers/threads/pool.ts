@@ -3,9 +3,9 @@ import { Worker } from 'node:worker_threads';
 import { wrap, type Remote } from 'comlink';
 import type { Solvers } from '../../activities/context.js';
 import type { TaskInput, TaskName, TaskOutput } from '../../activities/tasks.js';
-import { builtFile } from '../built.js';
 import { asError, isExpected, revived, RunError } from '../failures.js';
 import type { Log } from '../logging.js';
+import { builtFile } from '../processes.js';
 import { endpointOf, SIGNS, SOLVING } from './thread.js';
 
 /**

@@ -1,8 +1,20 @@
 /** The tables that say what codes, stages and blocks stand for. */
 import { at } from '../../../model/system/calendar.js';
+import type { System } from '../../../model/system/system.js';
 import type { ModelRecord } from '../../run/records.js';
-import { tableOf, type Tables } from '../table.js';
-import { blockHours, STAGE_COLUMNS, stageCells } from './stages.js';
+import { firstDayOf, tableOf, type Tables } from '../table.js';
+
+export const STAGE_COLUMNS = { estagio: 'int', data_inicio: 'date', data_fim: 'date' } as const;
+
+/** A stage ends at the first instant of the next. */
+export function stageCells({ firstMonth }: System, t: number) {
+  return [t + 1, firstDayOf(firstMonth + t), firstDayOf(firstMonth + t + 1)] as const;
+}
+
+/** Block 0 is the whole month. */
+export function blockHours(system: System, t: number): number[] {
+  return [1, ...at(system.blockShares, t)].map((fraction) => fraction * system.hoursPerMonth);
+}
 
 const PLANT = { codigo_usina: 'int', usina: 'string' } as const;
 const REE = { codigo_ree: 'int', ree: 'string' } as const;

@@ -6,7 +6,7 @@ import type { System } from '../../../model/system/system.js';
 import { byScenario, type Operated, type OperatedMonth } from '../operated.js';
 import { tableOf, type Row, type Table, type Tables } from '../table.js';
 import { CODE_COLUMNS, membersOf, type Level, type Member } from './levels.js';
-import { blockHours, STAGE_COLUMNS, stageCells } from './stages.js';
+import { blockHours, STAGE_COLUMNS, stageCells } from './names.js';
 import { MILLION, VARIABLES, type Source, type Variable } from './variables.js';
 
 export function operationTables(operated: Operated): Tables {
@@ -69,17 +69,17 @@ function* monthRows(system: System, { variable, source, members }: Series, month
   const { scenario, t, operation } = month;
   const [values, wholes] = [source.read(operation, system, t), source.whole?.(operation, system, t)];
   const [stage, hours] = [stageCells(system, t), blockHours(system, t)];
-  const shares = variable.blocks ? at(system.blockShares, t) : [1];
+  const fractions = variable.blocks ? at(system.blockShares, t) : [1];
   for (const { codes, added, subtracted = [] } of members) {
     const sum = (list: ArrayLike<number>, positions: readonly number[], block: number) =>
-      positions.reduce((total, position) => total + list[position * shares.length + block], 0);
+      positions.reduce((total, position) => total + list[position * fractions.length + block], 0);
     const row = (block: number, value: number) => [...codes, ...stage, scenario + 1, block, hours[block], value];
-    const byBlock = shares.map((_, block) => sum(values, added, block) - sum(values, subtracted, block));
-    const mean = byBlock.reduce((total, value, block) => total + shares[block] * value, 0);
+    const byBlock = fractions.map((_, block) => sum(values, added, block) - sum(values, subtracted, block));
+    const mean = byBlock.reduce((total, value, block) => total + fractions[block] * value, 0);
     yield row(0, wholes ? (100 * mean) / (sum(wholes, added, 0) || Infinity) : mean);
     if (!variable.blocks) continue;
     for (const [block, value] of byBlock.entries()) {
-      yield row(block + 1, variable.blocks === 'add' ? shares[block] * value : value);
+      yield row(block + 1, variable.blocks === 'add' ? fractions[block] * value : value);
     }
   }
 }

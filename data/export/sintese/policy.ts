@@ -3,7 +3,7 @@ import type { System } from '../../../model/system/system.js';
 import type { Convergence } from '../../run/records.js';
 import type { CutVariable, MonthCuts } from '../cuts.js';
 import { tableOf, type Row, type Table, type Tables } from '../table.js';
-import { STAGE_COLUMNS, stageCells } from './stages.js';
+import { STAGE_COLUMNS, stageCells } from './names.js';
 import { MILLION } from './variables.js';
 
 const keyColumns = (keys: readonly string[]) => Object.fromEntries(keys.map((key) => [key, 'int'] as const));

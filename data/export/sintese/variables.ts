@@ -1,5 +1,5 @@
 /** The variables of operation, under the names and in the units of sintetizador-newave. */
-import { monthlyMeans, netDemandMw } from '../../../model/stage/totals.js';
+import { bySubmarket as totalsBySubmarket, monthlyMeans, netDemandMw } from '../../../model/stage/totals.js';
 import { cascadeOf } from '../../../model/system/cascade.js';
 import { inflowEnergyMw, maxStoredEnergyMwMonth, storedEnergyMwMonth } from '../../../model/system/energy.js';
 import type { System } from '../../../model/system/system.js';
@@ -67,12 +67,7 @@ const stored =
     storedEnergyMwMonth(system, t, operation[moment]);
 const usefulVolume: Read = (_, { hydros }) => hydros.map((plant) => plant.maxVolumeHm3 - plant.minVolumeHm3);
 const mostStored: Read = (_, system, t) => maxStoredEnergyMwMonth(system, t);
-const mostStoredBySubmarket: Read = (_, system, t) => {
-  const byPlant = maxStoredEnergyMwMonth(system, t);
-  return system.submarkets.map(({ code }) =>
-    system.hydros.reduce((sum, { submarket }, i) => (submarket === code ? sum + byPlant[i] : sum), 0),
-  );
-};
+const mostStoredBySubmarket: Read = (_, system, t) => totalsBySubmarket(system, maxStoredEnergyMwMonth(system, t));
 const outflow: Read = ({ turbinedM3s, spilledM3s }) => Array.from(turbinedM3s, (flow, i) => flow + spilledM3s[i]);
 const arriving: Read = (operation, system, t) => {
   const outflowM3s = monthlyMeans(system, t, outflow(operation, system, t));

@@ -1,8 +1,10 @@
+import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { expect, test } from 'vitest';
-import { parquetBytes } from '../../../data/export/parquet.js';
+import { parquetChunks } from '../../../data/export/parquet.js';
 
+const parquetBytes = (table) => buffer(parquetChunks(table));
 const columns = [
   { name: 'usina', type: 'string' },
   { name: '1951', type: 'double' },

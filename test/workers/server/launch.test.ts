@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, test, vi } from 'vitest';
-import { freePorts, LOOPBACK } from '../../../workers/server/ports.js';
+import { freePorts, LOOPBACK } from '../../../workers/server/launch.js';
 
 vi.mock('node:crypto', async (original) => {
   const crypto = await original();
