@@ -8,11 +8,13 @@ import { Reader } from './reader.js';
 import { dispatch, foresight } from './roll/tasks.js';
 import { simulateScenario } from './simulation/tasks.js';
 import { aggregateCase, compareWithRecord, exportTable, fitModel, loadInputs, publishResults } from './study/tasks.js';
-import { backward, firstMonth, forward, sampleOpeningsOfStages, select } from './training/tasks.js';
+import { backward, firstMonth, fit, forward, sample, sampleOpeningsOfStages, select } from './training/tasks.js';
 
 const TASKS = {
   forward,
   backward,
+  sample,
+  fit,
   firstMonth,
   select,
   simulateScenario,

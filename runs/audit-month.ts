@@ -28,6 +28,8 @@ export async function auditMonth(thread: Thread, { settings }: RunDefinition, mo
   const { iterations, reason, lowerBound, riskAverse, convergence, lpSolves, retries } = plan.training;
   const explained = explainDispatch(thread.solver, dispatch, operation);
   const parts = kindOf(decision).explain({
+    solution: dispatch.solve(),
+    learned: dispatch.learned,
     steered: explained.hydros.map(({ waterValuePerHm3 }) => waterValuePerHm3),
     unsteered: explained.hydros.map(({ waterValuePerHm3, guideAddedPerHm3 }) => waterValuePerHm3 - guideAddedPerHm3),
   });

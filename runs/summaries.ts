@@ -1,15 +1,19 @@
 /** What each command returns, and prints with --json. Money is in R$, discounted to the first month. */
+import { readDefinition } from '../data/run/definition.js';
 import { RESULT, TRAINING } from '../data/run/layout.js';
 import type { GuideChoice, SimulationSummary, TrainingOutcome } from '../data/run/records.js';
 import type { InflowsResult, QualityResult, RollResult, RunResult } from '../data/run/results.js';
 import { meanTrainingSeconds, trainingSeconds } from '../data/run/trainings.js';
 import type { Store } from '../data/store/store.js';
+import type { PolicyName } from '../model/future-cost/kinds.js';
 import type { EngineName } from './engine.js';
 
 interface Finished {
   readonly engine: EngineName;
   /** The run folder. */
   readonly run: string;
+  /** The kind of future cost that decides. A study of inflows has none. */
+  readonly policy?: PolicyName;
 }
 
 export interface TrainSummary
@@ -45,7 +49,8 @@ export type RunSummary = TrainSummary | RollSummary | QualitySummary | InflowsSu
 
 export async function summarizeRun(store: Store, engine: EngineName): Promise<RunSummary> {
   const result = await store.readJson<RunResult>(RESULT);
-  const finished = { engine, run: store.folder };
+  const { policy: kind = 'cuts' } = (await readDefinition(store)).settings;
+  const finished = { engine, run: store.folder, ...(result.command !== 'inflows' && { policy: kind }) };
   if (result.command === 'quality') {
     const rows = await Promise.all(
       result.rows.map(async (row) => ({ ...row, seconds: await meanTrainingSeconds(store, row) })),
@@ -72,12 +77,13 @@ export async function summarizeRun(store: Store, engine: EngineName): Promise<Ru
 }
 
 export async function summarizeSimulation(store: Store, engine: EngineName, simulated: SimulationSummary) {
-  const { lowerBound, riskAverse, run } = (await summarizeRun(store, engine)) as TrainSummary;
+  const { lowerBound, riskAverse, run, policy } = (await summarizeRun(store, engine)) as TrainSummary;
   const { inflowSlackCost } = simulated.means;
   const summary: SimulateSummary = {
     command: 'simulate',
     engine,
     run,
+    policy,
     ...simulated,
     inflowSlackCost,
     lowerBound,

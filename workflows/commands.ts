@@ -6,7 +6,7 @@ import type { Ref } from '../data/store/store.js';
 import type { Month } from '../model/system/calendar.js';
 import { sideBySide, upTo, type Flow, type Spread } from './flow.js';
 import { rollSeries } from './roll.js';
-import { chooseGuide, simulatePolicy } from './simulate.js';
+import { chooseGuide, scenariosToChoose, simulatePolicy } from './simulate.js';
 import { trainPolicy } from './train.js';
 
 export interface CommandInput extends Spread {
@@ -25,7 +25,8 @@ export async function inflowStudy(flow: Flow): Promise<Ref> {
 async function trainedPolicy(flow: Flow, { settings, workers }: CommandInput) {
   const models = await prepare(flow);
   const training = await flow.steps.sampleTree({ models });
-  const outcome = await flow.child(trainPolicy, 'policy', { training, goal: { rule: settings.stop }, workers });
+  const goal = { rule: settings.stop, scenariosAfter: scenariosToChoose(settings.guide) };
+  const outcome = await flow.child(trainPolicy, 'policy', { training, goal, workers });
   const guide = await chooseGuide(flow, { outcome, guide: settings.guide, key: [settings.seed], workers });
   return { models, outcome, guide, result: await flow.steps.recordTraining({ outcome, guide }) };
 }

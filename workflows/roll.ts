@@ -5,7 +5,7 @@ import type { RollSettings, Settings } from '../data/settings/resolve.js';
 import type { Ref } from '../data/store/store.js';
 import { formatMonth, type Month } from '../model/system/calendar.js';
 import type { Flow } from './flow.js';
-import { chooseGuide } from './simulate.js';
+import { chooseGuide, scenariosToChoose } from './simulate.js';
 import { trainPolicy } from './train.js';
 
 export interface SeriesInput {
@@ -44,17 +44,18 @@ export async function operateMonth(flow: Flow, input: SeriesInput & PendingMonth
   const { models, lane, t, settings, goal, bridgeGoal, workers } = input;
   const month = { models, lane, t };
   if (input.train) {
+    const choosesGuide = t % MONTHS_BETWEEN_GUIDE_CHOICES === 0;
+    const scenariosAfter = choosesGuide ? scenariosToChoose(settings.guide) : 0;
     const training = await steps.sampleMonthTree(month);
-    const outcome = await flow.child(trainPolicy, 'policy', { training, goal, workers });
+    const outcome = await flow.child(trainPolicy, 'policy', { training, goal: { ...goal, scenariosAfter }, workers });
     let bridge: Ref | undefined;
     if (bridgeGoal) {
       const onPlants = await steps.sampleBridgeTree({ ...month, outcome });
       bridge = await flow.child(trainPolicy, 'bridge', { training: onPlants, goal: bridgeGoal, workers });
     }
-    const guide =
-      t % MONTHS_BETWEEN_GUIDE_CHOICES === 0
-        ? await chooseGuide(flow, { outcome, guide: settings.guide, key: [settings.seed, t], workers })
-        : undefined;
+    const guide = choosesGuide
+      ? await chooseGuide(flow, { outcome, guide: settings.guide, key: [settings.seed, t], workers })
+      : undefined;
     await steps.planMonth({ ...month, outcome, bridge, guide });
   }
   return steps.dispatchMonth(month);

@@ -20,6 +20,8 @@ export async function simulatePolicy(
   return steps.summarizeSimulation({ folder, request });
 }
 
+export const scenariosToChoose = ({ candidates = [], scenarios }: Settings['guide']) => candidates.length * scenarios;
+
 /** The candidate weight that costs least on common scenarios, which no other simulation uses. Ties go to the smaller. */
 export async function chooseGuide(
   flow: Flow,

@@ -1,5 +1,5 @@
 /** The steps of one month of a roll. Only the last of them, the dispatch, reads that month's inflow. */
-import { rollOf } from '../../data/run/definition.js';
+import { rollOf, type RunDefinition } from '../../data/run/definition.js';
 import { monthFiles, type Lane } from '../../data/run/layout.js';
 import type {
   Decision,
@@ -14,6 +14,7 @@ import type { Ref } from '../../data/store/store.js';
 import { VERSION } from '../../data/version.js';
 import { costsFrom } from '../../model/costs.js';
 import { forDispatch, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
+import { kindOf } from '../../model/future-cost/kinds.js';
 import { historicalSeries } from '../../model/inflows/history.js';
 import { isGuided } from '../../model/sddp/problem.js';
 import { highsVersion } from '../../model/stage/highs.js';
@@ -41,22 +42,33 @@ async function lastPlan(context: Context, { lane, t }: MonthInput): Promise<Mont
   return t > 0 ? context.store.readJson<MonthPlan>(filesOf(context, { lane, t: t - 1 }).plan) : undefined;
 }
 
+/**
+ * How many stages a month that reuses last month's policy revisits; undefined for all. What is learned goes stale at the
+ * far end as the horizon moves on, so that is learned again once a year, and every month where the horizon is short.
+ */
+function focusOf({ settings }: RunDefinition, t: number, stages: number): number | undefined {
+  const focus = settings.roll?.focusStages ?? 0;
+  const isWhole = kindOf(settings).learner && (t % 12 === 0 || stages < focus + 24);
+  return focus > 0 && !isWhole ? focus : undefined;
+}
+
 export async function sampleMonthTree(context: Context, month: MonthInput): Promise<Training> {
-  const { freshTrees, focusStages } = rollOf(context.run);
+  const { freshTrees } = rollOf(context.run);
   const reused = freshTrees ? undefined : (await lastPlan(context, month))?.training.policy;
   const { carried } = await handover(context, month);
+  const problem = await PLANNERS[month.lane.model].problem(context, month, carried);
   return stateProblem(context, filesOf(context, month).training, {
-    ...(await PLANNERS[month.lane.model].problem(context, month, carried)),
+    ...problem,
     treeKey: freshTrees ? ['month', month.t] : [],
     inherited: reused ?? terminalCuts(context),
-    focusStages: reused && focusStages > 0 ? focusStages : undefined,
+    focusStages: reused && focusOf(context.run, month.t, problem.horizon.stages),
   });
 }
 
 export async function sampleBridgeTree(context: Context, month: MonthInput & { outcome: Ref }): Promise<Training> {
-  const { policy } = await context.store.readJson<TrainingOutcome>(month.outcome);
+  const trained = await context.store.readJson<TrainingOutcome>(month.outcome);
   const { carried } = await handover(context, month);
-  const statement = await PLANNERS[month.lane.model].bridge?.(context, month, carried, policy);
+  const statement = await PLANNERS[month.lane.model].bridge?.(context, month, carried, trained);
   if (!statement) throw new Error(`The planner on ${month.lane.model} has no bridge.`);
   return stateProblem(context, filesOf(context, month).bridge, statement);
 }

@@ -4,7 +4,7 @@
  */
 import { rollOf, type RunDefinition } from '../../data/run/definition.js';
 import { AGGREGATION, modelFile, monthFiles, type Lane } from '../../data/run/layout.js';
-import type { ModelRecord, Models } from '../../data/run/records.js';
+import type { ModelRecord, Models, TrainingOutcome } from '../../data/run/records.js';
 import type { RollSettings, Settings } from '../../data/settings/resolve.js';
 import type { ModelName } from '../../data/settings/schema.js';
 import type { Ref } from '../../data/store/store.js';
@@ -43,8 +43,13 @@ export interface Planner {
   ending(settings: Settings): { hasTerminalValue: boolean; postStudyMonths: number };
   /** The month's training, from what the real system carries into it. */
   problem(context: Context, month: MonthInput, carried: readonly number[]): Promise<Omit<ProblemStatement, 'treeKey'>>;
-  /** The training that takes `policy` to the real plants, for a planner whose own system is another. */
-  bridge?(context: Context, month: MonthInput, carried: readonly number[], policy: Ref): Promise<ProblemStatement>;
+  /** The training that takes `trained` to the real plants, for a planner whose own system is another. */
+  bridge?(
+    context: Context,
+    month: MonthInput,
+    carried: readonly number[],
+    trained: TrainingOutcome,
+  ): Promise<ProblemStatement>;
 }
 
 /** The inflow lags with which month `t` of a historical series begins. */
@@ -122,15 +127,20 @@ const ree: Planner = {
     };
     return { ...run.settings.variants[0], openings: own.openings, model: equivalent.ree, horizon };
   },
-  async bridge(context, month, carried, policy) {
+  async bridge(context, month, carried, trained) {
     const { store, run, reader } = context;
     const [{ models, lane, t }, equivalent] = [month, equivalentOf(month)];
     const { system, inflowModel: model } = await reader.json<ModelRecord>(store, equivalent.bridge);
     const aggregation = await reader.json<Aggregation>(store, equivalent.aggregation);
     const equivalentModel = (await reader.json<ModelRecord>(store, equivalent.ree)).inflowModel;
     const lags = await lagsOf(context, month, await reader.json<Case>(store, models.study), equivalent.bridge);
-    const second = await store.findRow<PolicyRow>(policy, (row) => row.t === t + 1);
-    const cuts = cutsOnPlants({ aggregation, equivalentModel, system, model }, t + 1, second ? cutsInRow(second) : []);
+    const { problem, method } = await reader.problem(store, trained.problem);
+    const second = await store.findRow<PolicyRow>(trained.policy, (row) => row.t === t + 1);
+    const learned = second?.learned?.length
+      ? method.futureCost.learner?.asCuts(problem, 1, second.learned, [...method.key, t])
+      : undefined;
+    const equivalentCuts = learned ?? (second ? cutsInRow(second) : []);
+    const cuts = cutsOnPlants({ aggregation, equivalentModel, system, model }, t + 1, equivalentCuts);
     const terminalValue = rowOfCuts(t + 1, carried.length + lags.length, cuts);
     const { openings } = rollOf(run).bridge;
     const solved = Math.ceil(openings / OPENINGS_PER_BRIDGE_PROXY);

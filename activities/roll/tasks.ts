@@ -21,12 +21,13 @@ export async function dispatchProblem({ store, reader, solver }: Thread, input: 
   const [row] = await store.readRows<PolicyRow>(input.inputs.cuts);
   const { headDependent, guideWeight, t } = input;
   const dispatched = headDependent === system.headDependent ? system : { ...system, headDependent };
-  const priced = kindOf(input).price(dispatched, t, monthFromRow(row), guideWeight);
+  const policy = monthFromRow(row);
+  const priced = kindOf(input).price({ system: dispatched, t, guided: guideWeight > 0 }, policy, guideWeight);
   const state = { carried: Float64Array.from(input.carried), lags: Float64Array.from(input.lags) };
   const inflow = observedInflow(dynamicsOf(inflowModel, system.firstMonth + t), input.inflowM3s);
   const solve = () =>
     solver.open(priced.stage, priced.cuts, priced).solve(state, inflow, () => `${input.month}, observed inflow`);
-  return { ...priced, state, inflow, inflowModel, solve };
+  return { ...priced, learned: policy.learned, state, inflow, inflowModel, solve };
 }
 
 export async function dispatch(thread: Thread, input: DispatchInput) {

@@ -3,10 +3,11 @@
  * the run folder has and computes only what it lacks, so any worker can take any step after any crash.
  */
 import { trainingFiles } from '../../data/run/layout.js';
-import type { CutRow, VisitRow } from '../../data/run/records.js';
+import type { CutRow, LearnedRow, SampleRow, VisitRow } from '../../data/run/records.js';
 import { detached, type Flat } from '../../data/store/arrow.js';
 import { sha256 } from '../../data/store/files.js';
 import { LostFileError, type Store } from '../../data/store/store.js';
+import { groupsOfPaths } from '../../model/sddp/method.js';
 import type { BackwardPlan, Iteration, Solves } from './iteration.js';
 
 /** A crash loses about this much of a pass. */
@@ -77,38 +78,47 @@ class SavedPass<Row extends Flat<Row>> {
   }
 }
 
-const cutKey = ({ stage, path }: CutRow | VisitRow) => `${stage} ${path}`;
+const visitKey = ({ stage, path }: { stage: number; path: number }) => `${stage} ${path}`;
 
 export class Checkpoint {
   /** Kept from step to step, since its pools hold the cuts made so far. */
   plan?: BackwardPlan;
-  private readonly paths: SavedPass<VisitRow>;
-  private readonly cuts: SavedPass<CutRow>;
+  private readonly passes;
 
   constructor(
     store: Store,
     readonly iteration: Iteration,
   ) {
     const folder = trainingFiles(iteration.training.folder).parts(iteration.number);
-    this.paths = new SavedPass(store, folder, 'forward', ({ path }) => String(path));
-    this.cuts = new SavedPass<CutRow>(store, folder, 'backward', cutKey);
+    const firstOfGroup = groupsOfPaths(iteration.loaded.method).flatMap((paths) => paths.map(() => String(paths[0])));
+    this.passes = {
+      paths: new SavedPass<VisitRow>(store, folder, 'forward', ({ path }) => firstOfGroup[path]),
+      cuts: new SavedPass<CutRow>(store, folder, 'backward', visitKey),
+      samples: new SavedPass<SampleRow>(store, folder, 'samples', visitKey),
+      fits: new SavedPass<LearnedRow>(store, folder, 'fits', ({ stage }) => String(stage)),
+    };
   }
 
   /** The same solves, each done only if no worker has stored it. */
   async remembering(solves: Solves): Promise<Solves> {
-    await Promise.all([this.paths.catchUp(), this.cuts.catchUp()]);
+    const { paths, cuts, samples, fits } = this.passes;
+    await Promise.all(Object.values(this.passes).map((pass) => pass.catchUp()));
     return {
-      path: (path) => this.paths.once(String(path), () => solves.path(path)),
-      cut: async (trial, cuts) => (await this.cuts.once(cutKey(trial), async () => [await solves.cut(trial, cuts)]))[0],
+      async paths(group) {
+        const rows = await paths.once(String(group[0]), async () => (await solves.paths(group)).flat());
+        return group.map((path) => rows.filter((row) => row.path === path));
+      },
+      cut: async (trial, seen) => (await cuts.once(visitKey(trial), async () => [await solves.cut(trial, seen)]))[0],
+      samples: (trials, policy) => samples.once(visitKey(trials[0]), () => solves.samples(trials, policy)),
+      fit: async (stage, rows) => (await fits.once(String(stage), async () => [await solves.fit(stage, rows)]))[0],
     };
   }
 
   async save(): Promise<void> {
-    await this.paths.save();
-    await this.cuts.save();
+    for (const pass of Object.values(this.passes)) await pass.save();
   }
 
   async idle(): Promise<void> {
-    await Promise.all([this.paths.idle(), this.cuts.idle()]);
+    await Promise.all(Object.values(this.passes).map((pass) => pass.idle()));
   }
 }

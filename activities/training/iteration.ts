@@ -2,13 +2,27 @@
  * One iteration of SDDP, spread over solver threads: the forward pass, the backward pass, and then cut selection and
  * the bound. Nothing here knows of files. checkpoint.ts answers for the solves that were done before a crash.
  */
-import type { CutRow, IterationRow, Training, VisitRow } from '../../data/run/records.js';
+import type { CutRow, IterationRow, LearnedRow, SampleRow, Training, VisitRow } from '../../data/run/records.js';
 import { presentValue } from '../../model/costs.js';
 import { everyCut, putCut, withRoom, withSelection, type CutPool } from '../../model/future-cost/cuts/pool.js';
-import { addedCutsRow, forThreads, startOf, type TrainedMonth } from '../../model/future-cost/cuts/stored.js';
+import {
+  addedCutsRow,
+  forThreads,
+  learnedColumn,
+  startOf,
+  type TrainedMonth,
+} from '../../model/future-cost/cuts/stored.js';
+import type { Learned, MonthPolicy } from '../../model/future-cost/kind.js';
 import { boundAboveMustRun, mustRunPresentValue } from '../../model/sddp/backward.js';
 import { distinctTrials } from '../../model/sddp/forward.js';
-import { cutsSeen, fairPaths, guideWeightOn, stagesVisited } from '../../model/sddp/method.js';
+import {
+  cutsSeen,
+  fairPaths,
+  groupsOfPaths,
+  guideWeightOn,
+  pathsWithCuts,
+  stagesVisited,
+} from '../../model/sddp/method.js';
 import { costOverTree } from '../../model/sddp/sampling.js';
 import type { IterationSummary } from '../../model/sddp/stopping.js';
 import type { CutSet } from '../../model/stage/cuts.js';
@@ -31,13 +45,16 @@ export interface Iteration {
 
 /** The units of an iteration's work. */
 export interface Solves {
-  /** By stage. */
-  path(path: number): Promise<VisitRow[]>;
+  /** One group of paths: by path, then by stage. */
+  paths(paths: readonly number[]): Promise<VisitRow[][]>;
   /** For the stage before the trial's, given the cuts at the end of the trial's own. */
   cut(trial: VisitRow, cuts: CutSet): Promise<CutRow>;
+  /** At the visits of one group of paths to a stage, given what is known of that stage's end. */
+  samples(trials: readonly VisitRow[], policy: MonthPolicy): Promise<SampleRow[]>;
+  fit(stage: number, samples: readonly SampleRow[]): Promise<LearnedRow>;
 }
 
-/** One worker's part of a pass: of every `of` paths or trial states, the one at `index`. */
+/** One worker's part of a pass: of every `of` groups of paths or trial states, the one at `index`. */
 export interface Slice {
   readonly index: number;
   readonly of: number;
@@ -54,28 +71,32 @@ export function solvesOn(compute: Compute, iteration: Iteration): Solves {
   const given = { problem: iteration.training.problem, iteration: iteration.number };
   const policy = iteration.before.stages.slice(0, depthOf(iteration)).map(forThreads);
   return {
-    path: (path) => compute('forward', { ...given, policy, path }),
+    paths: (paths) => compute('forward', { ...given, policy, paths }),
     cut: (trial, cuts) => compute('backward', { ...given, trial, cuts }),
+    samples: (trials, month) => compute('sample', { ...given, trials, policy: month }),
+    fit: (stage, rows) =>
+      compute('fit', { ...given, stage, samples: rows.map(({ sample }) => sample), earlier: policy[stage].learned }),
   };
 }
 
 /** By path, then by stage. */
-export function runForward({ loaded }: Iteration, solves: Solves, slice: Slice): Promise<VisitRow[][]> {
-  const paths = Array.from({ length: loaded.method.paths }, (_, path) => path);
-  return Promise.all(paths.filter((path) => isIn(slice, path)).map((path) => solves.path(path)));
+export async function runForward({ loaded }: Iteration, solves: Solves, slice: Slice): Promise<VisitRow[][]> {
+  const groups = groupsOfPaths(loaded.method).filter((_, group) => isIn(slice, group));
+  return (await Promise.all(groups.map((paths) => solves.paths(paths)))).flat();
 }
 
 export interface BackwardPlan {
   readonly paths: readonly VisitRow[][];
-  /** By stage: the distinct states that the paths began it with. */
+  /** By stage: the distinct states from which cuts are made. */
   readonly trials: readonly VisitRow[][];
   /** By stage: its cuts, with room for one from each trial of the next stage. */
   readonly pools: readonly CutPool[];
 }
 
-export function planBackward({ before }: Iteration, paths: readonly VisitRow[][]): BackwardPlan {
+export function planBackward({ before, loaded }: Iteration, paths: readonly VisitRow[][]): BackwardPlan {
+  const withCuts = paths.slice(0, pathsWithCuts(loaded.method));
   const trials = paths[0].map((_, stage) =>
-    distinctTrials(paths.map((visits) => visits[stage])).map((path) => paths[path][stage]),
+    distinctTrials(withCuts.map((visits) => visits[stage])).map((path) => paths[path][stage]),
   );
   const pools = trials.map((_, stage) => withRoom(before.stages[stage].cuts, trials.at(stage + 1)?.length ?? 0));
   return { paths, trials, pools };
@@ -116,6 +137,46 @@ export async function runBackward(
   return (await Promise.all([Promise.all(made), Promise.all(barriers)]))[0];
 }
 
+/** What learning found for a stage: for its end, and from the states that it began with. */
+export interface Lesson {
+  readonly learned?: Learned;
+  readonly samples: readonly SampleRow[];
+}
+
+/**
+ * For a kind of future cost that learns, from the last stage back: samples at every path's state give a fit for the
+ * stage before. It covers what `runBackward` does, and runs beside it, so that cuts keep threads busy during a fit.
+ */
+export async function runLearning(
+  { loaded: { method }, before }: Iteration,
+  { paths }: BackwardPlan,
+  solves: Solves,
+  until: { stage: number; slice: Slice },
+): Promise<Lesson[]> {
+  if (!method.futureCost.learner) return [];
+  const lessons: Lesson[] = [];
+  let { learned } = before.stages[paths[0].length - 1];
+  for (let stage = paths[0].length - 1; stage >= until.stage; stage--) {
+    const slice = stage === until.stage ? until.slice : WHOLE;
+    const policy = { ...forThreads(before.stages[stage]), start: startOf(paths[0][stage]), learned };
+    const groups = groupsOfPaths(method).filter((_, group) => isIn(slice, group));
+    const samples = (
+      await Promise.all(
+        groups.map((group) =>
+          solves.samples(
+            group.map((path) => paths[path][stage]),
+            policy,
+          ),
+        ),
+      )
+    ).flat();
+    lessons[stage] = { learned, samples };
+    if (slice.of === 1) ({ learned } = await solves.fit(stage - 1, samples));
+  }
+  lessons[0] = { learned, samples: [] };
+  return lessons;
+}
+
 const OPENINGS_PER_TASK = 10;
 const STAGES_PER_TASK = 6;
 
@@ -128,11 +189,12 @@ export async function conclude(
   compute: Compute,
   { before, loaded, training, number: iteration }: Iteration,
   { paths, pools }: BackwardPlan,
-  cuts: readonly CutRow[],
+  { cuts, lessons }: { cuts: readonly CutRow[]; lessons: readonly Lesson[] },
 ): Promise<{ trained: Trained; rows: IterationRow[] }> {
   const { problem, method } = loaded;
   // A guided path's bases serve unguided solves too, and simulation is mostly guided.
-  const starts = (paths.find((_, path) => guideWeightOn({ method, iteration, path }) > 0) ?? paths[0]).map(startOf);
+  const model = paths.find((_, path) => guideWeightOn({ method, iteration, path }) > 0) ?? paths[0];
+  const starts = model.map((visit, stage) => startOf(lessons.at(stage)?.samples.at(0) ?? visit));
   const grown = pools.map((pool, stage) => ({ pool, firstNew: before.stages[stage].cuts.count }));
   const policy = { cuts: everyCut(pools[0]), start: starts[0] };
   const openingGroups = inGroups([...problem.stages[0].openings.probability.keys()], OPENINGS_PER_TASK);
@@ -144,10 +206,16 @@ export async function conclude(
   ]);
   const selections = selected.flat();
   const stages = before.stages.map((unchanged, stage) =>
-    stage < pools.length ? { cuts: withSelection(pools[stage], selections[stage]), start: starts[stage] } : unchanged,
+    stage < pools.length
+      ? {
+          cuts: withSelection(pools[stage], selections[stage]),
+          start: starts[stage],
+          learned: lessons.at(stage)?.learned,
+        }
+      : unchanged,
   );
 
-  const counted = [...paths.flat(), ...cuts, ...firstMonth];
+  const counted = [...paths.flat(), ...cuts, ...lessons.flatMap(({ samples }) => samples), ...firstMonth];
   const mustRunCost = before.history.at(-1)?.mustRunCost ?? mustRunPresentValue(problem);
   const monthlyCosts = fairPaths(method, iteration).map((path) => paths[path].map(({ cost }) => cost));
   const pathCosts = monthlyCosts.map((costs) => presentValue(problem.system.monthlyDiscount, costs));
@@ -172,6 +240,7 @@ export async function conclude(
     t: problem.stages[stage].t,
     summary: stage === 0 ? JSON.stringify(summary) : '',
     ...addedCutsRow(pool, firstNew, selections[stage], starts[stage]),
+    ...learnedColumn(method.futureCost, stages[stage]),
   }));
   return { trained: { stages, history: [...before.history, summary] }, rows };
 }

@@ -2,10 +2,11 @@
 import { trainingFiles } from '../../data/run/layout.js';
 import type { IterationRow, Training } from '../../data/run/records.js';
 import type { Ref, Store } from '../../data/store/store.js';
+import { Cache } from '../../model/cache.js';
 import { emptyPool } from '../../model/future-cost/cuts/pool.js';
 import { monthFromRow, withAddedCuts, type PolicyRow, type TrainedMonth } from '../../model/future-cost/cuts/stored.js';
 import type { IterationSummary } from '../../model/sddp/stopping.js';
-import { Cache, type LoadedProblem } from '../reader.js';
+import type { LoadedProblem } from '../reader.js';
 import type { Checkpoint } from './checkpoint.js';
 import type { Trained } from './iteration.js';
 

@@ -4,12 +4,12 @@ import { damagedUnder } from '../../data/run/manifest.js';
 import type { ProgressNote, Training, TrainingOutcome } from '../../data/run/records.js';
 import { convergenceOf, outcomeFile, trainingNotes } from '../../data/run/trainings.js';
 import type { Ref } from '../../data/store/store.js';
-import { policyRow } from '../../model/future-cost/cuts/stored.js';
-import type { Method } from '../../model/sddp/method.js';
+import { learnedColumn, policyRow } from '../../model/future-cost/cuts/stored.js';
 import { isRiskAverse } from '../../model/sddp/problem.js';
 import { stopReason, type IterationSummary, type StopReason, type StopRule } from '../../model/sddp/stopping.js';
 import { sum } from '../../model/sum.js';
 import type { Context } from '../context.js';
+import type { LoadedProblem } from '../reader.js';
 import { Checkpoint } from './checkpoint.js';
 import {
   conclude,
@@ -17,6 +17,7 @@ import {
   planBackward,
   runBackward,
   runForward,
+  runLearning,
   solvesOn,
   WHOLE,
   type BackwardPlan,
@@ -28,16 +29,26 @@ export interface Goal {
   readonly rule: StopRule;
   /** Where this training stopped when it was first run. A repeat stops there too, and so gives the same cuts. */
   readonly recordedIterations?: number;
+  /** Scenarios that will be simulated to choose the guide's weight, within the same time limit. */
+  readonly scenariosAfter?: number;
 }
 
+/** A simulation solves each month from a new state, which takes about this many times a training's mean solve. */
+const SIMULATION_SLOWER = 2.5;
+
+/** The clock stops a training when another iteration, and what must follow it, would not fit in its time. */
 function reasonToStop(
-  { rule, recordedIterations }: Goal,
-  method: Method,
+  goal: Goal,
+  { method, horizon }: LoadedProblem,
   history: readonly IterationSummary[],
   seconds: number,
 ) {
-  if (recordedIterations === undefined) return stopReason(rule, method, history, seconds);
-  return history.length < recordedIterations ? undefined : stopReason(rule, method, history, Infinity);
+  const { rule, recordedIterations, scenariosAfter = 0 } = goal;
+  if (recordedIterations !== undefined) {
+    return history.length < recordedIterations ? undefined : stopReason(rule, method, history, Infinity);
+  }
+  const solvesAhead = history[history.length - 1].lpSolves + SIMULATION_SLOWER * scenariosAfter * horizon.stages;
+  return stopReason(rule, method, history, seconds * (1 + solvesAhead / sum(history.map(({ lpSolves }) => lpSolves))));
 }
 
 /** How far an unfinished training has come. */
@@ -72,7 +83,7 @@ export async function openTraining(
   while (!reason && (await store.find(files.iteration(iterations + 1)))) {
     const { history } = await memory.after(store, training, loaded, ++iterations);
     elapsed = times.get(iterations) ?? elapsed;
-    reason = reasonToStop(goal, loaded.method, history, elapsed);
+    reason = reasonToStop(goal, loaded, history, elapsed);
   }
   return {
     goal,
@@ -137,7 +148,8 @@ export async function forwardPass(context: Context, input: PassInput & { slice: 
 export async function backwardSlice(context: Context, input: PassInput & { stage: number; slice: Slice }) {
   const seconds = stopwatch();
   await workOn(context, input, async (checkpoint, solves) => {
-    await runBackward(checkpoint.iteration, await backwardPlanOf(checkpoint, solves), solves, input);
+    const plan = await backwardPlanOf(checkpoint, solves);
+    await Promise.all([runLearning, runBackward].map((pass) => pass(checkpoint.iteration, plan, solves, input)));
     if (!context.alone) await checkpoint.save();
   });
   return { seconds: seconds() };
@@ -151,8 +163,12 @@ export async function backwardPass(context: Context, input: PassInput & { goal: 
   const seconds = stopwatch();
   await workOn(context, input, async (checkpoint, solves) => {
     const plan = await backwardPlanOf(checkpoint, solves);
-    const cuts = await runBackward(checkpoint.iteration, plan, solves, { stage: 1, slice: WHOLE });
-    const { trained, rows } = await conclude(compute, checkpoint.iteration, plan, cuts);
+    const until = { stage: 1, slice: WHOLE };
+    const [lessons, cuts] = await Promise.all([
+      runLearning(checkpoint.iteration, plan, solves, until),
+      runBackward(checkpoint.iteration, plan, solves, until),
+    ]);
+    const { trained, rows } = await conclude(compute, checkpoint.iteration, plan, { cuts, lessons });
     const note: ProgressNote = { ...convergenceOf(trained.history[input.iteration - 1]), seconds: elapsed + seconds() };
     await store.note(files.progress, note);
     await store.writeRows(files.iteration(input.iteration), rows);
@@ -161,7 +177,7 @@ export async function backwardPass(context: Context, input: PassInput & { goal: 
   await store.remove(files.parts(input.iteration));
   const loaded = await reader.problem(store, training.problem);
   const { history } = await memory.after(store, training, loaded, input.iteration);
-  return { seconds: seconds(), reason: reasonToStop(goal, loaded.method, history, elapsed + seconds()) ?? null };
+  return { seconds: seconds(), reason: reasonToStop(goal, loaded, history, elapsed + seconds()) ?? null };
 }
 
 export async function storePolicy(
@@ -171,7 +187,12 @@ export async function storePolicy(
   const loaded = await reader.problem(store, training.problem);
   const { stages, history } = await memory.after(store, training, loaded, iterations);
   function* rows() {
-    for (const [stage, month] of stages.entries()) yield policyRow(month, loaded.horizon.firstT + stage, stage === 0);
+    for (const [stage, month] of stages.entries()) {
+      yield {
+        ...policyRow(month, loaded.horizon.firstT + stage, stage === 0),
+        ...learnedColumn(loaded.method.futureCost, month),
+      };
+    }
   }
   memory.forget(store, training);
   const outcome: TrainingOutcome = {

@@ -1,24 +1,79 @@
 /** A training's work on solver threads. */
-import type { CutRow, ModelRecord, VisitRow } from '../../data/run/records.js';
+import type { CutRow, LearnedRow, ModelRecord, SampleRow, VisitRow } from '../../data/run/records.js';
 import type { Ref } from '../../data/store/store.js';
 import { selectCuts, type CutPool } from '../../model/future-cost/cuts/pool.js';
-import type { MonthPolicy } from '../../model/future-cost/kind.js';
+import type { Learned, Learner, MonthPolicy } from '../../model/future-cost/kind.js';
 import { sampleOpenings, type OpeningsRequest } from '../../model/inflows/tree.js';
 import { backwardCut, firstMonthValues } from '../../model/sddp/backward.js';
-import { forwardPath } from '../../model/sddp/forward.js';
+import { forwardPaths, openStage, optionsForLearning } from '../../model/sddp/forward.js';
+import type { Method } from '../../model/sddp/method.js';
 import { packCuts, type CutSet } from '../../model/stage/cuts.js';
+import { NO_START } from '../../model/stage/warm-start.js';
 import type { Thread } from '../reader.js';
 
 export async function forward(
   { store, reader, solver }: Thread,
-  input: { problem: Ref; policy: readonly MonthPolicy[]; iteration: number; path: number },
-): Promise<VisitRow[]> {
+  input: { problem: Ref; policy: readonly MonthPolicy[]; iteration: number; paths: readonly number[] },
+): Promise<VisitRow[][]> {
   const { problem, method } = await reader.problem(store, input.problem);
-  const { policy, iteration, path } = input;
-  const { visits, ...counts } = solver.counting(() => ({
-    visits: forwardPath(solver, problem, policy, { method, iteration, path }),
+  const { policy, iteration, paths } = input;
+  const { walked, ...counts } = solver.counting(() => ({
+    walked: forwardPaths(solver, problem, policy, { method, iteration, paths }),
   }));
-  return visits.map((visit, stage) => ({ path, stage, ...visit, ...(stage ? { lpSolves: 0, retries: 0 } : counts) }));
+  return walked.map((visits, i) =>
+    visits.map((visit, stage) => ({
+      path: paths[i],
+      stage,
+      ...visit,
+      ...(i === 0 && stage === 0 ? counts : NO_SOLVES),
+    })),
+  );
+}
+
+const NO_SOLVES = { lpSolves: 0, retries: 0 };
+
+function learnerOf({ futureCost }: Method): Learner {
+  if (!futureCost.learner) throw new Error('This kind of future cost learns nothing.');
+  return futureCost.learner;
+}
+
+/** `trials` are the visits of one group of paths to one stage. The first row has the basis and counts of them all. */
+export async function sample(
+  { store, reader, solver }: Thread,
+  {
+    trials,
+    policy,
+    iteration,
+    ...input
+  }: { problem: Ref; trials: readonly VisitRow[]; policy: MonthPolicy; iteration: number },
+): Promise<SampleRow[]> {
+  const { problem, method } = await reader.problem(store, input.problem);
+  const [{ path, stage: index }] = trials;
+  const stage = { system: problem.system, t: problem.stages[index].t, guided: false };
+  const key = [...method.key, 'sample', problem.stages[0].month, iteration, index, path];
+  const { samples, start, ...counts } = solver.counting(() => {
+    const session = openStage(solver, stage, { ...method, policy, guideWeight: 0 }, optionsForLearning(method));
+    return { samples: learnerOf(method).sample(session, problem, index, trials, key), start: session.warmStart() };
+  });
+  return samples.map((packed, i) => ({
+    path,
+    stage: index,
+    sample: packed,
+    ...(i === 0 ? { ...start, ...counts } : { ...NO_START, ...NO_SOLVES }),
+  }));
+}
+
+export async function fit(
+  { store, reader }: Thread,
+  {
+    stage,
+    samples,
+    earlier,
+    ...input
+  }: { problem: Ref; stage: number; samples: readonly Float64Array[]; earlier?: Learned },
+): Promise<LearnedRow> {
+  const { problem, method } = await reader.problem(store, input.problem);
+  return { stage, learned: learnerOf(method).fit(problem, stage, samples, earlier) };
 }
 
 export async function backward(

@@ -9,7 +9,7 @@ import { Store } from '../../data/store/store.js';
 import { monthFromRow, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import { nextLags } from '../../model/inflows/dynamics.js';
 import { backwardCut } from '../../model/sddp/backward.js';
-import { forwardPath, type Visit } from '../../model/sddp/forward.js';
+import { forwardPaths, type Visit } from '../../model/sddp/forward.js';
 import { inflowIn, type Stage } from '../../model/sddp/problem.js';
 import { packCuts, type CutSet } from '../../model/stage/cuts.js';
 import { modelData } from '../../model/stage/held-lp.js';
@@ -57,7 +57,8 @@ export const cuts: Measure = async ({ deck2018, scratch, size }) => {
   const policy = (await store.readRows<PolicyRow>(training.policy)).map(monthFromRow);
   const solver = await StageSolver.create();
   const shallow = { ...method, focusStages: STAGE + 2 };
-  const pathOf = (path: number) => forwardPath(solver, problem, policy, { method: shallow, iteration: 99, path });
+  const pathOf = (path: number) =>
+    forwardPaths(solver, problem, policy, { method: shallow, iteration: 99, paths: [path] })[0];
 
   // Real cuts of the stage, each from a state of its own: the storage of one path with the lags of another.
   const { width } = policy[STAGE].cuts;
@@ -76,8 +77,8 @@ export const cuts: Measure = async ({ deck2018, scratch, size }) => {
   const firstCuts = (count: number) => ({ width, rows, active: Int32Array.from({ length: count }, (_, cut) => cut) });
   const trialsWith = (set: CutSet) => {
     const changed = policy.with(STAGE, { cuts: { ...policy[STAGE].cuts, ...set } });
-    const keys = Array.from({ length: TRIALS }, (_, path) => ({ method: shallow, iteration: 100, path }));
-    return keys.map((key) => forwardPath(solver, problem, changed, key)[STAGE]);
+    const keys = Array.from({ length: TRIALS }, (_, path) => ({ method: shallow, iteration: 100, paths: [path] }));
+    return keys.map((key) => forwardPaths(solver, problem, changed, key)[0][STAGE]);
   };
   const [few, some, many] = COUNTS.map(firstCuts).map((set) => {
     const trials = trialsWith(set);

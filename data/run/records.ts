@@ -1,5 +1,6 @@
 /** What the files of a run folder hold. Money is in R$; `t` counts months from the system's first. */
 import type { AddedCutsRow } from '../../model/future-cost/cuts/stored.js';
+import type { Learned } from '../../model/future-cost/kind.js';
 import type { PolicyName } from '../../model/future-cost/kinds.js';
 import type { InflowModel } from '../../model/inflows/model.js';
 import type { InflowModelName } from '../../model/inflows/options.js';
@@ -10,6 +11,7 @@ import type { Horizon } from '../../model/sddp/problem.js';
 import type { IterationSummary, StopReason } from '../../model/sddp/stopping.js';
 import type { Costs, Operation } from '../../model/stage/operation.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
+import type { WarmStart } from '../../model/stage/warm-start.js';
 import type { System } from '../../model/system/system.js';
 import type { Detail } from '../settings/schema.js';
 import type { Ref } from '../store/store.js';
@@ -58,9 +60,16 @@ export interface ProblemRecord {
 /** A row of an iteration's file: what it added to a stage. The first row's `summary` is its summary, as JSON. */
 export type IterationRow = { readonly t: number; readonly summary: string } & AddedCutsRow;
 
-/** Rows of the parts of an unfinished iteration. A path's solves are counted at its first stage. */
+/** Rows of the parts of an unfinished iteration. The solves of a group of paths are counted in its first row. */
 export type VisitRow = { readonly path: number; readonly stage: number } & Visit & SolveCounts;
 export type CutRow = { readonly path: number; readonly stage: number; readonly cut: Float64Array } & SolveCounts;
+/** `path` is the first of the sample's group. */
+export type SampleRow = { readonly path: number; readonly stage: number; readonly sample: Float64Array } & WarmStart &
+  SolveCounts;
+export interface LearnedRow {
+  readonly stage: number;
+  readonly learned: Learned;
+}
 
 export type Convergence = Omit<IterationSummary, 'pathCosts'> & { readonly meanPathCost?: number };
 

@@ -1,7 +1,8 @@
 /** A month's whole LP in CPLEX format: every row and every cut, with the state and inflows in the right-hand sides. */
 import { nextLags } from '../inflows/dynamics.js';
-import { cutAt, cutValue } from '../stage/cuts.js';
-import { dot, rowDot } from '../stage/sparse.js';
+import { cutAt } from '../stage/cuts.js';
+import { rightHandSide } from '../stage/rows.js';
+import { dot } from '../stage/sparse.js';
 import type { StageLp } from '../stage/stage.js';
 import { formatMonth } from '../system/calendar.js';
 import type { Dispatch } from './dispatch.js';
@@ -43,6 +44,7 @@ export function lpFile({ stage, cuts, state, inflow, steeringWeight }: Dispatch)
     const cost = i < ownColumns ? objective.onColumns[i] : steeringWeight * steeringCosts[i - ownColumns];
     return [costUnit * cost, column];
   });
+  const { shift, intercept } = rightHandSide(stage, parameters, nextLags(state.lags, inflow.basinM3s), cuts);
   const { starts, indices, values } = program.onColumns;
   const rows = program.rowNames.flatMap((name, row) => {
     if (program.loading[row] === 'steering' && steeringWeight === 0) return [];
@@ -50,18 +52,15 @@ export function lpFile({ stage, cuts, state, inflow, steeringWeight }: Dispatch)
       values[starts[row] + i],
       columns[column],
     ]);
-    const shift = rowDot(program.onParameters, row, parameters);
-    return rowText(name, terms, program.rowLower[row] - shift, program.rowUpper[row] - shift);
+    return rowText(name, terms, program.rowLower[row] - shift[row], program.rowUpper[row] - shift[row]);
   });
-  const lags = nextLags(state.lags, inflow.basinM3s);
   const cutRows = [...cuts.active].flatMap((cut) => {
     const { slopes } = cutAt(cuts, cut);
     const terms = outgoing.map(({ column, unit }, item): Term => [
       (-slopes[item] * unit) / future.unit,
       columns[column],
     ]);
-    const intercept = cutValue(cuts, cut, lags, outgoing.length) / future.unit;
-    return rowText(`cut_${cut + 1}`, [[1, columns[future.column]], ...terms], intercept, Infinity);
+    return rowText(`cut_${cut + 1}`, [[1, columns[future.column]], ...terms], intercept(cut) / future.unit, Infinity);
   });
   return [
     ...legend(stage).map(comment),

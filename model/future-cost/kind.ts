@@ -4,26 +4,37 @@
  *
  * To add a kind, write a folder beside cuts/ that gives a `FutureCostKind`, and name it in kinds.ts.
  */
-import type { CutSet } from '../stage/cuts.js';
+import type { StreamKey } from '../random.js';
+import type { Problem, Stage } from '../sddp/problem.js';
+import type { Cut, CutSet } from '../stage/cuts.js';
+import type { Solution } from '../stage/solution.js';
+import type { Session } from '../stage/solver.js';
 import type { StageLp } from '../stage/stage.js';
 import type { WarmStart } from '../stage/warm-start.js';
-import type { System } from '../system/system.js';
+import type { State } from '../state.js';
+
+/** What a kind has learned for the end of one month, packed as it likes. It is stored beside that month's cuts. */
+export type Learned = Float64Array;
 
 /** What a policy holds for the end of one month. It is plain data, and passes between threads. */
 export interface MonthPolicy {
   readonly cuts: CutSet;
   /** A basis to start the month's LP from. */
   readonly start?: WarmStart;
+  readonly learned?: Learned;
 }
 
 /** A month's LP with a future cost at its end: what `StageSolver.open` takes. */
-export interface PricedMonth extends MonthPolicy {
+export interface PricedMonth extends Omit<MonthPolicy, 'learned'> {
   readonly stage: StageLp;
   readonly steeringWeight: number;
 }
 
-/** By plant: what one more hm³ there would have saved, in R$, with and without the steering charge. */
-export interface WaterValues {
+/** A month that was dispatched. */
+export interface SolvedMonth {
+  readonly solution: Solution;
+  readonly learned?: Learned;
+  /** By plant: what one more hm³ there would have saved, in R$, with and without the steering charge. */
   readonly steered: readonly number[];
   readonly unsteered: readonly number[];
 }
@@ -35,9 +46,21 @@ export interface WaterValuePart {
   readonly perHm3: readonly number[];
 }
 
+/** Learning runs backwards through the stages of each iteration, from the states of its forward paths. */
+export interface Learner {
+  /** One packed sample for each state that stage `index` began with. `session` holds that stage, as the policy prices it. */
+  sample(session: Session, problem: Problem, index: number, trials: readonly State[], key: StreamKey): Float64Array[];
+  /** For the end of stage `index`, from the next stage's samples and what was known before. */
+  fit(problem: Problem, index: number, samples: readonly Float64Array[], earlier?: Learned): Learned;
+  /** Planes that stand for what was learned at the end of an early stage, to be restated on another system. */
+  asCuts(problem: Problem, index: number, learned: Learned, key: StreamKey): Cut[];
+}
+
 export interface FutureCostKind {
-  /** Month `t` as it is dispatched and simulated. `guideWeight` is 0 wherever the storage guide is off. */
-  price(system: System, t: number, policy: MonthPolicy, guideWeight: number): PricedMonth;
+  /** A month as it is dispatched and simulated. The storage guide may act only where `guided`. */
+  price(month: Pick<Stage, 'system' | 't' | 'guided'>, policy: MonthPolicy, guideWeight: number): PricedMonth;
   /** Parts that add up to the steered water values. */
-  explain(values: WaterValues): WaterValuePart[];
+  explain(month: SolvedMonth): WaterValuePart[];
+  /** For a kind that needs more than the cuts. */
+  readonly learner?: Learner;
 }

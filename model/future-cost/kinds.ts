@@ -1,8 +1,9 @@
 /** Every kind of future cost, by the name that `--policy` takes. */
+import { curves } from './curves/kind.js';
 import { cuts } from './cuts/kind.js';
 import type { FutureCostKind } from './kind.js';
 
-export const FUTURE_COSTS = { cuts } satisfies Record<string, FutureCostKind>;
+export const FUTURE_COSTS = { cuts, curves } satisfies Record<string, FutureCostKind>;
 
 export type PolicyName = keyof typeof FUTURE_COSTS;
 

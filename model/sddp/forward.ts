@@ -1,15 +1,15 @@
 /** A policy meets inflows month by month: on a forward path of its training, or on a scenario of a simulation. */
 import { discountedCosts } from '../costs.js';
-import type { MonthPolicy } from '../future-cost/kind.js';
+import type { FutureCostKind, MonthPolicy } from '../future-cost/kind.js';
 import type { Inflow } from '../inflows/dynamics.js';
 import { randomStream } from '../random.js';
 import type { Costs } from '../stage/operation.js';
 import type { Solution } from '../stage/solution.js';
-import type { StageSolver } from '../stage/solver.js';
+import type { Session, SessionOptions, StageSolver } from '../stage/solver.js';
 import type { WarmStart } from '../stage/warm-start.js';
 import { nextState, type State } from '../state.js';
-import { guideWeightOn, stagesVisited, type PathOfTraining } from './method.js';
-import { inflowIn, openStage, type Problem } from './problem.js';
+import { guideWeightOn, stagesVisited, type Method } from './method.js';
+import { inflowIn, type Problem, type Stage } from './problem.js';
 
 /** One stage of a forward path: the state it began with, and where its solve ended. */
 export interface Visit extends State, WarmStart {
@@ -17,27 +17,58 @@ export interface Visit extends State, WarmStart {
   readonly cost: number;
 }
 
-export function forwardPath(
+/** A stage's LP as a policy decides it. */
+export function openStage(
+  solver: StageSolver,
+  stage: Pick<Stage, 'system' | 't' | 'guided'>,
+  { futureCost, policy, guideWeight }: { futureCost: FutureCostKind; policy: MonthPolicy; guideWeight: number },
+  options: SessionOptions = {},
+): Session {
+  const priced = futureCost.price(stage, policy, guideWeight);
+  return solver.open(priced.stage, priced.cuts, { ...priced, search: true, ...options });
+}
+
+/** Paths and samples for learning only show where states go and what they are worth, so they are solved the fast way. */
+export function optionsForLearning({ futureCost, cutsSkipTies }: Method): SessionOptions {
+  return futureCost.learner ? { searchAlone: true, skipTies: cutsSkipTies } : {};
+}
+
+/** One of `groupsOfPaths`: by path, then by stage. */
+export function forwardPaths(
   solver: StageSolver,
   problem: Problem,
   policy: readonly MonthPolicy[],
-  on: PathOfTraining,
-): Visit[] {
-  const { method, iteration, path } = on;
-  const random = randomStream([...method.key, 'forward', problem.stages[0].month, iteration, path]);
-  const openingIn = method.sampling.plan(iteration, path).draw(problem, path, random);
-  const depth = stagesVisited(method, iteration, problem.stages.length);
-  let state = problem.initial;
-  return problem.stages.slice(0, depth).map((stage, index) => {
-    const opening = openingIn(index, state.lags);
-    const inflow = inflowIn(stage, opening, state.lags);
-    const session = openStage(solver, problem, stage, policy[index], guideWeightOn(on));
-    const solution = session.solve(state, inflow, () => `${stage.month}, opening ${opening + 1}`);
-    const later = index < depth - 1 ? problem.system.monthlyDiscount * solution.futureCost() : 0;
-    const visit = { ...state, ...session.warmStart(), cost: solution.stage.mustRunCost + solution.value() - later };
-    state = nextState(state, inflow, solution.carried());
-    return visit;
+  { method, iteration, paths }: { method: Method; iteration: number; paths: readonly number[] },
+): Visit[][] {
+  const walks = paths.map((path) => {
+    const random = randomStream([...method.key, 'forward', problem.stages[0].month, iteration, path]);
+    const openingIn = method.sampling.plan(iteration, path).draw(problem, path, random);
+    return { openingIn, state: problem.initial, visits: [] as Visit[] };
   });
+  const guideWeight = guideWeightOn({ method, iteration, path: paths[0] });
+  const depth = stagesVisited(method, iteration, problem.stages.length);
+  problem.stages.slice(0, depth).forEach((stage, index) => {
+    const session = openStage(
+      solver,
+      stage,
+      { ...method, policy: policy[index], guideWeight },
+      optionsForLearning(method),
+    );
+    for (const walk of walks) {
+      const { state } = walk;
+      const opening = walk.openingIn(index, state.lags);
+      const inflow = inflowIn(stage, opening, state.lags);
+      const solution = session.solve(state, inflow, () => `${stage.month}, opening ${opening + 1}`);
+      const later = index < depth - 1 ? problem.system.monthlyDiscount * solution.futureCost() : 0;
+      walk.visits.push({
+        ...state,
+        ...session.warmStart(),
+        cost: solution.stage.mustRunCost + solution.value() - later,
+      });
+      walk.state = nextState(state, inflow, solution.carried());
+    }
+  });
+  return walks.map(({ visits }) => visits);
 }
 
 /** The paths whose states at a stage differ from those of all the paths before. */
@@ -60,14 +91,14 @@ export interface Scenario {
 export function operate<T>(
   solver: StageSolver,
   problem: Problem,
-  { policy, guideWeight }: { policy: readonly MonthPolicy[]; guideWeight: number },
+  { policy, ...pricing }: { futureCost: FutureCostKind; policy: readonly MonthPolicy[]; guideWeight: number },
   scenario: Scenario,
   read: (solution: Solution) => T,
 ): T[] {
   let state = { carried: problem.initial.carried, lags: scenario.lags };
   return scenario.inflows.map((inflow, index) => {
     const stage = problem.stages[index];
-    const session = openStage(solver, problem, stage, policy[index], guideWeight);
+    const session = openStage(solver, stage, { ...pricing, policy: policy[index] });
     const solution = session.solve(state, inflow, () => `${stage.month}, scenario ${scenario.name}`);
     state = nextState(state, inflow, solution.carried());
     return read(solution);

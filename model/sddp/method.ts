@@ -1,7 +1,8 @@
 /** How a policy is trained. Iterations count from 1. */
+import type { FutureCostKind } from '../future-cost/kind.js';
 import type { StreamKey } from '../random.js';
 import type { Proxies } from './proxies.js';
-import { halfDry, monteCarlo, wholeTree, type SamplingScheme } from './sampling.js';
+import { forLearning, halfDry, monteCarlo, wholeTree, type SamplingScheme } from './sampling.js';
 
 export interface Method {
   /** Every random stream of the training starts with it. */
@@ -9,24 +10,44 @@ export interface Method {
   /** Forward paths in each iteration. */
   readonly paths: number;
   readonly sampling: SamplingScheme;
+  readonly futureCost: FutureCostKind;
   /** Absent: every opening is solved for each cut. */
   readonly proxies?: Proxies;
   /** The storage guide's weight on the guided forward paths. */
   readonly guideWeight: number;
   /** Whether cuts leave out the prices that only settle ties. */
   readonly cutsSkipTies?: boolean;
-  /** When given, iterations after the first go only this many stages deep, and lean on the cuts beyond. */
+  /** When given, iterations go only this many stages deep, and lean on the policy beyond. The first of cuts goes all the way. */
   readonly focusStages?: number;
 }
 
 /** A method as problem.json has it. */
-export interface StoredMethod extends Omit<Method, 'sampling'> {
+export interface StoredMethod extends Omit<Method, 'sampling' | 'futureCost'> {
   readonly everyPath: boolean;
   readonly dryPaths?: boolean;
 }
 
-export function methodFrom({ everyPath, dryPaths, ...method }: StoredMethod): Method {
-  return { ...method, sampling: everyPath ? wholeTree : dryPaths ? halfDry : monteCarlo };
+export function methodFrom({ everyPath, dryPaths, ...method }: StoredMethod, futureCost: FutureCostKind): Method {
+  const sampled = futureCost.learner ? forLearning : dryPaths ? halfDry : monteCarlo;
+  return { ...method, futureCost, sampling: everyPath ? wholeTree : sampled };
+}
+
+/** Where decisions rest on something learned, cuts only give the bound, and are made on one path in this many. */
+const PATHS_PER_CUT = 16;
+
+export function pathsWithCuts({ futureCost, paths }: Method): number {
+  return futureCost.learner ? Math.ceil(paths / PATHS_PER_CUT) : paths;
+}
+
+/** For learning, this many paths go through a stage together, each solve starting where the last one ended. */
+const PATHS_PER_GROUP = 16;
+
+/** The units of a forward pass, and of learning. */
+export function groupsOfPaths({ futureCost, paths }: Method): number[][] {
+  const size = futureCost.learner ? PATHS_PER_GROUP : 1;
+  return Array.from({ length: Math.ceil(paths / size) }, (_, group) =>
+    Array.from({ length: Math.min(size, paths - group * size) }, (_, i) => group * size + i),
+  );
 }
 
 /** One forward path, or a cut that is made on it. */
@@ -36,8 +57,8 @@ export interface PathOfTraining {
   readonly path: number;
 }
 
-export function stagesVisited({ focusStages }: Method, iteration: number, stages: number): number {
-  return iteration > 1 && focusStages ? Math.min(focusStages, stages) : stages;
+export function stagesVisited({ focusStages, futureCost }: Method, iteration: number, stages: number): number {
+  return (iteration > 1 || futureCost.learner) && focusStages ? Math.min(focusStages, stages) : stages;
 }
 
 export function guideWeightOn({ method, iteration, path }: PathOfTraining): number {

@@ -2,9 +2,7 @@
  * The multistage problem that SDDP solves. Stages are numbered from 0, the problem's first month; `t` counts from the
  * system's first month, so the two differ in a roll. The cuts of a stage price the state at its end.
  */
-import { lpForCuts } from '../future-cost/cuts/kind.js';
-import type { FutureCostKind, MonthPolicy } from '../future-cost/kind.js';
-import { kindOf } from '../future-cost/kinds.js';
+import { lpForCuts } from '../future-cost/cuts/guide.js';
 import {
   basinInflows,
   observedInflow,
@@ -14,7 +12,7 @@ import {
   type Openings,
 } from '../inflows/dynamics.js';
 import { dynamicsOf, type InflowModel } from '../inflows/model.js';
-import type { Session, StageSolver } from '../stage/solver.js';
+import { sampleOpenings, type OpeningsRequest } from '../inflows/tree.js';
 import type { StageLp } from '../stage/stage.js';
 import type { State } from '../state.js';
 import { at, formatMonth } from '../system/calendar.js';
@@ -54,7 +52,8 @@ export interface Problem {
   readonly system: System;
   readonly stages: readonly Stage[];
   readonly initial: State;
-  readonly futureCost: FutureCostKind;
+  readonly inflowModel: InflowModel;
+  readonly hasTerminalValue: boolean;
 }
 
 /** Where water left at the end is worth nothing, the guide lets go this many months before. */
@@ -71,13 +70,7 @@ export function isGuided(horizon: Pick<Horizon, 'stages' | 'hasTerminalValue'>, 
 }
 
 /** `tree` has the openings of each stage. */
-export function problemOf(
-  system: System,
-  model: InflowModel,
-  tree: readonly Openings[],
-  horizon: Horizon,
-  futureCost = kindOf({}),
-): Problem {
+export function problemOf(system: System, model: InflowModel, tree: readonly Openings[], horizon: Horizon): Problem {
   const stages = tree.map((openings, stage): Stage => {
     const t = horizon.firstT + stage;
     const dynamics = dynamicsOf(model, system.firstMonth + t);
@@ -97,7 +90,7 @@ export function problemOf(
     };
   });
   const initial = { carried: Float64Array.from(horizon.carried), lags: Float64Array.from(horizon.lags) };
-  return { system, stages, initial, futureCost };
+  return { system, stages, initial, inflowModel: model, hasTerminalValue: horizon.hasTerminalValue };
 }
 
 export function inflowIn({ dynamics, openings, known }: Stage, opening: number, lags: Float64Array): Inflow {
@@ -108,14 +101,12 @@ export function isRiskAverse({ stages }: Problem): boolean {
   return stages.some(({ risk }) => risk !== undefined && risk.lambda > 0 && risk.alpha < 1);
 }
 
-/** A stage's LP as the policy decides it. */
-export function openStage(
-  solver: StageSolver,
-  { futureCost }: Problem,
-  stage: Stage,
-  policy: MonthPolicy,
-  guideWeight: number,
-): Session {
-  const priced = futureCost.price(stage.system, stage.t, policy, stage.guided ? guideWeight : 0);
-  return solver.open(priced.stage, priced.cuts, { ...priced, search: true });
+/** A stage with other openings than the tree's. */
+export function withFreshOpenings(
+  { stages, system, inflowModel }: Problem,
+  index: number,
+  request: OpeningsRequest,
+): Stage {
+  const openings = sampleOpenings(inflowModel, system.firstMonth + stages[index].t, request);
+  return Object.create(stages[index], { openings: { value: openings } }) as Stage;
 }

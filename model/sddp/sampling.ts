@@ -1,7 +1,7 @@
 /** Sampling schemes: how an iteration's forward paths pick their openings, and which of them follow the storage guide. */
 import { pickOpening } from '../inflows/tree.js';
 import type { Random } from '../random.js';
-import type { Problem } from './problem.js';
+import type { Problem, Stage } from './problem.js';
 import { driestFirst, inflowsOf } from './proxies.js';
 import { riskAdjusted } from './statistics.js';
 
@@ -26,17 +26,16 @@ const byProbability: Draw =
   (stage) =>
     pickOpening(stages[stage].openings, random());
 
-/** A dry path draws each month's place among the openings, driest first, as this power of a uniform number. */
-const DRY_POWER = 2;
-
-const towardsDrought: Draw =
+/** Draws each month's place among the openings, driest first, as a power of a uniform number. */
+const towardsDrought =
+  (powerIn: (stage: Stage) => number): Draw =>
   ({ stages }, _, random) =>
   (index, lags) => {
     const [stage, uniform] = [stages[index], random()];
     if (stage.known) return 0;
     const order = driestFirst(stage, inflowsOf(stage, lags));
     const probability = Float64Array.from(order, (opening) => stage.openings.probability[opening]);
-    return order[pickOpening({ probability }, uniform ** DRY_POWER)];
+    return order[pickOpening({ probability }, uniform ** powerIn(stage))];
   };
 
 /** Numbers the paths of the tree so that the last stage's opening changes fastest. */
@@ -58,7 +57,23 @@ export const monteCarlo: SamplingScheme = {
 export const halfDry: SamplingScheme = {
   plan(iteration, path) {
     const fair = (path + iteration) % 2 === 1;
-    return { draw: fair ? byProbability : towardsDrought, guided: (path + iteration) % 8 >= 2, fair };
+    return { draw: fair ? byProbability : towardsDrought(() => 2), guided: (path + iteration) % 8 >= 2, fair };
+  },
+  isExhaustive: false,
+};
+
+/**
+ * A fit is best where its samples are, so for learning the dry paths lean only as far as droughts that count: a little
+ * under expected cost, and about as CVaR weighs them under CVaR. Two paths in a row are of one sort.
+ */
+export const forLearning: SamplingScheme = {
+  plan(_, path) {
+    const fair = path % 4 < 2;
+    return {
+      draw: fair ? byProbability : towardsDrought(({ risk }) => (risk ? 2 : Number(process.env.DP ?? 1.35))),
+      guided: false,
+      fair,
+    };
   },
   isExhaustive: false,
 };

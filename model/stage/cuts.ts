@@ -91,9 +91,9 @@ export class CutScan {
     }
   }
 
-  /** Whether these lags differ from the first only in the month's own inflows. */
+  /** Whether these lags differ from the first only in the month's own inflows, or no cut depends on them. */
   serves(lags: Float64Array): boolean {
-    return lags.every((lag, i) => i < this.newest || lag === this.lags[i]);
+    return this.cuts.active.length === 0 || lags.every((lag, i) => i < this.newest || lag === this.lags[i]);
   }
 
   setLags(lags: Float64Array): void {

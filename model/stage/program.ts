@@ -49,6 +49,10 @@ export class ProgramBuilder {
     return column.ids[0] - this.parameters;
   }
 
+  columnAt(index: number): Expr {
+    return variable(this.parameters + index);
+  }
+
   /** lower ≤ expr ≤ upper. Returns the row's position. */
   row(name: string, expr: Expr, lower: number, upper: number, loading: Loading = 'always'): number {
     return this.rows.push({ name, expr, lower: bound(lower), upper: bound(upper), loading }) - 1;

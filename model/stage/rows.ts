@@ -39,7 +39,7 @@ export function rowMatrix(stage: StageLp, cuts: CutSet, rows: readonly RowId[], 
 
 /** What the state and the month's inflow put on the right-hand side of rows. */
 export interface RightHandSide {
-  /** By row of the program: its terms in the parameters. */
+  /** By row of the program: its terms in the parameters and the lags. */
   readonly shift: Float64Array;
   /** A cut's intercept with its terms in the lags. */
   readonly intercept: (cut: number) => number;
@@ -47,13 +47,15 @@ export interface RightHandSide {
 
 /** `lags` are those at the end of the month. */
 export function rightHandSide(
-  { program, outgoing }: StageLp,
+  { program, outgoing, onLags }: StageLp,
   parameters: Float64Array,
   lags: Float64Array,
   cuts: CutSet,
 ): RightHandSide {
   const intercept = (cut: number) => cutValue(cuts, cut, lags, outgoing.length);
-  return { shift: evaluateTerms(program.onParameters, parameters), intercept };
+  const shift = evaluateTerms(program.onParameters, parameters);
+  if (onLags) for (let row = 0; row < shift.length; row++) shift[row] += rowDot(onLags, row, lags);
+  return { shift, intercept };
 }
 
 export function rowBounds(

@@ -14,7 +14,7 @@ export class Solution {
     private readonly pricing: Pricing,
     private readonly parameters: Float64Array,
     private readonly rows: readonly RowId[],
-    private readonly raw: RawSolution,
+    private readonly raw: Pick<RawSolution, 'colValue' | 'rowDual'>,
   ) {}
 
   /** The month's cost above must-run plus the discounted future cost, without the steering charge. */
@@ -27,8 +27,11 @@ export class Solution {
 
   /** In next month's money, above must-run. */
   futureCost(): number {
-    const { column, unit } = this.stage.future;
-    return this.raw.colValue[column] * unit;
+    const { column, unit, terms } = this.stage.future;
+    const { colValue } = this.raw;
+    return terms
+      ? colValue[column] * unit + dot(terms.onColumns, 0, colValue) + terms.constant
+      : colValue[column] * unit;
   }
 
   steeringCharge(): number {

@@ -18,6 +18,8 @@ export interface SessionOptions extends Pricing {
   readonly start?: WarmStart;
   /** Whether a basis search goes before HiGHS. It can only change which of several optima is found. */
   readonly search?: boolean;
+  /** Takes the search's optimum without HiGHS, where there are no cuts and it passes the search's own check. */
+  readonly searchAlone?: boolean;
 }
 
 export interface SolveCounts {
@@ -67,6 +69,8 @@ export class Session {
   private readonly held: HeldLp;
   private scan?: CutScan;
   private search?: BasisSearch;
+  /** The last solve's basis, if HiGHS never saw it. */
+  private unconfirmed?: WarmStart;
 
   constructor(
     private readonly simplex: Simplex,
@@ -98,7 +102,15 @@ export class Session {
     const lags = nextLags(state.lags, inflow.basinM3s);
     const side = rightHandSide(stage, parameters, lags, cuts);
     const scan = this.scanAt(lags, inflow.basinM3s.length);
-    this.prepare(side, scan, state.carried);
+    const found = this.search?.find(side);
+    if (!found) this.search = undefined;
+    const own = this.options.searchAlone && cuts.active.length === 0 ? this.search?.optimum() : undefined;
+    this.unconfirmed = own && found;
+    if (own) {
+      sink(stage, side.shift, own.colValue);
+      return new Solution(stage, cuts, this.options, parameters, own.rows, own);
+    }
+    this.prepare(side, scan, state.carried, found);
     for (;;) {
       const raw = this.run(where);
       sink(stage, side.shift, raw.colValue);
@@ -113,7 +125,7 @@ export class Session {
 
   /** Where the last solve ended. */
   warmStart(): WarmStart {
-    return warmStartOf(this.simplex.basis(), this.held.rows);
+    return this.unconfirmed ?? warmStartOf(this.simplex.basis(), this.held.rows);
   }
 
   /** How many pivots HiGHS made in the last run of the last solve. */
@@ -133,11 +145,9 @@ export class Session {
   }
 
   /** Gives HiGHS the best basis that is known. */
-  private prepare(side: RightHandSide, scan: CutScan, carried: Float64Array): void {
+  private prepare(side: RightHandSide, scan: CutScan, carried: Float64Array, found?: WarmStart): void {
     const { held } = this;
     const { start } = this.options;
-    const found = this.search?.find(side);
-    if (!found) this.search = undefined;
     if (found) held.startAt(side, found);
     else if (held.isEmpty) held.load(side, start, scan.highest(carried, -Infinity, CUTS_AT_FIRST, tightCutsOf(start)));
     else held.moveTo(side);

@@ -30,11 +30,13 @@ export interface StageLp {
   /** The same without the prices that only settle ties. */
   readonly untiedObjective: DenseCost;
   readonly mustRunCost: number;
-  /** How many columns are the month's own. The steering columns follow, and their costs are for a weight of 1. */
+  /** How many columns the LP always has. The steering columns follow, and their costs are for a weight of 1. */
   readonly ownColumns: number;
   readonly steeringCosts: Float64Array;
-  /** The future cost, in next month's money and above its must-run part, and the R$ in one unit of it. */
-  readonly future: { readonly column: number; readonly unit: number };
+  /** The future cost, in next month's money and above its must-run part, is a column, with the R$ in one unit of it, and any further terms. */
+  readonly future: { readonly column: number; readonly unit: number; readonly terms?: DenseCost };
+  /** By row, where some rows depend on the lags at the end of the month. */
+  readonly onLags?: SparseRows;
   readonly outgoing: StageBuilder['outgoing'];
   readonly sinking: StageBuilder['sinking'];
   /** By submarket and block. */
@@ -52,13 +54,25 @@ export interface StageLp {
 const DEAREST_IN_COST_UNITS = 4096;
 const COST_UNITS_PER_FUTURE_UNIT = 1024;
 
-/**
- * Writes the columns and rows through which a kind of future cost steers the month, and returns their charge in R$. That
- * charge moves decisions and prices, but it is never counted as cost and never enters a cut.
- */
-export type Steering = (builder: StageBuilder, water: readonly PlantWater[]) => Expr;
+/** What a kind of future cost adds to a month, through columns and rows that it writes after the month's own. */
+export interface FutureTerms {
+  /** A part of the future cost, in next month's R$. */
+  readonly futureCost?: Expr;
+  /** Or a charge in R$ that moves decisions and prices, but is never counted as cost and never enters a cut. */
+  readonly steering?: Expr;
+  /** By row: its terms in the lags at the end of the month. */
+  readonly onLags?: ReadonlyMap<number, Expr>;
+}
 
-export function buildStage(system: System, t: number, steering: Steering = () => ZERO): StageLp {
+export function carriedOut({ lp, outgoing }: StageBuilder, item: number): Expr {
+  return times(outgoing[item].unit, lp.columnAt(outgoing[item].column));
+}
+
+export function buildStage(
+  system: System,
+  t: number,
+  addTerms: (builder: StageBuilder, water: readonly PlantWater[]) => FutureTerms = () => ({}),
+): StageLp {
   const builder = new StageBuilder(system, t);
   const { lp } = builder;
   const transfers = addTransfers(builder);
@@ -70,29 +84,32 @@ export function buildStage(system: System, t: number, steering: Steering = () =>
   addPowerLimits(builder, supply);
   addStorageFloors(builder, water);
   const future = lp.column('future_cost');
-  const ownColumns = lp.columnCount;
-  const charge = steering(builder, water);
+  const beforeTerms = lp.columnCount;
+  const { futureCost, steering, onLags } = addTerms(builder, water);
+  const ownColumns = steering ? beforeTerms : lp.columnCount;
 
   const dearest = highestPricePerMwh(system) || DEAREST_IN_COST_UNITS;
   const costUnit = system.hoursPerMonth * 2 ** Math.round(Math.log2(dearest / DEAREST_IN_COST_UNITS));
   const futureUnit = costUnit * COST_UNITS_PER_FUTURE_UNIT;
-  const later = times(system.monthlyDiscount * futureUnit, future);
+  const later = [times(system.monthlyDiscount * futureUnit, future), times(system.monthlyDiscount, futureCost ?? ZERO)];
+  const program = lp.build();
   const untied = ACCOUNTS.map((account) => sum(builder.charges.get(account) ?? []));
   const accounts = untied.with(ACCOUNTS.indexOf('other'), sum([untied[ACCOUNTS.indexOf('other')], ...builder.ties]));
-  const objectiveOf = (costs: readonly Expr[]) => lp.dense(times(1 / costUnit, sum([...costs, later])));
+  const objectiveOf = (costs: readonly Expr[]) => lp.dense(times(1 / costUnit, sum([...costs, ...later])));
   return {
     system,
     t,
     layout: builder.layout,
     blockHours: builder.byBlock((block) => builder.hours(block)),
-    program: lp.build(),
+    program,
     costUnit,
     objective: objectiveOf(accounts),
     untiedObjective: objectiveOf(untied),
     mustRunCost: mustRunCost(system, t),
     ownColumns,
-    steeringCosts: lp.dense(times(1 / costUnit, charge)).onColumns.slice(ownColumns),
-    future: { column: lp.indexOf(future), unit: futureUnit },
+    steeringCosts: lp.dense(times(1 / costUnit, steering ?? ZERO)).onColumns.slice(ownColumns),
+    future: { column: lp.indexOf(future), unit: futureUnit, terms: futureCost && lp.dense(futureCost) },
+    onLags: onLags && compress(program.rowNames.map((_, row) => onLags.get(row) ?? ZERO)),
     outgoing: builder.outgoing,
     sinking: builder.sinking,
     powerRows: Int32Array.from(balances, ({ row }) => row),

@@ -3,7 +3,7 @@ import { parseCase } from '../../data/case/read.js';
 import { explainDispatch } from '../../model/audit/explanation.js';
 import { residualsOf } from '../../model/audit/residuals.js';
 import { riversOf } from '../../model/audit/rivers.js';
-import { lpForCuts } from '../../model/future-cost/cuts/kind.js';
+import { lpForCuts } from '../../model/future-cost/cuts/guide.js';
 import { operationOf } from '../../model/stage/operation.js';
 import { StageSolver } from '../../model/stage/solver.js';
 import { initialCarried } from '../../model/state.js';

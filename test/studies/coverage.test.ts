@@ -5,12 +5,13 @@
 import { expect, test } from 'vitest';
 import { parseCase } from '../../data/case/read.js';
 import { emptyPool, withCuts } from '../../model/future-cost/cuts/pool.js';
+import { kindOf } from '../../model/future-cost/kinds.js';
 import { fitInflowModel } from '../../model/inflows/fit.js';
 import { DEFAULT_INFLOW_OPTIONS } from '../../model/inflows/options.js';
 import { syntheticScenario } from '../../model/inflows/scenarios.js';
 import { sampleOpenings } from '../../model/inflows/tree.js';
 import { backwardCut, firstMonthValues } from '../../model/sddp/backward.js';
-import { forwardPath, operate } from '../../model/sddp/forward.js';
+import { forwardPaths, operate } from '../../model/sddp/forward.js';
 import { problemOf } from '../../model/sddp/problem.js';
 import { monteCarlo } from '../../model/sddp/sampling.js';
 import { estimateOf, optimalityGap } from '../../model/sddp/statistics.js';
@@ -65,10 +66,10 @@ function treeOutcome(solver, key) {
   const tree = [0, 1].map((t) => sampleOpenings(model, system.firstMonth + t, request));
   const horizon = { firstT: 0, stages: 2, carried: [DEMAND], lags: [], knownM3s: [0] };
   const problem = problemOf(system, model, tree, horizon);
-  const method = { key, paths: 1, sampling: monteCarlo, guideWeight: 0 };
+  const method = { key, paths: 1, sampling: monteCarlo, futureCost: kindOf({}), guideWeight: 0 };
   const policy = [{ cuts: emptyPool(1) }, { cuts: emptyPool(1) }];
   for (let iteration = 1; iteration <= 4; iteration++) {
-    const [, trial] = forwardPath(solver, problem, policy, { method, iteration, path: 0 });
+    const [[, trial]] = forwardPaths(solver, problem, policy, { method, iteration, paths: [0] });
     const cuts = packCuts([
       backwardCut(solver, problem.stages[1], policy[1].cuts, trial, { method, iteration, path: 0 }),
     ]);
@@ -78,7 +79,7 @@ function treeOutcome(solver, key) {
   const costs = Array.from({ length: 5 }, (_, i) => {
     const february = syntheticScenario(model, system.firstMonth + 1, 1, lags, [...key, 'simulation', i]);
     const scenario = { name: String(i), lags, inflows: [problem.stages[0].known, ...february] };
-    const [first, second] = operate(solver, problem, { policy, guideWeight: 0 }, scenario, costsOf);
+    const [first, second] = operate(solver, problem, { ...method, policy }, scenario, costsOf);
     return first.cost + second.cost;
   });
   return { bound: firstMonthValues(solver, problem, policy[0], [0])[0], cost: estimateOf(costs).mean };

@@ -1,7 +1,7 @@
 /** Cuts as the rows of Arrow files, one for each month. The fields and their order are part of the run folder's format. */
 import { cutWidth, packCuts, unpackCuts, type Cut } from '../../stage/cuts.js';
 import { NO_START, withCutsMoved, type WarmStart } from '../../stage/warm-start.js';
-import type { MonthPolicy } from '../kind.js';
+import type { FutureCostKind, Learned, MonthPolicy } from '../kind.js';
 import {
   copyCuts,
   cutsFrom,
@@ -14,11 +14,24 @@ import {
   type Selection,
 } from './pool.js';
 
+/** Only the files of a kind that learns have this column. It is empty in a month for which nothing was learned. */
+interface LearnedColumn {
+  readonly learned?: Learned;
+}
+
+const learnedIn = ({ learned }: LearnedColumn) => (learned?.length ? new Float64Array(learned) : undefined);
+
+export function learnedColumn({ learner }: FutureCostKind, { learned }: Pick<MonthPolicy, 'learned'>): LearnedColumn {
+  return learner ? { learned: learned ?? new Float64Array(0) } : {};
+}
+
 /** A month of a policy: the cuts kept at the end of month `t`, and a basis to start that month's LP from. */
-export type PolicyRow = { readonly t: number; readonly width: number } & CutBatch & WarmStart;
+export type PolicyRow = { readonly t: number; readonly width: number } & CutBatch & WarmStart & LearnedColumn;
 
 /** What an iteration added to a month. `ledStates` and `leaders` are the format's names for the fields of a `Selection`. */
-export type AddedCutsRow = CutBatch & WarmStart & { readonly ledStates: Int32Array; readonly leaders: Int32Array };
+export type AddedCutsRow = CutBatch &
+  WarmStart &
+  LearnedColumn & { readonly ledStates: Int32Array; readonly leaders: Int32Array };
 
 /** A month of a policy in training, with all its cuts. */
 export interface TrainedMonth extends MonthPolicy {
@@ -36,7 +49,7 @@ export function startOf({ columnStatus, tightRows, tightStatus }: WarmStart): Wa
 }
 
 export function monthFromRow(row: PolicyRow): TrainedMonth {
-  return { cuts: withCuts(emptyPool(row.width - 1), row), start: startOf(row) };
+  return { cuts: withCuts(emptyPool(row.width - 1), row), start: startOf(row), learned: learnedIn(row) };
 }
 
 /** Leaves out what only selection needs. */
@@ -57,7 +70,7 @@ export function addedCutsRow(pool: CutPool, firstNew: number, selection: Selecti
 
 export function withAddedCuts({ cuts }: TrainedMonth, row: AddedCutsRow): TrainedMonth {
   const selection = { atStates: row.ledStates, dominant: row.leaders };
-  return { cuts: withSelection(withCuts(cuts, row), selection), start: startOf(row) };
+  return { cuts: withSelection(withCuts(cuts, row), selection), start: startOf(row), learned: learnedIn(row) };
 }
 
 export const cutsInRow = ({ width, cuts }: PolicyRow): Cut[] => unpackCuts({ width, rows: cuts });

@@ -29,6 +29,9 @@ export interface Pieces {
   readonly value: Float64Array;
   readonly column: Int32Array;
   readonly scale: Float64Array;
+  /** By knot: what the piece above it adds to its variable, when empty and when full. */
+  readonly from: Float64Array;
+  readonly to: Float64Array;
   /** By carried item, and then for the future cost: the variable, of one piece, and the item's units in one of its. */
   readonly outgoing: Int32Array;
   readonly unit: Float64Array;
@@ -72,18 +75,20 @@ function entriesByColumn({ program: { onColumns, columnNames, rowNames } }: Stag
 function knotsOf(variables: readonly (readonly Piece[])[]) {
   const count = variables.reduce((total, pieces) => total + pieces.length + 1, 0);
   const firstKnot = new Int32Array(variables.length + 1);
-  const [value, scale, column] = [new Float64Array(count), new Float64Array(count), new Int32Array(count).fill(LAST)];
+  const [value, scale, from, to] = [0, 1, 2, 3].map(() => new Float64Array(count));
+  const column = new Int32Array(count).fill(LAST);
   variables.forEach((unordered, variable) => {
     const pieces = unordered.toSorted((a, b) => a.slope - b.slope || a.from - b.from);
     const first = firstKnot[variable];
     for (let k = 0; k <= pieces.length; k++) {
       // Summed afresh for each knot, since a running sum would lose digits to FAR.
       for (let i = 0; i < pieces.length; i++) value[first + k] += i < k ? pieces[i].to : pieces[i].from;
-      if (k < pieces.length) [column[first + k], scale[first + k]] = [pieces[k].column, pieces[k].scale];
+      if (k === pieces.length) break;
+      ({ column: column[first + k], scale: scale[first + k], from: from[first + k], to: to[first + k] } = pieces[k]);
     }
     firstKnot[variable + 1] = first + pieces.length + 1;
   });
-  return { firstKnot, value, column, scale };
+  return { firstKnot, value, column, scale, from, to };
 }
 
 function buildPieces(stage: StageLp): Pieces {
@@ -121,6 +126,29 @@ function buildPieces(stage: StageLp): Pieces {
     outgoing: Int32Array.from([...outgoing, future], ({ column }) => variableOf[column]),
     unit: Float64Array.from([...outgoing, future], ({ unit }) => unit),
   };
+}
+
+/** The first `columns` of the program's columns, from the variables' values. Pieces fill from the cheapest up. */
+export function columnValues(
+  { firstKnot, value, column, scale, from, to }: Pieces,
+  point: Float64Array,
+  columns: number,
+): Float64Array {
+  const values = new Float64Array(columns);
+  for (let variable = 0; variable < point.length; variable++) {
+    const last = firstKnot[variable + 1] - 2;
+    let partial = firstKnot[variable];
+    while (partial < last && point[variable] > value[partial + 1]) partial++;
+    let rest = point[variable];
+    for (let k = firstKnot[variable]; k <= last; k++) {
+      if (k === partial) continue;
+      const amount = k < partial ? to[k] : from[k];
+      rest -= amount;
+      if (column[k] >= 0 && column[k] < columns) values[column[k]] = amount / scale[k];
+    }
+    if (column[partial] >= 0 && column[partial] < columns) values[column[partial]] = rest / scale[partial];
+  }
+  return values;
 }
 
 const known = new WeakMap<Program, Pieces>();

@@ -1,14 +1,15 @@
 /**
  * Finds the basis from which HiGHS starts a solve. It is nearly always optimal already, with the binding cuts and lazy
- * rows in it, and HiGHS then only factorises and confirms it. No value or dual of the search is ever reported, so a
- * mistake here costs pivots and nothing else. The pivoting itself is in assembly/.
+ * rows in it, and HiGHS then only factorises and confirms it. No dispatch, cut or bound rests on a value or
+ * dual of the search, so a mistake here costs them pivots and nothing else. Only samples for learning take its own optimum.
+ * The pivoting itself is in assembly/.
  */
 import type { CutScan } from '../cuts.js';
 import type { RightHandSide } from '../rows.js';
 import { rowLoading, type StageLp } from '../stage.js';
 import type { WarmStart } from '../warm-start.js';
 import type { Address, Kernel } from './kernel.js';
-import { LAST, piecesOf, sideOf, SLACK, type Pieces } from './pieces.js';
+import { columnValues, LAST, piecesOf, sideOf, SLACK, type Pieces } from './pieces.js';
 
 /** As in assembly/held-rows.ts. */
 const ROW_STATES = { never: 0, always: 1, lazy: 2 };
@@ -27,12 +28,12 @@ function rowStates(stage: StageLp, costs: Float64Array): Int32Array {
   return new Int32Array(stage.program.loading.length).map((_, row) => ROW_STATES[loadingOf(row)]);
 }
 
-/** Each tight row and its status, with cuts by their position among the active ones. */
-function tightPairs({ tightRows, tightStatus }: WarmStart, active: Int32Array): number[] {
+/** Each tight row and its status, with cuts by their position among the active ones. A start from another LP may name rows that this one lacks. */
+function tightPairs({ tightRows, tightStatus }: WarmStart, active: Int32Array, rows: number): number[] {
   const pairs: number[] = [];
   tightRows.forEach((row, i) => {
     const position = row < 0 ? active.lastIndexOf(~row) : row;
-    if (position >= 0) pairs.push(row < 0 ? ~position : row, tightStatus[i]);
+    if (position >= 0 && row < rows) pairs.push(row < 0 ? ~position : row, tightStatus[i]);
   });
   return pairs;
 }
@@ -42,6 +43,7 @@ export class BasisSearch {
   private readonly sides: Address;
   private readonly columnStatus: Address;
   private readonly tight: Address;
+  private everyRow?: number[];
 
   /** `costs` has one for each column that HiGHS holds. */
   constructor(
@@ -60,7 +62,7 @@ export class BasisSearch {
     this.sides = exports.sidesOf(program);
 
     const columns = stage.program.columnLower.length;
-    const pairs = start ? tightPairs(start, scan.cuts.active) : [];
+    const pairs = start ? tightPairs(start, scan.cuts.active, stage.program.rowNames.length) : [];
     this.columnStatus = exports.integers(columns);
     // No more rows can be tight than there are columns to be basic.
     this.tight = exports.integers(Math.max(2 * columns, pairs.length));
@@ -86,5 +88,17 @@ export class BasisSearch {
     }
     const columnStatus = new Uint8Array(kernel.integersAt(this.columnStatus, this.costs.length));
     return { columnStatus, tightRows, tightStatus };
+  }
+
+  /** After `find` has given a basis. Undefined unless the rows and the prices, worked out afresh, still make it optimal. */
+  optimum(): { colValue: Float64Array; rowDual: Float64Array; rows: readonly number[] } | undefined {
+    const { kernel, stage, search, costs } = this;
+    if (!kernel.exports.confirm(search)) return undefined;
+    const pieces = piecesOf(stage);
+    const rows = (this.everyRow ??= [...stage.program.rowNames.keys()]);
+    const variables = pieces.structurals + rows.length;
+    const point = kernel.floatsAt(kernel.exports.pointOf(search), variables);
+    const rowDual = kernel.floatsAt(kernel.exports.pricesOf(search), variables).slice(pieces.structurals);
+    return { colValue: columnValues(pieces, point, costs.length), rowDual, rows };
   }
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { loadCase } from '../../../data/load.js';
-import { lpForCuts } from '../../../model/future-cost/cuts/kind.js';
+import { lpForCuts } from '../../../model/future-cost/cuts/guide.js';
 import { randomStream } from '../../../model/random.js';
 import { CutScan } from '../../../model/stage/cuts.js';
 import { Kernel } from '../../../model/stage/search/kernel.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
-import { lpForCuts } from '../../../model/future-cost/cuts/kind.js';
+import { lpForCuts } from '../../../model/future-cost/cuts/guide.js';
 import { emptyPool } from '../../../model/future-cost/cuts/pool.js';
 import { randomStream } from '../../../model/random.js';
 import { highsLibrary, Simplex } from '../../../model/stage/highs.js';

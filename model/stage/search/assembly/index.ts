@@ -75,3 +75,15 @@ export function newSearch(
 export function find(search: Search): i32 {
   return search.find();
 }
+
+export function confirm(search: Search): bool {
+  return search.confirm();
+}
+
+export function pointOf(search: Search): Floats {
+  return search.basis.readPoint();
+}
+
+export function pricesOf(search: Search): Floats {
+  return search.basis.price;
+}

@@ -12,10 +12,11 @@ import { Integers, NONE } from './vectors';
 const CUTS_PER_ROUND = 6;
 const SLACK_ROWS_KEPT = 20;
 const PIVOTS_PER_ROW = 8;
+const LARGEST_RESIDUAL = 1e-5;
 
 export class Search {
   private readonly simplex: DualSimplex;
-  private readonly basis: Basis;
+  readonly basis: Basis;
   private readonly held: HeldRows;
   private isStarted: bool = false;
 
@@ -76,6 +77,20 @@ export class Search {
       basis.refactor(false);
     }
     return NONE;
+  }
+
+  /** Prices the basis afresh. A wrong price would move a variable, and with it the basic ones. Returns whether none moved. */
+  confirm(): bool {
+    const basis = this.basis;
+    basis.reprice();
+    if (basis.settle() > 100 * PRIMAL_TOLERANCE) return false;
+    for (let at = 0; at < basis.matrix.rows; at++) {
+      const variable = basis.factor.basic[at];
+      const outside = max(basis.lower[at] - basis.x[at], basis.x[at] - basis.upper[at]);
+      const mispriced = abs(basis.price[variable] - this.program.slopeAbove[basis.knot[variable]]);
+      if (!(outside < LARGEST_RESIDUAL && mispriced < LARGEST_RESIDUAL)) return false;
+    }
+    return true;
   }
 
   private holds(row: i32): bool {

@@ -1,0 +1,23 @@
+/** Keeps the few values used last. Keys hold content hashes, so an entry never goes stale. */
+export class Cache<T> {
+  private readonly entries = new Map<string, T>();
+
+  constructor(private readonly capacity: number) {}
+
+  /** A promise that rejects is forgotten. */
+  get(key: string, make: () => T): T {
+    let value = this.entries.get(key);
+    if (value === undefined) {
+      value = make();
+      if (value instanceof Promise) value.catch(() => this.forget(key));
+    }
+    this.entries.delete(key);
+    this.entries.set(key, value);
+    for (const oldest of this.entries.keys()) if (this.entries.size > this.capacity) this.forget(oldest);
+    return value;
+  }
+
+  forget(key: string): void {
+    this.entries.delete(key);
+  }
+}

@@ -1,0 +1,167 @@
+/** Decisions that rest on fitted curves: how they are learned, what they add to a month's LP, and what they say. */
+import { Cache } from '../../cache.js';
+import type { Problem } from '../../sddp/problem.js';
+import { nameOf, type StageBuilder } from '../../stage/builder.js';
+import { constant, minus, plus, sum, times, type Expr } from '../../stage/expression.js';
+import type { Solution } from '../../stage/solution.js';
+import { buildStage, carriedOut, type FutureTerms, type StageLp } from '../../stage/stage.js';
+import type { System } from '../../system/system.js';
+import { cuts } from '../cuts/kind.js';
+import type { FutureCostKind, Learned, WaterValuePart } from '../kind.js';
+import {
+  bandOf,
+  BANDS,
+  bandWidth,
+  isEnergy,
+  memberWeight,
+  overBands,
+  packCurves,
+  tangentAt,
+  unpackCurves,
+  type Curves,
+  type Stock,
+} from './curves.js';
+import { fitCurves } from './fit.js';
+import { packSample, sampleStates, tangentsOf, unpackSample } from './sample.js';
+import { itemsOf, stocksOf } from './stocks.js';
+
+const rowName = (curve: number) => `curve_${curve + 1}`;
+
+/** A reservoir's volume fills its bands from the bottom, and each curve is one row whose columns are what the stock lacks. */
+function addCurves(builder: StageBuilder, fitted: Curves): FutureTerms {
+  const { lp, layout } = builder;
+  const { capacity, known, own, usable } = fitted;
+  const amounts = layout.items.map((_, item) => carriedOut(builder, item));
+  const costs = [constant(fitted.level)];
+  const usableMwMonth = layout.items.map(({ kind, code }, item) => {
+    const [first, size] = [item * BANDS, capacity[item]];
+    costs.push(times(known[item], amounts[item]), constant(overBands(own, item, size, size)));
+    if (kind !== 'volume') {
+      costs.push(times(-own[first], amounts[item]));
+      return times(usable[first], amounts[item]);
+    }
+    const { unit } = builder.outgoing[item];
+    const bands = Array.from({ length: BANDS }, (_, band) =>
+      lp.column(nameOf(`band${band + 1}`, code), 0, bandWidth(band, size) / unit),
+    );
+    lp.row(nameOf('bands', code), minus(times(1 / unit, amounts[item]), ...bands), 0, Infinity);
+    costs.push(...bands.map((band, b) => times(-own[first + b] * unit, band)));
+    return sum(bands.map((band, b) => times(usable[first + b] * unit, band)));
+  });
+
+  // Each submarket's energy gets one column, which keeps the rows of the curves short.
+  const submarkets = fitted.curves.filter(({ kind }) => kind === 'submarket');
+  const groupOf = (item: number) => submarkets.find(({ items }) => items.includes(item))?.subject ?? -1;
+  const groups = new Map<number, Expr>();
+  const energyOf = (items: readonly number[]) =>
+    sum(
+      [...new Set(items.map(groupOf))].map((group) => {
+        const column = groups.get(group) ?? lp.column(`usable_energy_${group + 1}`, -Infinity, Infinity);
+        const members = items.filter((item) => groupOf(item) === group).map((item) => usableMwMonth[item]);
+        if (!groups.has(group)) lp.row(`usable_energy_${group + 1}`, minus(sum(members), column), 0, Infinity);
+        groups.set(group, column);
+        return column;
+      }),
+    );
+
+  const onLags = new Map<number, Expr>();
+  fitted.curves.forEach((curve, i) => {
+    const { items, weights, outlook, knots, slopes } = curve;
+    const stock = isEnergy(curve) ? energyOf(items) : sum(items.map((item, m) => times(weights[m], amounts[item])));
+    const lacking = knots.map((knot, k) =>
+      lp.column(`${rowName(i)}_lack${k + 1}`, 0, k > 0 ? knot - knots[k - 1] : Infinity),
+    );
+    costs.push(...lacking.map((column, k) => times(slopes[k], column)));
+    const row = lp.row(rowName(i), plus(stock, ...lacking), knots[knots.length - 1] - outlook.constant, Infinity);
+    onLags.set(row, { ids: outlook.lags, weights: outlook.weights, constant: 0 });
+  });
+  return { futureCost: sum(costs), onLags };
+}
+
+/** Enough for two trainings side by side. */
+const LPS_KEPT = 150;
+const built = new WeakMap<System, Cache<StageLp>>();
+
+function lpWith(system: System, t: number, learned: Learned): StageLp {
+  const kept = built.get(system) ?? new Cache<StageLp>(LPS_KEPT);
+  built.set(system, kept);
+  return kept.get(`${t} ${learned[0]}`, () =>
+    buildStage(system, t, (builder) => addCurves(builder, unpackCurves(learned))),
+  );
+}
+
+/** Until a month has curves, the storage guide at this weight takes the first paths through likely states. */
+const FIRST_GUIDE_WEIGHT = 100;
+
+/** Each earlier sample counts for this much of a new one, since it was taken elsewhere and under older curves. */
+const MEMORY = Number(process.env.MEM ?? 0.7);
+/** Curves that were fitted nearer than this to the end of their horizon are forgotten when that end moves. */
+const MONTHS_TO_FORGET_THE_END = 36;
+
+function fit(problem: Problem, index: number, packed: readonly Float64Array[], earlier?: Learned): Learned {
+  const items = itemsOf(problem, index);
+  const fresh = packed.map((sample) => unpackSample(sample, items.length));
+  const monthsAfter = problem.stages.length - 1 - index;
+  const before = earlier && unpackCurves(earlier);
+  const holds = before && (before.monthsAfter === monthsAfter || before.monthsAfter >= MONTHS_TO_FORGET_THE_END);
+  const remembered = holds ? MEMORY * before.evidence : 0;
+  const evidence = remembered + fresh.length;
+  // The earlier curves stand in for the samples behind them: each new sample is averaged with what they say at its state.
+  const samples = fresh.map((sample) => {
+    if (!holds) return sample;
+    const said = tangentAt(before, sample);
+    const mean = (now: number, then: number) => now + (remembered / evidence) * (then - now);
+    return {
+      ...sample,
+      value: mean(sample.value, said.value),
+      slopes: sample.slopes.map((slope, item) => mean(slope, said.slopes[item])),
+    };
+  });
+  return packCurves({ ...fitCurves(items, stocksOf(problem, index, items), samples), evidence, monthsAfter });
+}
+
+/** As a planner would say it. */
+export function nameOfStock({ submarkets, hydros, storageFloors }: System, { kind, subject }: Stock): string {
+  if (kind === 'system') return 'system energy';
+  if (kind === 'submarket') return `${submarkets[subject].name} energy`;
+  return kind === 'river' ? `river down to ${hydros[subject].name}` : `floor ${storageFloors[subject].name}`;
+}
+
+/** A reservoir's water is worth what the curves pay for it at the month's end, and the rest is earned in the month. */
+function explain(solution: Solution, learned: Learned, steered: readonly number[]): WaterValuePart[] {
+  const { system, layout, program } = solution.stage;
+  const fitted = unpackCurves(learned);
+  const prices = solution.rowPrices();
+  const bands = solution.carried().map((amount, item) => bandOf(amount, fitted.capacity[item]));
+  const parts = new Map<string, number[]>();
+  const add = (name: string, item: number, perHm3: number) => {
+    const byPlant = parts.get(name) ?? steered.map(() => 0);
+    parts.set(name, byPlant);
+    if (layout.items[item].kind === 'volume') byPlant[layout.volume.indexOf(item)] += perHm3;
+  };
+  fitted.curves.forEach((curve, i) => {
+    const price = prices[program.rowNames.indexOf(rowName(i))];
+    curve.items.forEach((item, m) =>
+      add(nameOfStock(system, curve), item, price * memberWeight(fitted, curve, m, bands[item])),
+    );
+  });
+  bands.forEach((band, item) => add('own level', item, system.monthlyDiscount * fitted.own[item * BANDS + band]));
+  const rest = steered.map((value, plant) =>
+    [...parts.values()].reduce((left, byPlant) => left - byPlant[plant], value),
+  );
+  return [...parts, ['this month', rest] as const].map(([name, perHm3]) => ({ name, perHm3 }));
+}
+
+export const curves: FutureCostKind = {
+  price(month, { learned, ...policy }) {
+    if (!learned) return cuts.price(month, policy, month.guided ? FIRST_GUIDE_WEIGHT : 0);
+    const none = { ...policy.cuts, active: new Int32Array(0) };
+    return { stage: lpWith(month.system, month.t, learned), cuts: none, start: policy.start, steeringWeight: 0 };
+  },
+  explain: (month) => (month.learned ? explain(month.solution, month.learned, month.steered) : cuts.explain(month)),
+  learner: {
+    sample: (...given) => sampleStates(...given).map(packSample),
+    fit,
+    asCuts: (problem, index, learned, key) => tangentsOf(problem, index, unpackCurves(learned), key),
+  },
+};

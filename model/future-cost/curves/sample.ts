@@ -1,0 +1,144 @@
+/** Samples of what a state is worth: a month is solved from it for a few fresh inflows, and the slopes are averaged. */
+import { nextLags } from '../../inflows/dynamics.js';
+import { pickOpening } from '../../inflows/tree.js';
+import { randomStream, shuffled, type Random, type StreamKey } from '../../random.js';
+import { inflowIn, withFreshOpenings, type Problem } from '../../sddp/problem.js';
+import { driestFirst, inflowsOf } from '../../sddp/proxies.js';
+import { riskWeights } from '../../sddp/statistics.js';
+import type { Cut } from '../../stage/cuts.js';
+import type { Session } from '../../stage/solver.js';
+import { stateVector, type State } from '../../state.js';
+import { sum } from '../../sum.js';
+import type { Cvar } from '../../system/system.js';
+import { tangentAt, type Curves } from './curves.js';
+import { itemsOf, type Item } from './stocks.js';
+
+export interface Sample extends State {
+  /** The month's cost above must-run with its future cost, and its slopes in what is carried in. */
+  readonly value: number;
+  readonly slopes: Float64Array;
+}
+
+export const packSample = ({ value, slopes, ...state }: Sample): Float64Array =>
+  Float64Array.of(value, ...slopes, ...stateVector(state));
+
+export function unpackSample(packed: Float64Array, items: number): Sample {
+  const [slopes, carried] = [0, 1].map((part) => packed.subarray(1 + part * items, 1 + (part + 1) * items));
+  return { value: packed[0], slopes, carried, lags: packed.subarray(1 + 2 * items) };
+}
+
+/** Fresh openings for each group of states, and the inflows that each state meets. */
+const OPENINGS = 192;
+const DRAWS = Number(process.env.K ?? 4);
+/** Draw k of n covers the openings up to this power of k/n, driest first. Dry ones vary most, so their strata are narrow. */
+const STRATUM_POWER = Number(process.env.SP ?? 1.5);
+
+/** Standard deviations, as fractions of capacity: for each reservoir, and for all of them together. */
+const OWN_SHAKE = 0.15;
+const COMMON_SHAKE = Number(process.env.CS ?? 0.05);
+
+/** Reservoirs rise and fall together along a path, so without a shake the fit could not tell whose water a value is. */
+function shaken(carried: Float64Array, items: readonly Item[], random: Random): Float64Array {
+  const normal = () => 2 * (random() + random() + random() - 1.5);
+  const common = COMMON_SHAKE * normal();
+  return carried.map((amount, item) => {
+    const { kind, capacity } = items[item];
+    return kind === 'volume'
+      ? Math.max(0, Math.min(capacity, amount + capacity * (common + OWN_SHAKE * normal())))
+      : amount;
+  });
+}
+
+/** At a shortfall of exactly 0 the LP's slope is that to the left, where nothing can be. */
+const LEAST_SHORTFALL_MW_MONTH = 1e-3;
+
+/** The place among outcomes, worst first, on which a uniform number falls under the weights of mean-CVaR. */
+function underRisk(uniform: number, risk?: Cvar): number {
+  if (!risk) return uniform;
+  const { alpha, lambda } = risk;
+  const inTail = lambda + (1 - lambda) * alpha;
+  return uniform <= inTail ? (alpha * uniform) / inTail : alpha + ((1 - alpha) * (uniform - inTail)) / (1 - inTail);
+}
+
+/**
+ * One sample for each of `trials`, which are states that stage `index` may begin with. Every other one is shaken. Under
+ * CVaR, the order of inflows by energy stands in for their order by cost.
+ */
+export function sampleStates(
+  session: Session,
+  problem: Problem,
+  index: number,
+  trials: readonly State[],
+  key: StreamKey,
+): Sample[] {
+  const random = randomStream(key);
+  const stage = withFreshOpenings(problem, index, { count: OPENINGS, sampling: 'latin-hypercube', key });
+  const items = itemsOf(problem, index - 1);
+  const { probability } = stage.openings;
+  const order = driestFirst(stage, inflowsOf(stage, trials[0].lags));
+  const ordered = { probability: Float64Array.from(order, (opening) => probability[opening]) };
+  const edges = Array.from({ length: DRAWS + 1 }, (_, k) => (k / DRAWS) ** STRATUM_POWER);
+  const widths = Float64Array.from({ length: DRAWS }, (_, k) => edges[k + 1] - edges[k]);
+  const places = shuffled([...trials.keys()], random).map((place) => (place + random()) / trials.length);
+  const isSmallTree = probability.length <= 2 * DRAWS;
+
+  return trials.map(({ carried: reached, lags }, trial) => {
+    const carried = (trial % 2 === 0 ? reached : shaken(reached, items, random)).map((amount, item) =>
+      items[item].kind === 'shortfall' ? Math.max(amount, LEAST_SHORTFALL_MW_MONTH) : amount,
+    );
+    // Neighbouring strata are drawn from opposite ends, so that their errors tend to cancel.
+    const drawn = (k: number) => edges[k] + widths[k] * (k % 2 === 0 ? places[trial] : 1 - places[trial]);
+    const openings = isSmallTree
+      ? [...probability.keys()]
+      : Array.from(widths, (_, k) => order[pickOpening(ordered, underRisk(drawn(k), stage.risk))]);
+    // Every other state goes from wet to dry, so that its first inflow is like the last one solved.
+    const inTurn = <T>(list: T[]) => (trial % 2 === 0 ? list : list.toReversed());
+    const solved = inTurn(
+      inTurn(openings).map((opening) => {
+        const solution = session.solve(
+          { carried, lags },
+          inflowIn(stage, opening, lags),
+          () => `${stage.month}, a sample of water values`,
+        );
+        return { value: solution.value(), slopes: solution.parameterSlopes() };
+      }),
+    );
+    const weights = isSmallTree
+      ? riskWeights(
+          probability,
+          solved.map(({ value }) => value),
+          stage.risk,
+        )
+      : widths;
+    const mean = (of: (each: (typeof solved)[number]) => number) =>
+      sum(weights.map((weight, k) => weight * of(solved[k])));
+    return {
+      carried,
+      lags,
+      value: mean(({ value }) => value),
+      slopes: carried.map((_, item) => mean(({ slopes }) => slopes[item])),
+    };
+  });
+}
+
+const TANGENTS = 1500;
+/** As a fraction of capacity: how far all reservoirs together may have moved from where the problem begins. */
+const WIDEST_SWING = 0.35;
+
+/** Planes that touch the curves at the end of an early stage, over the states that the months up to it may leave. */
+export function tangentsOf(problem: Problem, index: number, fitted: Curves, key: StreamKey): Cut[] {
+  const random = randomStream(key);
+  const items = itemsOf(problem, index);
+  return Array.from({ length: TANGENTS }, () => {
+    let { lags } = problem.initial;
+    for (const stage of problem.stages.slice(0, index + 1)) {
+      lags = nextLags(lags, inflowIn(stage, pickOpening(stage.openings, random()), lags).basinM3s);
+    }
+    const swing = WIDEST_SWING * (2 * random() - 1);
+    const moved = problem.initial.carried.map(
+      (amount, item) => amount + (items[item].kind === 'volume' ? swing * items[item].capacity : 0),
+    );
+    const { intercept, slopes } = tangentAt(fitted, { carried: shaken(moved, items, random), lags });
+    return { intercept, slopes };
+  });
+}
