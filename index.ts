@@ -24,7 +24,7 @@ export { readCuts, readMonths, readTrajectories, type RolledMonth, type Trajecto
 export type { MonthCuts } from './data/export/cuts.js';
 export type { MonthResult } from './data/export/month-result.js';
 export { exportRun, type ExportSummary } from './runs/export.js';
-export type { ExportSettings } from './data/export/options.js';
+export type { ExportSettings } from './data/export/folder.js';
 
 export { audit, type Audit, type AuditOptions } from './runs/audit.js';
 export { report, type ReportOptions } from './report/report.js';

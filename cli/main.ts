@@ -7,7 +7,7 @@ import { addControls, addWorker } from './commands/control.js';
 import { addInspect } from './commands/inspect.js';
 import { addResults } from './commands/results.js';
 import { addSchema, addStudies } from './commands/studies.js';
-import { printable } from './output.js';
+import { printable } from './text/format.js';
 
 const EXIT = { success: 0, failure: 1, badInput: 2 };
 

@@ -6,7 +6,7 @@ import { InputError } from '../model/input-error.js';
 import type { EngineOptions, RunOptions } from '../runs/drive.js';
 import type { RunSummary, SimulateSummary } from '../runs/summaries.js';
 import { addFlags, flagValue } from './flags.js';
-import { print, printable, type OutputFlags } from './output.js';
+import { print, printable, type OutputFlags } from './text/format.js';
 
 export interface RunFlags extends EngineOptions, OutputFlags {
   readonly threads?: number;

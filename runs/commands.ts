@@ -13,7 +13,7 @@ import { checkedSettings } from '../data/settings/shape.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { drive, type RunOptions } from './drive.js';
-import type { CaseSource } from './inputs.js';
+import { runCase, type CaseSource } from './inputs.js';
 import { prepareCommand, prepareResume, type PreparedRun } from './prepare.js';
 import { simulationRequest } from './simulation.js';
 import { summarizeRun, summarizeSimulation, type RunSummary, type SimulateSummary } from './summaries.js';
@@ -39,10 +39,23 @@ async function finish(folder: string, prepared: PreparedRun, options: RunOptions
   return summarizeRun(new Store(folder), engine);
 }
 
+/** Checks a simulation, and writes nothing. */
+export async function prepareSimulation(folder: string, asked: SimulationSettings) {
+  const [store, settings] = [new Store(folder), checkedSettings(simulationSchema, asked)];
+  const prepared = await prepareResume(store);
+  const request = await simulationRequest(store, prepared.run, settings);
+  // The history and a user's file have too few series to be long.
+  if (settings.historical || settings.scenarioFile) return { prepared, request };
+  const { scenarios = prepared.run.settings.scenarios } = settings;
+  return {
+    prepared: { ...prepared, work: { system: (await runCase(store, prepared.run)).system, scenarios } },
+    request,
+  };
+}
+
 /** Simulates the policy of a training, which it finishes first if need be. */
 export async function simulate(folder: string, settings: SimulationSettings = {}, options: RunOptions = {}) {
-  const prepared = await prepareResume(new Store(folder));
-  const request = await simulationRequest(new Store(folder), prepared.run, checkedSettings(simulationSchema, settings));
+  const { prepared, request } = await prepareSimulation(folder, settings);
   return finishSimulation(folder, prepared, options, request);
 }
 

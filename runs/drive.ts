@@ -21,6 +21,7 @@ import { SolverPool } from '../workers/threads/pool.js';
 import { directEngine, type Assignment, type Engine, type EngineName } from './engine.js';
 import { restoreInputs } from './inputs.js';
 import { clearForAnotherRun, type PreparedRun } from './prepare.js';
+import { checkSize } from './size.js';
 import { embeddedEngine, ServerLost, serviceEngine } from './temporal-engine.js';
 
 export interface EngineOptions {
@@ -91,10 +92,11 @@ export class RunStopped extends RunError {
 /** `simulation` is asked for once the folder is held. Returns what the run's recipe returns. */
 export async function drive(
   folder: string,
-  { found, run, originals, warnings }: PreparedRun,
+  { found, run, originals, warnings, work }: PreparedRun,
   options: RunOptions,
   simulationFor?: (store: Store) => Promise<SimulationRequest>,
 ): Promise<{ engine: EngineName; output: unknown }> {
+  const ofSize = work ? checkSize(run, work, options).warnings : [];
   const lock = await holdRunFolder(folder, `cascata ${simulationFor ? 'simulate' : run.command}`);
   const log = createLog({ file: `${folder}/${LOG}`, stderrLevel: options.logLevel ?? 'warn' });
   const store = storeWithLog(folder, log);
@@ -102,7 +104,7 @@ export async function drive(
     if (JSON.stringify(await findDefinition(store)) !== JSON.stringify(found)) {
       throw new InputError(`Another command has just changed the run in ${folder}. Try again.`);
     }
-    for (const warning of warnings) log.warn(warning);
+    for (const warning of [...warnings, ...ofSize]) log.warn(warning);
     if (found && found.id !== run.id) await clearForAnotherRun(store, found);
     const earlier = await readControl(store);
     // Workers on a service go on writing after the command that started them has died.

@@ -1,9 +1,8 @@
 /** Writes a run's tables, side by side on threads. It only reads the run, so it needs no lock. */
 import { basename, resolve } from 'node:path';
 import { exportedTables } from '../data/export/contents.js';
-import { claimFolder } from '../data/export/folder.js';
+import { claimFolder, exportSchema, fileOf, type ExportSettings } from '../data/export/folder.js';
 import { chooseSimulation } from '../data/export/operated.js';
-import { exportSchema, fileOf, type ExportSettings } from '../data/export/options.js';
 import { finishedTraining } from '../data/export/readers.js';
 import { readDefinition } from '../data/run/definition.js';
 import { EXPORT, RESULT } from '../data/run/layout.js';

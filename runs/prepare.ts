@@ -17,14 +17,13 @@ import { resolveSettings, type Command, type Settings } from '../data/settings/r
 import type { SettingsRequest } from '../data/settings/schema.js';
 import { sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
-import { VERSION } from '../data/version.js';
+import { releaseOf, VERSION } from '../data/version.js';
 import { fitInflowModel } from '../model/inflows/fit.js';
 import { sampleOpenings } from '../model/inflows/tree.js';
 import { InputError } from '../model/input-error.js';
 import { highsVersion } from '../model/stage/highs.js';
 import type { Case } from '../model/system/case.js';
 import { warningsAbout } from '../model/system/plausibility.js';
-import { releaseOf } from '../workers/admission.js';
 import { isLockFile } from '../workers/lock.js';
 import {
   inputFiles,
@@ -37,6 +36,7 @@ import {
   sourceName,
   type CaseSource,
 } from './inputs.js';
+import type { Rehearsal, Work } from './size.js';
 
 export interface PreparedRun {
   /** What the folder held when it was checked, and what it is to hold. */
@@ -45,6 +45,8 @@ export interface PreparedRun {
   /** The inputs, by path in the folder, as far as their sources still give them. */
   readonly originals: () => Promise<ReadonlyMap<string, Uint8Array>>;
   readonly warnings: readonly string[];
+  /** What the command asks for that the folder's run did not, for an estimate of its size. */
+  readonly work?: Work;
 }
 
 /** The folder holds a run that the command does not repeat. */
@@ -82,15 +84,15 @@ export async function prepareResume(store: Store, further: Further = {}): Promis
 }
 
 /** Fits the models and counts the paths without storing anything, so that what a step would refuse is refused now. */
-function rehearse(command: Command, settings: Settings, study: Case): void {
+function rehearse(command: Command, settings: Settings, study: Case): Rehearsal {
   const { roll, variants, stages, postStudy, paths, sampling } = settings;
   const model = fitInflowModel(study, settings.inflows);
   const trees = roll
-    ? roll.models.flatMap((name) => PLANNERS[name].rehearse(study, settings, roll, model))
-    : variants.map(({ openings }) => ({ model, openings, stages: stages + postStudy }));
-  if (paths !== 'all' || command === 'inflows') return;
+    ? roll.models.map((name) => PLANNERS[name].rehearse(study, settings, roll, model))
+    : variants.map(({ openings }) => [{ model, openings, stages: stages + postStudy }]);
+  if (paths !== 'all' || command === 'inflows') return { study, model, trees };
   const known = !roll && study.inflows.firstMonthM3s ? 1 : 0;
-  for (const tree of trees) {
+  for (const tree of trees.flat()) {
     let count = 1;
     for (let t = known; t < tree.stages && count < Infinity; t++) {
       const request = { count: tree.openings, sampling, key: [] };
@@ -101,6 +103,7 @@ function rehearse(command: Command, settings: Settings, study: Case): void {
     }
     checkedPathCount(count);
   }
+  return { study, model, trees };
 }
 
 /** What a run stores before its first solve. */
@@ -137,7 +140,7 @@ export async function begin(command: Command, source: CaseSource, asked: Setting
   const settings = resolveSettings(command, request, loaded.study);
   const study = applySettings(loaded.study, settings);
   checkSettings(command, settings, study);
-  rehearse(command, settings, study);
+  const work = rehearse(command, settings, study);
   const files = await filesOf(loaded, request, settings);
   const run: RunDefinition = {
     id: randomUUID(),
@@ -156,7 +159,7 @@ export async function begin(command: Command, source: CaseSource, asked: Setting
     length > 0 ? [`The model leaves out ${length} things in the input. "cascata inspect" lists them.`] : [];
   const publication = loaded.publication ? [publicationNotice(loaded.publication)] : [];
   const warnings = [...publication, ...warningsAbout(study), ...ignored];
-  return { run, originals: () => Promise.resolve(files), warnings };
+  return { run, originals: () => Promise.resolve(files), warnings, work };
 }
 
 /** An unfinished run goes on from its own copy, whatever has become of its source. */
@@ -201,8 +204,11 @@ async function goOn(
   load: () => LoadedCase | undefined,
 ): Promise<PreparedRun> {
   const run = continued(found, further);
-  if (run.settings.roll?.months !== found.settings.roll?.months) {
-    checkSettings(run.command, run.settings, await runCase(store, found));
+  let work: Work | undefined;
+  if (run !== found) {
+    const study = await runCase(store, found);
+    if (run.settings.roll?.months !== found.settings.roll?.months) checkSettings(run.command, run.settings, study);
+    work = rehearse(run.command, run.settings, study);
   }
   const originals = async () => {
     const loaded = load();
@@ -212,5 +218,5 @@ async function goOn(
   };
   const begunBy = found.versions.cascata;
   const upgraded = `Cascata ${begunBy} began this run. What ${VERSION} adds to it may differ from what that would have.`;
-  return { found, run, originals, warnings: releaseOf(begunBy) === releaseOf(VERSION) ? [] : [upgraded] };
+  return { found, run, originals, work, warnings: releaseOf(begunBy) === releaseOf(VERSION) ? [] : [upgraded] };
 }

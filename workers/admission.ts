@@ -4,15 +4,12 @@ import { join, resolve } from 'node:path';
 import type { RunAddress } from '../activities/activities.js';
 import { isUnder, linkOutOf, realPathOf } from '../data/store/files.js';
 import { Store } from '../data/store/store.js';
-import { VERSION } from '../data/version.js';
+import { releaseOf, VERSION } from '../data/version.js';
 import { highsVersion } from '../model/stage/highs.js';
 import { RunError } from './failures.js';
 import type { Log } from './logging.js';
 
 export class Refusal extends RunError {}
-
-/** Only a patch release is sure to compute the same bytes. */
-export const releaseOf = (version: string) => version.split('.').slice(0, 2).join('.');
 
 export function storeWithLog(folder: string, log: Log): Store {
   const reported = new Set<string>();

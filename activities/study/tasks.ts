@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { exportedTables } from '../../data/export/contents.js';
 import { csvChunks } from '../../data/export/csv.js';
-import { fileOf, type Format } from '../../data/export/options.js';
+import { fileOf, type Format } from '../../data/export/folder.js';
 import { resultTables } from '../../data/export/results.js';
 import { loadCase } from '../../data/load.js';
 import { readDefinition, readingOf, type RunDefinition } from '../../data/run/definition.js';

@@ -4,8 +4,8 @@ import type { Further } from '../../data/settings/continuation.js';
 import { settingsSchema } from '../../data/settings/schema.js';
 import { InputError } from '../../model/input-error.js';
 import { addFlags } from '../flags.js';
-import { print, type OutputFlags } from '../output.js';
 import { addRunFlags, addServiceFlags, interruption, runAndPrint, type RunFlags } from '../running.js';
+import { print, type OutputFlags } from '../text/format.js';
 
 export const RUN_HELP = 'the run folder';
 

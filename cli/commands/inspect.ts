@@ -5,9 +5,8 @@ import { sum } from '../../model/sum.js';
 import type { Overview } from '../../model/system/overview.js';
 import type { PlaneFitError } from '../../model/system/planes.js';
 import { addFlags, flagsOf } from '../flags.js';
-import { print, type OutputFlags } from '../output.js';
 import { DECK } from '../settings.js';
-import { counted, facts, number, paragraphs, percent } from '../text/format.js';
+import { counted, facts, number, paragraphs, percent, print, type OutputFlags } from '../text/format.js';
 
 export const CASE_HELP = 'a NEWAVE folder or zip, a case file, or "example"';
 
@@ -26,7 +25,7 @@ export function addInspect(program: Command): void {
         import('../../data/case/write.js'),
         import('../../model/system/overview.js'),
         import('../../model/system/planes.js'),
-        import('../../data/export/plane-fit.js'),
+        import('../../data/export/results.js'),
       ]);
     const reading = flagsOf(settingsSchema.shape, flags);
     const loaded = loadCase(source, reading);

@@ -1,6 +1,6 @@
 /** The commands that read what a run has found. */
 import { Option, type Command } from 'commander';
-import { exportSchema } from '../../data/export/options.js';
+import { exportSchema } from '../../data/export/folder.js';
 import { settingsSchema } from '../../data/settings/schema.js';
 import { LANGUAGES } from '../../report/language.js';
 import type { ReportOptions } from '../../report/report.js';
@@ -8,9 +8,8 @@ import type { AuditOptions } from '../../runs/audit.js';
 import type { ExportSummary } from '../../runs/export.js';
 import type { VerifyOptions } from '../../runs/verify.js';
 import { addFlags, flagsOf } from '../flags.js';
-import { print, type OutputFlags } from '../output.js';
 import { interruption } from '../running.js';
-import { counted } from '../text/format.js';
+import { counted, print, type OutputFlags } from '../text/format.js';
 import { RUN_HELP } from './control.js';
 
 function withLane(command: Command): Command {

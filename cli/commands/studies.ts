@@ -3,11 +3,12 @@ import { join, parse, resolve } from 'node:path';
 import { Argument, type Command } from 'commander';
 import { z } from 'zod';
 import type { Command as CommandName } from '../../data/settings/resolve.js';
-import { settingsFileSchema, simulationSchema, type SettingsRequest } from '../../data/settings/schema.js';
+import { settingsFileSchema, simulationSchema } from '../../data/settings/schema.js';
+import type { PreparedRun } from '../../runs/prepare.js';
 import { addFlags, flagsOf } from '../flags.js';
-import { print } from '../output.js';
 import { addRunFlags, runAndPrint, type RunFlags } from '../running.js';
 import { addSettingsFlags, settingsFrom, type SettingsFiles } from '../settings.js';
+import { print } from '../text/format.js';
 import { CASE_HELP } from './inspect.js';
 
 const commands = () => import('../../runs/commands.js');
@@ -19,26 +20,32 @@ function defaultFolder(source: string, command: CommandName): string {
   return join('runs', `${stem === 'case' ? parse(dir).base : stem}-${command}`);
 }
 
-async function dryRun(name: CommandName, source: string, request: SettingsRequest, flags: RunFlags): Promise<void> {
-  const [{ begin }, { stringify }] = await Promise.all([import('../../runs/prepare.js'), import('yaml')]);
-  const { run, warnings } = await begin(name, source, request);
-  await print(flags, { settings: run.settings, warnings }, (found) =>
+/** Prints what a command would work with. The estimate of its size goes to stderr. */
+async function dryRun(settings: object, { run, work, warnings }: PreparedRun, flags: RunFlags): Promise<void> {
+  const [{ checkSize }, { stringify }] = await Promise.all([import('../../runs/size.js'), import('yaml')]);
+  const size = work && checkSize(run, work, flags);
+  await print(flags, { settings, warnings: [...warnings, ...(size?.warnings ?? [])] }, (found) =>
     stringify(found, { aliasDuplicateObjects: false, lineWidth: 0 }).trimEnd(),
   );
+  if (size && !flags.quiet) process.stderr.write(`${size.estimate}\n`);
 }
 
 function addStudy(program: Command, name: CommandName, description: string): void {
   const command = program.command(name).description(description).argument('<case>', CASE_HELP);
   command.option('--out <run>', `the run folder, runs/CASE-${name} by default; repeating a command resumes it`);
   addSettingsFlags(command, name);
-  command.option('--dry-run', 'check the case, print the settings that the run would have, and stop');
+  command.option('--dry-run', 'check the case, print the settings, time and memory that the run would have, and stop');
   addRunFlags(command);
   command.action(async (source: string, flags: RunFlags & SettingsFiles & { out?: string; dryRun?: boolean }) => {
     const { threads, ...settings } = await settingsFrom(flags);
-    if (flags.dryRun) return dryRun(name, source, settings, flags);
+    const where = { temporal: true, ...flags, threads };
+    if (flags.dryRun) {
+      const prepared = await (await import('../../runs/prepare.js')).begin(name, source, settings);
+      return dryRun(prepared.run.settings, prepared, where);
+    }
     const { out = defaultFolder(source, name) } = flags;
     const study = (await commands())[name];
-    await runAndPrint(out, { temporal: true, ...flags, threads }, (options) => study(source, out, settings, options));
+    await runAndPrint(out, where, (options) => study(source, out, settings, options));
   });
 }
 
@@ -46,12 +53,13 @@ function addSimulate(program: Command): void {
   const command = program.command('simulate').description('run a trained policy through series of inflows');
   command.argument('<run>', 'the folder of "cascata train"');
   addFlags(command, 'Series:', simulationSchema.shape, simulationSchema.keyof().options);
+  command.option('--dry-run', 'check the series, print the time and memory that they would take, and stop');
   addRunFlags(command);
-  command.action(async (folder: string, flags: RunFlags) => {
-    const { simulate } = await commands();
-    await runAndPrint(folder, { temporal: true, ...flags }, (options) =>
-      simulate(folder, flagsOf(simulationSchema.shape, flags), options),
-    );
+  command.action(async (folder: string, flags: RunFlags & { dryRun?: boolean }) => {
+    const { prepareSimulation, simulate } = await commands();
+    const [settings, where] = [flagsOf(simulationSchema.shape, flags), { temporal: true, ...flags }];
+    if (flags.dryRun) return dryRun(settings, (await prepareSimulation(folder, settings)).prepared, where);
+    await runAndPrint(folder, where, (options) => simulate(folder, settings, options));
   });
 }
 

@@ -1,4 +1,4 @@
-/** Numbers and tables for the terminal. */
+/** Numbers and tables for the terminal, and how a result is printed. */
 import { languageOf } from '../../report/language.js';
 
 const english = languageOf('en', { moneyDecimals: 3 });
@@ -41,3 +41,15 @@ export const facts = (rows: readonly (readonly [string, string])[]): string => t
 /** Joins those that have any text, with a blank line between. */
 export const paragraphs = (...parts: readonly (string | false | undefined)[]): string =>
   parts.filter(Boolean).join('\n\n');
+
+export interface OutputFlags {
+  readonly json?: boolean;
+}
+
+/** Names come from users' files, and a control character in one must not steer the terminal. */
+export const printable = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, '\uFFFD');
+
+export async function print<T>({ json }: OutputFlags, result: T, asText: (result: T) => string | Promise<string>) {
+  const text = json ? JSON.stringify(result, null, 2) : printable(await asText(result));
+  await new Promise((written) => process.stdout.write(`${text}\n`, written));
+}

@@ -1,4 +1,4 @@
-import type { Format } from './options.js';
+import type { Format } from './folder.js';
 import { checkedParts, type Cell, type Row, type Table } from './table.js';
 
 type CsvForm = Exclude<Format, 'parquet'>;

@@ -1,10 +1,25 @@
-/** An export's folder lists its files in export.json, so that the next export replaces those and no others. */
+/** Where an export goes, and in which format. */
 import { readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../model/input-error.js';
 import { errorCode, unlessMissing, writeDurably } from '../store/files.js';
 
+export const exportSchema = z
+  .strictObject({
+    out: z.string().min(1).describe('where to write the tables; "export" in the run folder by default'),
+    format: z.enum(['parquet', 'csv', 'excel']).describe('Parquet by default; "excel" is CSV for a Brazilian Excel'),
+    tables: z.array(z.string().min(1)).min(1).describe('only these tables, such as CMO_SBM,EARMF_SIN'),
+    simulation: z.string().min(1).describe("which of a training's simulations; the latest by default"),
+  })
+  .partial();
+
+export type ExportSettings = z.infer<typeof exportSchema>;
+export type Format = NonNullable<ExportSettings['format']>;
+
+export const fileOf = (table: string, format: Format) => `${table}.${format === 'parquet' ? 'parquet' : 'csv'}`;
+
+/** It lists the folder's tables, so that the next export replaces those and no others. */
 const LIST = 'export.json';
 
 const listSchema = z.object({

@@ -1,11 +1,14 @@
-/** The tables that a finished run publishes under results/. They are hashed, so they hold no times. */
+/** The tables that a finished run publishes under results/, which are hashed and so hold no times, and that of `inspect`. */
+import { text } from 'node:stream/consumers';
 import { COST_NAMES } from '../../model/costs.js';
 import type { InflowComparison } from '../../model/inflows/validation.js';
+import type { PlaneFitError } from '../../model/system/planes.js';
 import { lanesOf, readMonths } from '../run/decisions.js';
 import type { RunDefinition } from '../run/definition.js';
 import { INFLOW_COMPARISON } from '../run/layout.js';
 import type { QualityRow, RunResult } from '../run/results.js';
 import type { Store } from '../store/store.js';
+import { csvChunks } from './csv.js';
 import { monthResult, POWERS, type MonthResult } from './month-result.js';
 import { plantsModel } from './operated.js';
 import { firstDayOf, recordTable, type Cell, type ColumnType, type Tables } from './table.js';
@@ -123,4 +126,12 @@ function inflowTables({ rows, summary }: InflowComparison): Tables {
       [errors],
     ),
   };
+}
+
+/** plane-fit.csv, unless no plant has planes to report on. */
+export async function planeFitFiles(errors: readonly PlaneFitError[]): Promise<Record<string, string>> {
+  if (errors.length === 0) return {};
+  const misses = doubles('rmsShare', 'maxShare', 'constantRmsShare', 'constantMaxShare');
+  const table = recordTable({ plant: 'int', name: 'string', planes: 'int', ...misses }, [errors]);
+  return { 'plane-fit.csv': await text(csvChunks(table, 'csv')) };
 }
