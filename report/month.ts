@@ -1,5 +1,5 @@
 /** One month's audit. */
-import type { LimitAudit } from '../model/audit/limits.js';
+import type { LimitAudit } from '../model/audit/explanation.js';
 import { sum } from '../model/sum.js';
 import { parseMonth } from '../model/system/calendar.js';
 import type { MonthAudit } from '../runs/audit-month.js';

@@ -1,6 +1,5 @@
 /** Cascades drawn as rivers that run down the page, a plant to a row, with tributaries joining from the right. */
-import type { HydroAudit } from '../model/audit/hydros.js';
-import { riversOf, type Reach } from '../model/audit/rivers.js';
+import { riversOf, type HydroAudit, type Reach } from '../model/audit/hydros.js';
 import type { Language } from './language.js';
 import { html, note, type Html } from './layout.js';
 import { priceColour } from './style.js';

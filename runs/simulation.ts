@@ -1,4 +1,4 @@
-import { readScenarios } from '../data/case/scenarios.js';
+import { readScenarios } from '../data/case/inflows.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import { SIMULATIONS } from '../data/run/layout.js';
 import type { SimulationRequest } from '../data/run/records.js';

@@ -2,8 +2,10 @@
 import { FEATURES } from '../../model/system/features.js';
 import { cascata, flags, type Figures, type Measure } from '../bench.js';
 
-/** The 2025 deck has no transfers or minimum interchanges, and fills no reservoir in its first year. */
-const IN_THE_DECK = FEATURES.filter((feature) => !['transfers', 'min-interchange', 'filling'].includes(feature));
+/** The 2025 deck has no transfers or minimum interchanges, and fills no reservoir in its first year. A seasonal head adds nothing to the LP. */
+const IN_THE_DECK = FEATURES.filter(
+  (feature) => !['transfers', 'min-interchange', 'filling', 'seasonal-head'].includes(feature),
+);
 
 /** With one feature at a time, over the time with none. */
 export const features: Measure = async ({ deck2025, scratch, size }) => {

@@ -1,7 +1,6 @@
 /** The plants of an audit: all of them in tables, or one in detail. */
-import type { HydroAudit } from '../../model/audit/hydros.js';
+import { riversOf, type HydroAudit, type Reach } from '../../model/audit/hydros.js';
 import type { ThermalAudit } from '../../model/audit/merit.js';
-import { riversOf, type Reach } from '../../model/audit/rivers.js';
 import { sum } from '../../model/sum.js';
 import { BOUND_TERMS, meritOrders, placeOfCmo, STATUS_TERMS } from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';

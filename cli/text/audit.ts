@@ -1,5 +1,5 @@
 /** What `cascata audit` and `cascata verify` print. */
-import type { LimitAudit } from '../../model/audit/limits.js';
+import type { LimitAudit } from '../../model/audit/explanation.js';
 import { ACCOUNTS } from '../../model/stage/builder.js';
 import { ACCOUNT_TERMS, blocksText, LIMIT_TERMS, partsOf, setterTerm } from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';

@@ -2,11 +2,19 @@
 import type { Basin, History, InflowRecord } from '../../model/inflows/record.js';
 import { formatMonth, type Month } from '../../model/system/calendar.js';
 import { cascadeOf } from '../../model/system/cascade.js';
-import type { HydroPlant } from '../../model/system/system.js';
-import { readByPlant } from './by-plant.js';
-import { monthlyRows, numberAt, type Table } from './csv-table.js';
+import type { HydroPlant, System } from '../../model/system/system.js';
+import { numbersAt, plantColumns, readByPlant } from './by-plant.js';
+import {
+  columnNamed,
+  monthlyRows,
+  numberAt,
+  parseTable,
+  refuseCell,
+  refuseRow,
+  type Row,
+  type Table,
+} from './csv-table.js';
 import { each, field, refuse, refuseRepeats } from './mistake.js';
-import { plantColumns } from './plant-columns.js';
 import type { CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
 import { monthFrom } from './series.js';
@@ -107,4 +115,32 @@ function readBasins(entries: NonNullable<InflowsEntry['basins']>, scope: Scope):
   }));
   const left = scope.named.hydros.find(({ code }) => !basinOf.has(code));
   return left ? refuse([], `${left.name} is in no basin. Put every plant in one.`) : basins;
+}
+
+export interface Scenario {
+  readonly name: string;
+  /** Incremental inflows, `[t][plant]`. */
+  readonly plantM3s: number[][];
+}
+
+/** Reads a CSV file with the columns scenario, month and one for each plant. Scenarios may differ in length. */
+export function readScenarios(
+  fileName: string,
+  bytes: Uint8Array,
+  system: Pick<System, 'firstMonth' | 'hydros'>,
+): Scenario[] {
+  const table = parseTable(fileName, bytes);
+  const nameColumn = columnNamed(table, 'scenario');
+  const columns = plantColumns(table, system.hydros, [nameColumn]);
+  const rowsByName = new Map<string, Row[]>();
+  for (const row of table.rows) {
+    const name = row.cells[nameColumn] || refuseCell(table, row.line, nameColumn, 'Name the scenario in every row.');
+    if (!rowsByName.get(name)?.push(row)) rowsByName.set(name, [row]);
+  }
+  return [...rowsByName].map(([name, own]) => {
+    const rows = monthlyRows(table, own);
+    if (rows[0].month !== system.firstMonth)
+      refuseRow(table, rows[0], `Scenario ${name} starts here. Start it in ${formatMonth(system.firstMonth)}.`);
+    return { name, plantM3s: rows.map((row) => numbersAt(table, row, columns)) };
+  });
 }

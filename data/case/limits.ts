@@ -1,6 +1,6 @@
 /** Limits that span several plants or links. */
+import { zipMonthly } from '../../model/system/calendar.js';
 import { cascadeOf, indexByCode, sumDownstream } from '../../model/system/cascade.js';
-import { zipMonthly } from '../../model/system/monthly.js';
 import type { PowerLimit, StorageFloor, System } from '../../model/system/system.js';
 import { each, field, refuse, refuseRepeats } from './mistake.js';
 import { defaultPenaltyPerMwh } from './penalties.js';

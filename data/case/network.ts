@@ -1,4 +1,5 @@
 /** Submarkets and the links between them. */
+import { sum } from '../../model/sum.js';
 import type { DeficitTier, Link, Submarket } from '../../model/system/system.js';
 import { each, field, refuse, refuseFalling, within } from './mistake.js';
 import type { CaseEntries } from './schema.js';
@@ -25,7 +26,7 @@ function readTiers({ deficitCostPerMwh, deficitTiers }: SubmarketEntry): Deficit
   if (!deficitTiers) return deficitCostPerMwh === undefined ? [] : [{ depth: 1, costPerMwh: deficitCostPerMwh }];
   if (deficitCostPerMwh !== undefined) refuse('deficitTiers', 'Give deficitTiers or deficitCostPerMwh, not both.');
   within('deficitTiers', () => refuseFalling(deficitTiers, 'costPerMwh'));
-  const depth = deficitTiers.slice(0, -1).reduce((sum, tier) => sum + tier.depth, 0);
+  const depth = sum(deficitTiers.slice(0, -1).map((tier) => tier.depth));
   if (depth > 1 + 1e-6)
     refuse('deficitTiers', `The tiers before the last cover ${depth} times the demand. Give each its own share of it.`);
   return deficitTiers;

@@ -1,16 +1,22 @@
+/** From a case file, or a case written in code, to a `Case`. */
 import { basename, dirname } from 'node:path';
 import { InputError } from '../../model/input-error.js';
+import { formatMonth, zipMonthly } from '../../model/system/calendar.js';
 import type { Case } from '../../model/system/case.js';
+import type { System } from '../../model/system/system.js';
 import { parseTable, type Table } from './csv-table.js';
 import { openCaseFolder, type CaseFolder } from './folder.js';
 import { readInflows } from './inflows.js';
+import { readPowerLimits, readStorageFloors } from './limits.js';
 import { interpretDocument } from './located.js';
-import { field } from './mistake.js';
-import { caseSchema } from './schema.js';
-import { scopeOf } from './scope.js';
-import { monthFrom } from './series.js';
+import { each, field, refuse } from './mistake.js';
+import { readLinks, readSubmarkets } from './network.js';
+import { readPenalties } from './penalties.js';
+import { readHydros, readThermals, readTransfers } from './plants.js';
+import { caseJsonSchema, caseSchema, type CaseDocument, type CaseEntries } from './schema.js';
+import { scopeOf, type Scope } from './scope.js';
+import { FRACTION, monthFrom, POSITIVE_FRACTION, wholeFractions } from './series.js';
 import { checkShape } from './shape.js';
-import { readSystem } from './system.js';
 
 export { caseJsonSchema, type CaseDocument } from './schema.js';
 
@@ -40,4 +46,49 @@ function interpretCase(document: unknown, read: CaseFolder['read']): Case {
   const study: Case = { source: entries.source, system, inflows, asks: entries.asks, ignored: entries.ignored };
   // Leaves plain JSON data, without the keys that are undefined.
   return JSON.parse(JSON.stringify(study)) as Case;
+}
+
+function readSystem(entries: CaseEntries, scope: Scope): System {
+  const { studyMonths, postStudyMonths, hoursPerMonth } = entries;
+  const base = {
+    name: String(entries.name),
+    firstMonth: scope.firstMonth,
+    studyMonths,
+    postStudyMonths,
+    hoursPerMonth,
+    hm3PerM3sMonth: entries.hm3PerM3sMonth ?? (hoursPerMonth * 3600) / 1e6,
+    monthlyDiscount: readDiscount(entries),
+    blockShares: field(entries, 'blockShares', (blocks) =>
+      zipMonthly(each(blocks, scope.monthly(POSITIVE_FRACTION))).map((shares, t) =>
+        wholeFractions(shares, `The blocks' shares of ${formatMonth(scope.firstMonth + t)}`),
+      ),
+    ),
+    submarkets: field(entries, 'submarkets', (list) => readSubmarkets(list, scope)),
+    links: field(entries, 'links', (list) => readLinks(list, scope)),
+    hydros: field(entries, 'hydros', (list) => readHydros(list, scope)),
+  };
+  return {
+    ...base,
+    thermals: field(entries, 'thermals', (list) => readThermals(list, scope)),
+    rees: field(entries, 'rees', (list) =>
+      each(list, (entry, index) => ({ ...scope.named.rees[index], submarket: scope.homeOf(entry) })),
+    ),
+    transfers: field(entries, 'transfers', (list) => readTransfers(list, scope)),
+    powerLimits: field(entries, 'powerLimits', (list) => readPowerLimits(list, base, scope)),
+    storageFloors: field(entries, 'storageFloors', (list) => readStorageFloors(list, base, scope)),
+    penalties: field(entries, 'penalties', (entry) => readPenalties(entry, base, scope)),
+    headDependent: entries.headDependent ?? base.hydros.some(({ planes }) => planes),
+    runOfRiverBalance: entries.runOfRiverBalance,
+    risk: field(entries, 'risk', (risk) => {
+      const alphas = field(risk, 'alpha', scope.monthly(POSITIVE_FRACTION));
+      const lambdas = field(risk, 'lambda', scope.monthly(FRACTION));
+      return zipMonthly([alphas, lambdas]).map(([alpha, lambda]) => ({ alpha, lambda }));
+    }),
+  };
+}
+
+function readDiscount({ monthlyDiscount, yearlyDiscountRate }: CaseEntries): number {
+  if (yearlyDiscountRate === undefined) return monthlyDiscount ?? 1;
+  if (monthlyDiscount !== undefined) refuse('monthlyDiscount', 'Give monthlyDiscount or yearlyDiscountRate, not both.');
+  return (1 + yearlyDiscountRate) ** (-1 / 12);
 }

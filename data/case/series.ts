@@ -1,8 +1,15 @@
 /** The ways to write a value that changes by month and by load block. */
 import { InputError } from '../../model/input-error.js';
-import { formatMonth, parseMonth, seasonOf } from '../../model/system/calendar.js';
-import type { Month, Monthly, MonthlyByBlock } from '../../model/system/calendar.js';
-import { zipMonthly } from '../../model/system/monthly.js';
+import { sum } from '../../model/sum.js';
+import {
+  formatMonth,
+  parseMonth,
+  seasonOf,
+  zipMonthly,
+  type Month,
+  type Monthly,
+  type MonthlyByBlock,
+} from '../../model/system/calendar.js';
 import { UNLIMITED } from '../../model/system/system.js';
 import { isBlank } from './csv-cells.js';
 import { columnNamed, monthlyRows, numberAt, refuseCell, rowsFrom, type Table } from './csv-table.js';
@@ -33,8 +40,8 @@ export const AMOUNT = quantity(0, MAX_MAGNITUDE, 'a finite number that is not ne
 export const LIMIT = quantity(0, UNLIMITED, '"unlimited" or a number that is not negative');
 export const UPPER_LIMIT = quantity(-MAX_MAGNITUDE, UNLIMITED, '"unlimited" or a number');
 export const LOWER_LIMIT = quantity(-UNLIMITED, MAX_MAGNITUDE, '"unlimited" or a number');
-export const SHARE = quantity(0, 1, 'a fraction from 0 to 1');
-export const POSITIVE_SHARE = quantity(Number.MIN_VALUE, 1, 'a fraction above 0 and up to 1');
+export const FRACTION = quantity(0, 1, 'a fraction from 0 to 1');
+export const POSITIVE_FRACTION = quantity(Number.MIN_VALUE, 1, 'a fraction above 0 and up to 1');
 export const SIGNED_OR_NONE: Quantity<number | null> = (value) => (value === 'none' ? null : SIGNED(value));
 
 /** The schema has checked the text. */
@@ -134,4 +141,15 @@ export function refuseAboveByBlock(
     const [low, high] = [lower, upper].map((limit) => limit?.map((month) => month[block]));
     refuseAbove(key, low, upperName, high, firstMonth);
   }
+}
+
+/** What rounding to three decimals can lose, as in three times 0.333. */
+const ROUNDING = 0.0011;
+
+/** Fractions that add up to 1, scaled to do so exactly if they were rounded. */
+export function wholeFractions(fractions: readonly number[], subject: string): readonly number[] {
+  const total = sum(fractions);
+  if (Math.abs(total - 1) > ROUNDING)
+    throw new InputError(`${subject} add up to ${Number(total.toPrecision(6))}. Make them add up to 1.`);
+  return Math.abs(total - 1) < 1e-12 ? fractions : fractions.map((fraction) => fraction / total);
 }

@@ -1,15 +1,12 @@
 /** The user's own inflow model: openings with their probabilities, and lag coefficients. */
 import type { StatedInflows } from '../../model/inflows/record.js';
-import { formatMonth } from '../../model/system/calendar.js';
-import { zipMonthly } from '../../model/system/monthly.js';
-import { readByPlant } from './by-plant.js';
+import { formatMonth, zipMonthly } from '../../model/system/calendar.js';
+import { numbersAt, plantColumns, readByPlant } from './by-plant.js';
 import { isHeading, refuseCell, rowsByMonth, rowsFrom, type Table } from './csv-table.js';
 import { each, field, refuse } from './mistake.js';
-import { numbersAt, plantColumns } from './plant-columns.js';
 import type { CaseEntries, MonthlyEntry } from './schema.js';
 import type { Scope } from './scope.js';
-import { SHARE, SIGNED } from './series.js';
-import { wholeShares } from './shares.js';
+import { FRACTION, SIGNED, wholeFractions } from './series.js';
 
 type StatedEntry = NonNullable<CaseEntries['inflows']['stated']>;
 type Openings = StatedInflows['openings'];
@@ -32,7 +29,7 @@ export function readStated(entry: StatedEntry, scope: Scope): StatedInflows {
 function listedOpenings(entries: Extract<StatedEntry['openings'], unknown[]>, scope: Scope): Openings {
   const equallyLikely = entries.every(({ probability }) => probability === undefined);
   const series = each(entries, (entry) => {
-    const probability = equallyLikely ? [1 / entries.length] : field(entry, 'probability', scope.monthly(SHARE));
+    const probability = equallyLikely ? [1 / entries.length] : field(entry, 'probability', scope.monthly(FRACTION));
     if (!probability) refuse('probability', 'Give a probability to every opening, or to none.');
     const flows = field(entry, 'flowsM3s', (byPlant) =>
       readByPlant(byPlant, scope.named.hydros, scope.monthly(SIGNED)),
@@ -58,7 +55,7 @@ function tabledOpenings(table: Table, scope: Scope): Openings {
 /** An opening does not exist in a month where its probability is 0. */
 function possible(openings: Openings[number], month: string): Openings[number] {
   const given = openings.map(({ probability }) => probability);
-  return wholeShares(given, `The probabilities of ${month}`)
+  return wholeFractions(given, `The probabilities of ${month}`)
     .map((probability, index) => ({ ...openings[index], probability }))
     .filter(({ probability }) => probability > 0);
 }

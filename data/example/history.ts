@@ -1,9 +1,9 @@
 /** Eighty years of invented flows: a seasonal mean times lognormal weather that persists and that rivers share. */
 import type { History } from '../../model/inflows/record.js';
 import { randomStream, type Random } from '../../model/random.js';
+import { sum } from '../../model/sum.js';
 import { monthOf, seasonOf, type Month } from '../../model/system/calendar.js';
-import { RIVERS, wetness, type River } from './rivers.js';
-import { round } from './round.js';
+import { RIVERS, round, wetness, type River } from './rivers.js';
 
 const FIRST_MONTH = monthOf(1931, 1);
 const MONTHS = 80 * 12;
@@ -19,7 +19,7 @@ function normal(random: Random): number {
 
 function meanShape(river: River): number[] {
   const shape = Array.from({ length: 12 }, (_, season) => Math.exp(river.seasonality * wetness(river, season)));
-  const mean = shape.reduce((sum, value) => sum + value) / 12;
+  const mean = sum(shape) / 12;
   return shape.map((value) => value / mean);
 }
 

@@ -1,6 +1,5 @@
 import type { Hydraulics, HydroPlant } from '../../model/system/system.js';
-import { RIVERS, wetness, type River, type Site } from './rivers.js';
-import { round } from './round.js';
+import { RIVERS, round, wetness, type River, type Site } from './rivers.js';
 
 /** Water's weight at 90% efficiency, in MW per m³/s and metre. */
 const SPECIFIC_PRODUCTIVITY = 0.00883;

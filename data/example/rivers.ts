@@ -97,3 +97,8 @@ export const RIVERS: readonly River[] = [
 export function wetness(river: River, season: number): number {
   return Math.cos((2 * Math.PI * (season - river.wettestSeason)) / 12);
 }
+
+/** Keeps the example's figures short, and the same wherever `Math.exp` and `Math.cos` differ in their last digit. */
+export function round(value: number, significantDigits: number): number {
+  return Number(value.toPrecision(significantDigits));
+}

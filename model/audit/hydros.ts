@@ -1,9 +1,12 @@
+/** The hydro plants of an audited month, and their order down each river. */
+import { monthlyMeans } from '../stage/totals.js';
+import { sum } from '../sum.js';
 import { at, type Monthly } from '../system/calendar.js';
 import { accumulatedProductivity, cascadeOf, indexByCode, sumUpstream } from '../system/cascade.js';
 import { planesOf } from '../system/planes.js';
 import { constantProductivity } from '../system/production.js';
 import { isReservoir, operates, type HydroPlant } from '../system/system.js';
-import { blocksOf, isAt, overMonth, type Operated } from './dispatch.js';
+import { blocksOf, isAt, type Operated } from './dispatch.js';
 
 /** What a plant stands at: at the end of the month, or in some block. */
 export type Bound =
@@ -50,8 +53,12 @@ export function auditHydros(month: Operated, unguidedPerHm3: ArrayLike<number>):
   const submarketOf = indexByCode(system.submarkets);
   const naturalM3s = sumUpstream(cascade, operation.inflowM3s);
   const toSea = accumulatedProductivity(system, t);
-  const mean = (list: Float64Array, entity: number) => overMonth(month, blocksOf(month, list, entity));
-  const outflowM3s = (plant: number) => mean(operation.turbinedM3s, plant) + mean(operation.spilledM3s, plant);
+  const [turbinedM3s, spilledM3s, generationMw, transferM3s] = [
+    operation.turbinedM3s,
+    operation.spilledM3s,
+    operation.hydroPlantMw,
+    operation.transferM3s,
+  ].map((byBlock) => monthlyMeans(system, t, byBlock));
   return system.hydros.map((plant, i) => {
     const { code, name, downstream } = plant;
     const perMwh = (perHm3: number) =>
@@ -73,19 +80,17 @@ export function auditHydros(month: Operated, unguidedPerHm3: ArrayLike<number>):
       finalHm3: operation.finalHm3[i],
       inflowM3s: operation.inflowM3s[i],
       naturalM3s: naturalM3s[i],
-      upstreamM3s: cascade.upstream[i].reduce((total, above) => total + outflowM3s(above), 0),
-      transferredM3s: system.transfers.reduce(
-        (total, { from, to }, k) =>
-          total + (Number(to === code) - Number(from === code)) * mean(operation.transferM3s, k),
-        0,
+      upstreamM3s: sum(cascade.upstream[i].map((above) => turbinedM3s[above] + spilledM3s[above])),
+      transferredM3s: sum(
+        system.transfers.map(({ from, to }, k) => (Number(to === code) - Number(from === code)) * transferM3s[k]),
       ),
       evaporationM3s: operation.evaporationM3s[i],
       withdrawalM3s: at(plant.withdrawalM3s ?? [0], t),
       fillingM3s: at(plant.fillingM3s ?? [0], t),
       slackM3s: operation.inflowSlackM3s[i] + operation.unmetWithdrawalM3s[i],
-      turbinedM3s: overMonth(month, byBlock.turbinedM3s),
-      spilledM3s: overMonth(month, byBlock.spilledM3s),
-      generationMw: overMonth(month, byBlock.generationMw),
+      turbinedM3s: turbinedM3s[i],
+      spilledM3s: spilledM3s[i],
+      generationMw: generationMw[i],
       byBlock,
       productivity: constantProductivity(plant, t),
       planes: system.headDependent ? (planesOf(plant, t)?.length ?? 0) : 0,
@@ -118,4 +123,27 @@ function boundsOf(plant: HydroPlant, t: number, finalHm3: number, byBlock: Hydro
     ),
   };
   return (Object.keys(reached) as Bound[]).filter((bound) => reached[bound]);
+}
+
+/** A plant's place on its river. `branch` is 0 on the main stem, 1 on its tributaries, and so on. */
+export interface Reach<Plant> {
+  readonly plant: Plant;
+  readonly branch: number;
+  /** Whether it is the last plant of a tributary. */
+  readonly joins: boolean;
+}
+
+/** The longest river first. Each runs from its main stem's source to its mouth, a tributary just before it joins. */
+export function riversOf<Plant extends Pick<HydroPlant, 'code' | 'name' | 'downstream'>>(
+  plants: readonly Plant[],
+): Reach<Plant>[][] {
+  const { upstream, downstream, headwatersFirst } = cascadeOf(plants);
+  const size = plants.map(() => 1);
+  for (const plant of headwatersFirst) if (downstream[plant] >= 0) size[downstream[plant]] += size[plant];
+  const longestFirst = (some: readonly number[]) => some.toSorted((a, b) => size[b] - size[a]);
+  const downTo = (plant: number, branch: number, joins = false): Reach<Plant>[] => [
+    ...longestFirst(upstream[plant]).flatMap((above, i) => downTo(above, i === 0 ? branch : branch + 1, i > 0)),
+    { plant: plants[plant], branch, joins },
+  ];
+  return longestFirst([...plants.keys()].filter((plant) => downstream[plant] < 0)).map((mouth) => downTo(mouth, 0));
 }

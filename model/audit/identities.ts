@@ -2,13 +2,13 @@
  * The physical identities that every operation obeys, checked on its reported numbers and the system's data. Nothing
  * here reads the LP, so a month that was solved rightly but written down wrongly is found too.
  */
-import { carriedLayout, initialCarried } from '../state.js';
 import { lostMw } from '../stage/constraints/links.js';
 import { baseMw } from '../stage/constraints/thermals.js';
 import { idleFlowM3s, planesInUse } from '../stage/idle-flow.js';
 import type { Operation } from '../stage/operation.js';
 import { operatingPoint } from '../stage/quantities.js';
 import { bySubmarket } from '../stage/totals.js';
+import { carriedLayout, initialCarried } from '../state.js';
 import { sum } from '../sum.js';
 import { at, seasonOf } from '../system/calendar.js';
 import { indexByCode } from '../system/cascade.js';
@@ -18,8 +18,7 @@ import { planeGenerationMw } from '../system/planes.js';
 import { constantProductivity } from '../system/production.js';
 import { operates, stores, type HydroPlant, type System } from '../system/system.js';
 import { costsOwed, storageShortfallsMwMonth, unmetLimitsM3s } from './costs.js';
-import { blocksOf, type Operated } from './dispatch.js';
-import { powerResidualsMw, waterResidualsHm3 } from './residuals.js';
+import { blocksOf, powerResidualsMw, waterResidualsHm3, type Operated } from './dispatch.js';
 
 /** A reported number outside the range that the others leave it. */
 export interface Breach {

@@ -1,7 +1,9 @@
+import { baseMw } from '../stage/constraints/thermals.js';
+import { monthlyMeans, systemMean } from '../stage/totals.js';
 import { carriedLayout } from '../state.js';
 import { at } from '../system/calendar.js';
 import { indexByCode } from '../system/cascade.js';
-import { blocksOf, isAt, overMonth, type Operated } from './dispatch.js';
+import { blocksOf, isAt, type Operated } from './dispatch.js';
 
 export interface ThermalAudit {
   readonly code: number;
@@ -27,20 +29,19 @@ export function meritOrder(month: Operated, carriedOut: ArrayLike<number>): Ther
   const { system, t, operation } = month;
   const submarketOf = indexByCode(system.submarkets);
   const { commitment } = carriedLayout(system);
+  const meansMw = monthlyMeans(system, t, operation.thermalPlantMw);
+  const cmoPerMwh = monthlyMeans(system, t, operation.cmoPerMwh);
   const thermals = system.thermals.map((plant, i): ThermalAudit => {
     const { code, name, costSteps = [], committedMw = [] } = plant;
     const submarket = submarketOf(plant.submarket);
     const [minMw, maxMw] = [at(plant.minMw, t), at(plant.maxMw, t)];
     const byBlockMw = blocksOf(month, operation.thermalPlantMw, i);
-    const generationMw = overMonth(month, byBlockMw);
+    const generationMw = meansMw[i];
     const committedAheadMw = committedMw.map((_, ahead) => {
       const later = t + 1 + ahead;
       const first = commitment[i] + ahead * byBlockMw.length;
-      const baseMw = (block: number) => committedMw.at(later)?.[block] ?? at(plant.minMw, later);
-      return overMonth(
-        { ...month, t: later },
-        byBlockMw.map((_, block) => baseMw(block) + carriedOut[first + block]),
-      );
+      const orderedMw = byBlockMw.map((_, block) => baseMw(plant, later, block) + carriedOut[first + block]);
+      return systemMean(system, later, orderedMw);
     });
     return {
       code,
@@ -48,7 +49,7 @@ export function meritOrder(month: Operated, carriedOut: ArrayLike<number>): Ther
       submarket: system.submarkets[submarket].name,
       costPerMwh: at(plant.costPerMwh, t),
       costSteps: costSteps.map(({ aboveMw, costPerMwh }) => ({ aboveMw, costPerMwh: at(costPerMwh, t) })),
-      cmoPerMwh: overMonth(month, blocksOf(month, operation.cmoPerMwh, submarket)),
+      cmoPerMwh: cmoPerMwh[submarket],
       minMw,
       maxMw,
       generationMw,

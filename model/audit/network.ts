@@ -1,22 +1,21 @@
 /** Submarkets, interchanges, canals and pumps. Power and flows are monthly means, unless by block. */
+import { bySubmarket, monthlyMeans, systemMean } from '../stage/totals.js';
 import { at } from '../system/calendar.js';
 import { indexByCode } from '../system/cascade.js';
 import { maxStoredEnergyMwMonth, storedEnergyMwMonth } from '../system/energy.js';
 import { UNLIMITED } from '../system/system.js';
-import { blocksOf, isAt, overMonth, type Operated } from './dispatch.js';
+import { blocksOf, isAt, type Operated } from './dispatch.js';
 
 export function auditSubmarkets(month: Operated) {
   const { system, t, operation } = month;
-  const initial = storedEnergyMwMonth(system, t, operation.initialHm3);
-  const capacity = maxStoredEnergyMwMonth(system, t);
-  return system.submarkets.flatMap(({ code, name, transit, netDemandMw }, i) => {
+  const initial = bySubmarket(system, storedEnergyMwMonth(system, t, operation.initialHm3));
+  const capacity = bySubmarket(system, maxStoredEnergyMwMonth(system, t));
+  return system.submarkets.flatMap(({ name, transit, netDemandMw }, i) => {
     if (transit) return [];
-    const mean = (list: Float64Array) => overMonth(month, blocksOf(month, list, i));
-    const local = (byPlant: readonly number[]) =>
-      byPlant.reduce((total, value, plant) => total + (system.hydros[plant].submarket === code ? value : 0), 0);
+    const mean = (list: Float64Array) => monthlyMeans(system, t, list)[i];
     return {
       name,
-      demandMw: overMonth(month, at(netDemandMw, t)),
+      demandMw: systemMean(system, t, at(netDemandMw, t)),
       hydroMw: mean(operation.hydroMw),
       thermalMw: mean(operation.thermalMw),
       importMw: mean(operation.importMw),
@@ -24,9 +23,9 @@ export function auditSubmarkets(month: Operated) {
       surplusMw: mean(operation.surplusMw),
       pumpingMw: mean(operation.pumpingMw),
       inflowEnergyMw: operation.inflowEnergyMw[i],
-      initialStoredMwMonth: local(initial),
+      initialStoredMwMonth: initial[i],
       finalStoredMwMonth: operation.storedEnergyMwMonth[i],
-      maxStoredMwMonth: local(capacity),
+      maxStoredMwMonth: capacity[i],
     };
   });
 }
@@ -37,19 +36,20 @@ const blocksAt = (values: readonly number[], limits: readonly number[]) =>
 export function auditLinks(month: Operated) {
   const { system, t, operation } = month;
   const indexOf = indexByCode(system.submarkets);
+  const cmoPerMwh = monthlyMeans(system, t, operation.cmoPerMwh);
+  const lostMw = monthlyMeans(system, t, operation.linkLostMw);
   return system.links.map((link, i) => {
     const [sentMw, limitMw] = [blocksOf(month, operation.linkSentMw, i), at(link.limitMw, t)];
     const [from, to] = [indexOf(link.from), indexOf(link.to)];
-    const cmo = (submarket: number) => overMonth(month, blocksOf(month, operation.cmoPerMwh, submarket));
     return {
       from: system.submarkets[from].name,
       to: system.submarkets[to].name,
-      sentMw: overMonth(month, sentMw),
-      lostMw: overMonth(month, blocksOf(month, operation.linkLostMw, i)),
-      limitMw: limitMw.some((mw) => mw >= UNLIMITED) ? null : overMonth(month, limitMw),
-      minMw: link.minMw ? overMonth(month, at(link.minMw, t)) : null,
+      sentMw: systemMean(system, t, sentMw),
+      lostMw: lostMw[i],
+      limitMw: limitMw.some((mw) => mw >= UNLIMITED) ? null : systemMean(system, t, limitMw),
+      minMw: link.minMw ? systemMean(system, t, at(link.minMw, t)) : null,
       blocksAtLimit: blocksAt(sentMw, limitMw),
-      priceGapPerMwh: cmo(to) - cmo(from),
+      priceGapPerMwh: cmoPerMwh[to] - cmoPerMwh[from],
     };
   });
 }
@@ -59,7 +59,7 @@ export function auditTransfers(month: Operated) {
   const indexOf = indexByCode(system.hydros);
   return system.transfers.map(({ name, from, to, maxFlowM3s, pump }, i) => {
     const byBlock = blocksOf(month, operation.transferM3s, i);
-    const flowM3s = overMonth(month, byBlock);
+    const flowM3s = systemMean(system, t, byBlock);
     return {
       name,
       from: system.hydros[indexOf(from)].name,

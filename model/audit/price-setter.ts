@@ -94,13 +94,13 @@ function limitOf({ softLimits, shortfalls }: StageLp, change: Change, sign: numb
 
 function sourceOf({ system, t, quantities }: StageLp, energy: Change, gainedHm3: readonly number[]): Source {
   const thermals = energy(quantities.thermalPlantMw);
-  const shares = {
+  const supplied = {
     thermal: sum(thermals),
     hydro: sum(energy(quantities.hydroMw)) - sum(energy(quantities.pumpingMw)),
     deficit: sum(energy(quantities.deficitMw)),
     surplus: -sum(energy(quantities.surplusMw)),
   };
-  const kind = (Object.keys(shares) as (keyof typeof shares)[])[largest(Object.values(shares))];
+  const kind = (Object.keys(supplied) as (keyof typeof supplied)[])[largest(Object.values(supplied))];
   if (kind === 'thermal') return { kind, name: system.thermals[largest(thermals)].name };
   if (kind !== 'hydro') return { kind };
   const drawn = gainedHm3.map((hm3, plant) => -hm3 * mwMonthPerHm3(system, t)[plant]);

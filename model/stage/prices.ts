@@ -1,4 +1,5 @@
 /** The prices that the model sets itself, and the look-up of those that a case gives. */
+import { sum } from '../sum.js';
 import { at } from '../system/calendar.js';
 import { cascadeOf, indexByCode, sumDownstream } from '../system/cascade.js';
 import { exactGenerationMw } from '../system/production.js';
@@ -90,10 +91,7 @@ export function inflowSlackPrices(system: System): readonly number[] {
     const floors = storageFloors.flatMap(({ reservoirs, penaltyPerMwh }) =>
       reservoirs.filter((each) => each.plant === plant.code).map((each) => penaltyPerMwh * highest(each.mwMonthPerHm3)),
     );
-    const perHm3Hour = floors.reduce(
-      (a, b) => a + b,
-      worst(plant, plant.storageFloorHm3, 'storagePerHm3') / hoursPerMonth,
-    );
+    const perHm3Hour = sum([worst(plant, plant.storageFloorHm3, 'storagePerHm3') / hoursPerMonth, ...floors]);
     const taken = plant.withdrawalM3s ?? plant.fillingM3s ?? plant.evaporationMm;
     const unmet = Math.max(
       worst(plant, taken, 'withdrawalPerM3sHour'),
@@ -106,7 +104,7 @@ export function inflowSlackPrices(system: System): readonly number[] {
   }
   const saved = sumDownstream(cascade, passing).map((value, plant) => value + staying[plant]);
   const indexOf = indexByCode(hydros);
-  const elsewhere = transfers.reduce((total, { to }) => total + saved[indexOf(to)], 0);
+  const elsewhere = sum(transfers.map(({ to }) => saved[indexOf(to)]));
   const prices = saved.map((value) => MARGIN * (value + elsewhere) + 1);
   slackPrices.set(system, prices);
   return prices;

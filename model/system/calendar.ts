@@ -1,3 +1,5 @@
+/** Months, and values that change with them. */
+
 /** A month of a given year, counted as `year * 12 + (0 for January … 11 for December)`. */
 export type Month = number;
 
@@ -40,4 +42,18 @@ export function at<T>(values: Monthly<T>, t: number): T {
   const { length } = values;
   if (t < length) return values[t];
   return length < 12 ? values[length - 1] : values[length - 12 + ((t - length) % 12)];
+}
+
+/** Month by month, the values of several series: enough months for each to go on as it would alone. */
+export function zipMonthly<T>(series: readonly Monthly<T>[]): Monthly<T[]> {
+  const lengths = series.map(({ length }) => length);
+  const longest = Math.max(1, ...lengths);
+  const length = longest < 12 ? longest : Math.max(...lengths.map((own) => (own < 12 ? own + 11 : own)));
+  return Array.from({ length }, (_, t) => series.map((values) => at(values, t)));
+}
+
+/** The same values `months` later, and zero until then. */
+export function delayed(values: Monthly, months: number): Monthly {
+  const length = months + (values.length < 12 ? values.length + 11 : values.length);
+  return Array.from({ length }, (_, t) => (t < months ? 0 : at(values, t - months)));
 }

@@ -1,11 +1,11 @@
 /** Delaying or removing one plant, and all that must follow for the case to stay whole. */
 import type { InflowRecord } from '../inflows/record.js';
 import { InputError } from '../input-error.js';
-import type { Monthly } from './calendar.js';
+import { sum } from '../sum.js';
+import { delayed, zipMonthly, type Monthly } from './calendar.js';
 import { indexByCode } from './cascade.js';
 import type { Case } from './case.js';
 import { mwMonthPerHm3 } from './energy.js';
-import { delayed, zipMonthly } from './monthly.js';
 import type { HydroPlant, StorageFloor, System, ThermalPlant } from './system.js';
 
 export function delayThermal(plant: ThermalPlant, months: number): ThermalPlant {
@@ -109,13 +109,13 @@ function inflowsWithout(inflows: InflowRecord, gone: HydroPlant, index: number, 
   };
 }
 
-/** Water above a plant that is not there holds less energy. Each floor keeps its share of the full reservoirs' energy. */
+/** Water above a plant that is not there holds less energy. Each floor keeps its fraction of the full reservoirs' energy. */
 function withFloorsRefitted(before: System, after: System): System {
   const indexOf = indexByCode(before.hydros);
   const settled = Math.max(
     ...[...before.hydros, ...after.hydros].map((plant) => Math.max(plant.operatesFrom ?? 0, plant.productivity.length)),
   );
-  const shareLeft = (code: number): Monthly => {
+  const fractionLeft = (code: number): Monthly => {
     const index = after.hydros.findIndex((plant) => plant.code === code);
     return Array.from({ length: settled + 12 }, (_, t) => {
       const rate = mwMonthPerHm3(before, t)[indexOf(code)];
@@ -126,16 +126,16 @@ function withFloorsRefitted(before: System, after: System): System {
   const fullMwMonth = (reservoirs: StorageFloor['reservoirs']) => {
     const plants = reservoirs.map(({ plant }) => before.hydros[indexOf(plant)]);
     return zipMonthly(reservoirs.map((reservoir) => reservoir.mwMonthPerHm3)).map((rates) =>
-      rates.reduce((sum, rate, i) => sum + rate * (plants[i].maxVolumeHm3 - plants[i].minVolumeHm3), 0),
+      sum(rates.map((rate, i) => rate * (plants[i].maxVolumeHm3 - plants[i].minVolumeHm3))),
     );
   };
   const storageFloors = before.storageFloors.flatMap((floor) => {
-    const shares = floor.reservoirs.map(({ plant }) => shareLeft(plant));
-    if (shares.flat().every((share) => share === 1)) return [floor];
+    const fractions = floor.reservoirs.map(({ plant }) => fractionLeft(plant));
+    if (fractions.flat().every((fraction) => fraction === 1)) return [floor];
     const reservoirs = floor.reservoirs
       .map(({ plant, mwMonthPerHm3: rates }, i) => ({
         plant,
-        mwMonthPerHm3: zipMonthly([rates, shares[i]]).map(([rate, share]) => rate * share),
+        mwMonthPerHm3: zipMonthly([rates, fractions[i]]).map(([rate, fraction]) => rate * fraction),
       }))
       .filter(({ plant }) => after.hydros.some(({ code }) => code === plant));
     const minMwMonth = zipMonthly([floor.minMwMonth, fullMwMonth(floor.reservoirs), fullMwMonth(reservoirs)]).map(

@@ -22,7 +22,7 @@ export interface System {
   readonly hm3PerM3sMonth: number;
   /** What R$ 1 of next month is worth now. */
   readonly monthlyDiscount: number;
-  /** Each load block's share of the month. They add up to 1, and every month has the same number of blocks. */
+  /** Each load block's fraction of the month. They add up to 1, and every month has the same number of blocks. */
   readonly blockShares: MonthlyByBlock;
   readonly submarkets: readonly Submarket[];
   readonly links: readonly Link[];
@@ -49,7 +49,7 @@ export interface System {
   readonly risk?: Monthly<Cvar>;
 }
 
-/** (1 − lambda) · mean + lambda · mean of the worst `alpha` share. Both are fractions. */
+/** (1 − lambda) · mean + lambda · mean of the worst `alpha` of the outcomes. Both are fractions. */
 export interface Cvar {
   readonly alpha: number;
   readonly lambda: number;
@@ -67,7 +67,7 @@ export interface Submarket {
 }
 
 export interface DeficitTier {
-  /** Share of the net demand. */
+  /** A fraction of the net demand. */
   readonly depth: number;
   readonly costPerMwh: number;
 }
@@ -82,7 +82,7 @@ export interface Link {
   /** For missing `minMw`. Absent: ten times the dearest MWh. */
   readonly minPenaltyPerMwh?: number;
   readonly costPerMwh: number;
-  /** The share lost of the power sent above each threshold. Thresholds and shares rise. */
+  /** The fraction lost of the power sent above each threshold. Thresholds and fractions rise. */
   readonly losses?: readonly { readonly aboveMw: number; readonly share: number }[];
 }
 

@@ -3,8 +3,7 @@ import { dynamicsOf, type InflowModel } from '../../inflows/model.js';
 import { cutAt, packCuts, type Cut } from '../../stage/cuts.js';
 import { dot } from '../../stage/sparse.js';
 import { carriedLayout, positionsIn } from '../../state.js';
-import type { Aggregation } from '../../system/ree/aggregate.js';
-import { inflowMap, storageMap } from '../../system/ree/maps.js';
+import { inflowMap, storageMap, type Aggregation } from '../../system/ree/aggregate.js';
 import type { System } from '../../system/system.js';
 
 export interface Bridge {

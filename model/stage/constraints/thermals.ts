@@ -35,8 +35,8 @@ export function mustRunCost(system: System, t: number): number {
   let perHour = 0;
   for (const plant of system.thermals) {
     for (const segment of costCurve(plant, t)) {
-      at(system.blockShares, t).forEach((share, block) => {
-        perHour += share * segment.costPerMwh * overlapMw(segment, 0, baseMw(plant, t, block));
+      at(system.blockShares, t).forEach((fraction, block) => {
+        perHour += fraction * segment.costPerMwh * overlapMw(segment, 0, baseMw(plant, t, block));
       });
     }
   }

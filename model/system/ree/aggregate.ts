@@ -5,10 +5,9 @@ import type { Case } from '../case.js';
 import type { PowerLimit, System } from '../system.js';
 import { relativeProductivity } from './generation.js';
 import { equivalentInflows, naturalFlowsOnRecord } from './inflows.js';
-import { partsOf, type Grouping, type Part } from './parts.js';
+import { monthly, monthsUntilPeriodic, partsOf, type Grouping, type Part } from './parts.js';
 import { equivalentPlant, type Ingredients } from './plants.js';
 import { deratedCapacitiesMw, sortPowerLimits } from './power-limits.js';
-import { monthly, monthsUntilPeriodic } from './series.js';
 import { equivalentFloors, storageRatesAt } from './storage.js';
 
 export interface Aggregation {
@@ -77,3 +76,19 @@ function lostInAggregation(system: System, lostLimits: readonly PowerLimit[]): s
     ...(system.headDependent ? ['generation does not depend on head.'] : []),
   ].map((loss) => `Equivalent reservoirs: ${loss}`);
 }
+
+/**
+ * `[equivalent plant][real plant]`: equivalent volume per useful hm³ of `plantSystem`, at the start of month `t`. This
+ * map and the next are linear, so a cut on equivalent storage and lags becomes a cut on the real ones by transposition
+ * (equations 198 and 199 of the thesis).
+ */
+export function storageMap({ parts, study }: Aggregation, plantSystem: System, t: number): number[][] {
+  const productivities = study.system.hydros.map(({ productivity }) => at(productivity, t));
+  return storageRatesAt(plantSystem, parts, productivities, t);
+}
+
+/**
+ * `[equivalent plant][real plant]`: equivalent inflow per m³/s of incremental inflow. It is the same in every month,
+ * since one history serves them all: changes of configuration go into the equivalent plants' productivity.
+ */
+export const inflowMap = ({ parts }: Aggregation) => parts.map(({ inflowMwPerM3s }) => inflowMwPerM3s);

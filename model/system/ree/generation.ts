@@ -2,8 +2,7 @@
 import { sum } from '../../sum.js';
 import { at } from '../calendar.js';
 import { operates, UNLIMITED, type HydroPlant } from '../system.js';
-import type { Part } from './parts.js';
-import { weightedMean } from './series.js';
+import { weightedMean, type Part } from './parts.js';
 
 /** `[year][plant]`, in one calendar month. */
 type NaturalFlows = readonly (readonly number[])[];

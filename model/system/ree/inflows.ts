@@ -3,8 +3,7 @@ import type { History, InflowRecord, StatedInflows } from '../../inflows/record.
 import { seasonOf } from '../calendar.js';
 import { cascadeOf, sumUpstream } from '../cascade.js';
 import type { System } from '../system.js';
-import type { Part } from './parts.js';
-import { dot, weightedMean } from './series.js';
+import { dot, weightedMean, type Part } from './parts.js';
 
 const energyInflows = (parts: readonly Part[], plantM3s: ArrayLike<number>) =>
   parts.map(({ inflowMwPerM3s }) => dot(inflowMwPerM3s, plantM3s));

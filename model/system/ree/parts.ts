@@ -9,7 +9,7 @@
  */
 import { InputError } from '../../input-error.js';
 import { sum } from '../../sum.js';
-import { at } from '../calendar.js';
+import { at, type Monthly } from '../calendar.js';
 import { cascadeOf, sumDownstream, sumUpstream, type Cascade } from '../cascade.js';
 import { isReservoir, type HydroPlant, type Ree, type System } from '../system.js';
 
@@ -89,4 +89,36 @@ function groupsOf(system: System, by: Grouping): readonly Ree[] {
     );
   }
   return system.rees;
+}
+
+// Sums and means over plants, month by month, from which the parts' data are made.
+
+export const dot = (weights: readonly number[], values: ArrayLike<number>) =>
+  weights.reduce((total, weight, i) => total + weight * values[i], 0);
+
+export const sumRows = (rows: readonly (readonly number[])[]) => rows[0].map((_, i) => sum(rows.map((row) => row[i])));
+
+/** The plain mean when there is no weight at all. */
+export function weightedMean(values: readonly number[], weights: readonly number[]): number {
+  const total = sum(weights);
+  return total > 0 ? dot(weights, values) / total : sum(values) / values.length;
+}
+
+/** A constant comes out as one value. */
+export function monthly(months: number, valueAt: (t: number) => number): Monthly {
+  const values = Array.from({ length: months }, (_, t) => valueAt(t));
+  return values.every((value) => value === values[0]) ? [values[0]] : values;
+}
+
+/** Enough months for the last twelve to repeat for ever, in everything that aggregation reads. */
+export function monthsUntilPeriodic({ hydros, penalties, powerLimits, storageFloors, blockShares }: System): number {
+  const holders = [
+    { blockShares },
+    penalties,
+    ...hydros.flatMap((plant) => [plant, plant.penalties ?? {}]),
+    ...powerLimits,
+    ...storageFloors.flatMap(({ reservoirs }) => reservoirs),
+  ];
+  const lengths = holders.flatMap((holder) => Object.values(holder).filter(Array.isArray)).map(({ length }) => length);
+  return 12 + Math.max(...lengths, ...hydros.map(({ operatesFrom }) => operatesFrom ?? 0));
 }

@@ -4,8 +4,7 @@ import { at } from '../calendar.js';
 import { indexByCode } from '../cascade.js';
 import type { PowerLimit, System } from '../system.js';
 import { capacityMw } from './generation.js';
-import type { Part } from './parts.js';
-import { dot } from './series.js';
+import { dot, type Part } from './parts.js';
 
 export interface SortedLimits {
   /** In terms of the equivalent plants, with the same meaning. */
@@ -35,7 +34,7 @@ function isCeilingOnPlants({ links, hydros, minMw }: PowerLimit): boolean {
   return links.length === 0 && hydros.every(({ weight }) => weight > 0) && !minMw?.flat().some((mw) => mw > 0);
 }
 
-/** By real plant. The plants under a ceiling give up the same share, to meet it on average over the blocks. */
+/** By real plant. The plants under a ceiling give up the same fraction, to meet it on average over the blocks. */
 export function deratedCapacitiesMw(system: System, derating: readonly PowerLimit[], t: number): number[] {
   const indexOf = indexByCode(system.hydros);
   const capacities = system.hydros.map((plant) => capacityMw(plant, t));
@@ -44,8 +43,8 @@ export function deratedCapacitiesMw(system: System, derating: readonly PowerLimi
     if (!maxMw || fullMw === 0) continue;
     const allowedMw = at(maxMw, t).map((mw) => Math.max(0, Math.min(mw, fullMw)));
     if (allowedMw.every((mw) => mw === fullMw)) continue;
-    const share = dot(at(system.blockShares, t), allowedMw) / fullMw;
-    for (const { plant } of hydros) capacities[indexOf(plant)] *= share;
+    const fraction = dot(at(system.blockShares, t), allowedMw) / fullMw;
+    for (const { plant } of hydros) capacities[indexOf(plant)] *= fraction;
   }
   return capacities;
 }

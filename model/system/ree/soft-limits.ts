@@ -9,8 +9,7 @@ import {
   type PlantPenalties,
   type System,
 } from '../system.js';
-import type { Part } from './parts.js';
-import { dot, monthly, sumRows, weightedMean } from './series.js';
+import { dot, monthly, sumRows, weightedMean, type Part } from './parts.js';
 
 /** A limit as the real plants have it, and how a unit of it counts in the equivalent plant. */
 interface RealLimit {

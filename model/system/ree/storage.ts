@@ -4,8 +4,7 @@ import { at, type Monthly } from '../calendar.js';
 import { cascadeOf, indexByCode, sumDownstream } from '../cascade.js';
 import { isReservoir, operates, type HydroPlant, type StorageFloor, type System } from '../system.js';
 import { productivityOf } from './generation.js';
-import type { Part } from './parts.js';
-import { dot, monthly, sumRows } from './series.js';
+import { dot, monthly, sumRows, type Part } from './parts.js';
 import { softLimit } from './soft-limits.js';
 
 /** `[t][part][plant]`: equivalent volume per useful hm³. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { readScenarios } from '../../../data/case/inflows.js';
 import { parseCase } from '../../../data/case/read.js';
-import { readScenarios } from '../../../data/case/scenarios.js';
 import { small } from './cases.js';
 
 const read = (csv: string) => readScenarios('mine.csv', Buffer.from(csv), parseCase(small()).system);

@@ -3,9 +3,8 @@ import { exampleCase } from '../../../../data/example/example.js';
 import { sum } from '../../../../model/sum.js';
 import { at } from '../../../../model/system/calendar.js';
 import { inflowEnergyMw, storedEnergyMwMonth } from '../../../../model/system/energy.js';
-import { aggregate } from '../../../../model/system/ree/aggregate.js';
-import { inflowMap, storageMap } from '../../../../model/system/ree/maps.js';
-import { dot } from '../../../../model/system/ree/series.js';
+import { aggregate, inflowMap, storageMap } from '../../../../model/system/ree/aggregate.js';
+import { dot } from '../../../../model/system/ree/parts.js';
 import { losslessCase } from './lossless.js';
 
 const near = (rows) => rows.map((row) => row.map((value) => expect.closeTo(value, 12)));

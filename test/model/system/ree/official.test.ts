@@ -1,9 +1,8 @@
 import { beforeAll, expect, test } from 'vitest';
 import { at, formatMonth } from '../../../../model/system/calendar.js';
 import { storedEnergyMwMonth } from '../../../../model/system/energy.js';
-import { aggregate } from '../../../../model/system/ree/aggregate.js';
-import { storageMap } from '../../../../model/system/ree/maps.js';
-import { dot } from '../../../../model/system/ree/series.js';
+import { aggregate, storageMap } from '../../../../model/system/ree/aggregate.js';
+import { dot } from '../../../../model/system/ree/parts.js';
 import { FIRST_MONTH, readOfficialDeck, readTable, sum, withCode } from '../../../data/newave/official.js';
 import { describeWithReference } from '../../../reference.js';
 

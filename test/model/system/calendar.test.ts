@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { at } from '../../../model/system/calendar.js';
-import { delayed, zipMonthly } from '../../../model/system/monthly.js';
+import { at, delayed, zipMonthly } from '../../../model/system/calendar.js';
 
 const series = fc.array(fc.integer(), { minLength: 1, maxLength: 30, size: 'max' });
 

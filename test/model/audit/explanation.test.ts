@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { parseCase } from '../../data/case/read.js';
-import { explainDispatch } from '../../model/audit/explanation.js';
-import { residualsOf } from '../../model/audit/residuals.js';
-import { riversOf } from '../../model/audit/rivers.js';
-import { lpForCuts } from '../../model/future-cost/cuts/guide.js';
-import { operationOf } from '../../model/stage/operation.js';
-import { StageSolver } from '../../model/stage/solver.js';
-import { initialCarried } from '../../model/state.js';
+import { parseCase } from '../../../data/case/read.js';
+import { residualsOf } from '../../../model/audit/dispatch.js';
+import { explainDispatch } from '../../../model/audit/explanation.js';
+import { riversOf } from '../../../model/audit/hydros.js';
+import { lpForCuts } from '../../../model/future-cost/cuts/guide.js';
+import { operationOf } from '../../../model/stage/operation.js';
+import { StageSolver } from '../../../model/stage/solver.js';
+import { initialCarried } from '../../../model/state.js';
 
 const solver = await StageSolver.create();
 

@@ -1,7 +1,13 @@
-/** Hydro plants, and the canals and pumps between their lakes. */
+/** Hydro and thermal plants, and the canals and pumps between lakes. */
+import { zipMonthly } from '../../model/system/calendar.js';
 import { cascadeOf } from '../../model/system/cascade.js';
-import { zipMonthly } from '../../model/system/monthly.js';
-import { UNLIMITED, type Hydraulics, type HydroPlant, type Transfer } from '../../model/system/system.js';
+import {
+  UNLIMITED,
+  type Hydraulics,
+  type HydroPlant,
+  type ThermalPlant,
+  type Transfer,
+} from '../../model/system/system.js';
 import { each, field, refuse, refuseFalling, within } from './mistake.js';
 import { readPlantPenalties } from './penalties.js';
 import { MAX_MAGNITUDE, type CaseEntries } from './schema.js';
@@ -118,5 +124,35 @@ export function readTransfers(entries: CaseEntries['transfers'], scope: Scope): 
       maxFlowM3s: field(entry, 'maxFlowM3s', scope.monthly(LIMIT)),
       pump: field(entry, 'pump', (pump) => ({ submarket: scope.homeOf(pump), mwPerM3s: pump.mwPerM3s })),
     };
+  });
+}
+
+export function readThermals(entries: CaseEntries['thermals'], scope: Scope): ThermalPlant[] {
+  const { firstMonth, monthly, blocks } = scope;
+  return each(entries, (entry, index) => {
+    const plant = {
+      ...scope.named.thermals[index],
+      submarket: scope.homeOf(entry),
+      minMw: field(entry, 'minMw', monthly(AMOUNT)),
+      maxMw: field(entry, 'maxMw', monthly(LIMIT)),
+      costPerMwh: field(entry, 'costPerMwh', monthly(AMOUNT)),
+      costSteps: field(entry, 'costSteps', (steps) => {
+        refuseFalling(steps, 'aboveMw');
+        return each(steps, (step) => ({ ...step, costPerMwh: field(step, 'costPerMwh', monthly(AMOUNT)) }));
+      }),
+      committedMw: field(entry, 'committedMw', (months) =>
+        each(months, (mw) => {
+          if (!Array.isArray(mw)) return Array<number>(blocks).fill(mw);
+          return mw.length === blocks ? mw : refuse([], `Expected ${blocks} values, one for each load block.`);
+        }),
+      ),
+    };
+    refuseAbove('minMw', plant.minMw, 'maxMw', plant.maxMw, firstMonth);
+    plant.costSteps?.forEach((step, position, steps) => {
+      const before = position === 0 ? plant : steps[position - 1];
+      const path = position === 0 ? ['costPerMwh'] : ['costSteps', position - 1, 'costPerMwh'];
+      refuseAbove(path, before.costPerMwh, 'the cost of the next step', step.costPerMwh, firstMonth);
+    });
+    return plant;
   });
 }
