@@ -2,14 +2,12 @@
 import type { CarriedLayout } from '../state.js';
 import type { System } from '../system/system.js';
 import { ACCOUNTS, StageBuilder, type SoftLimit } from './builder.js';
+import { addPlantLimits, addStorageFloors } from './constraints/floors.js';
 import { addGeneration } from './constraints/generation.js';
-import { addLinks } from './constraints/links.js';
-import { addPlantLimits } from './constraints/plant-limits.js';
+import { addLinks, addTransfers } from './constraints/links.js';
 import { addPowerLimits } from './constraints/power-limits.js';
 import { addPowerBalances } from './constraints/power.js';
-import { addStorageFloors } from './constraints/storage-floors.js';
 import { addThermals, mustRunCost } from './constraints/thermals.js';
-import { addTransfers } from './constraints/transfers.js';
 import { addWater, type PlantWater } from './constraints/water.js';
 import { constant, sum, times, ZERO, type Expr } from './expression.js';
 import { highestPricePerMwh } from './prices.js';

@@ -4,8 +4,7 @@ import { nameOf, type StageBuilder } from '../builder.js';
 import { minus, plus, sum, ZERO, type Expr } from '../expression.js';
 import { prohibitivePerMwh } from '../prices.js';
 import type { Generation } from './generation.js';
-import type { LinkFlow } from './links.js';
-import type { Transfers } from './transfers.js';
+import type { LinkFlow, Transfers } from './links.js';
 
 export interface Supply {
   /** By plant or link, and block. */

@@ -9,8 +9,8 @@ import { balancesOverMonth, stores, type HydroPlant } from '../../system/system.
 import { nameOf, type StageBuilder } from '../builder.js';
 import { constant, minus, plus, sum, times, ZERO, type Expr } from '../expression.js';
 import { planesInUse } from '../idle-flow.js';
+import type { Transfers } from './links.js';
 import { addLocalWater, type LocalWater } from './losses.js';
-import type { Transfers } from './transfers.js';
 import { addRelease, alwaysTurbines } from './turbines.js';
 
 export interface PlantWater extends LocalWater {
