@@ -60,6 +60,7 @@ const PLACEHOLDERS: Partial<Record<string, string>> = {
   out: 'folder',
   simulation: 'name',
   series: 'years',
+  history: 'from-to',
   initialStorageShare: 'share',
   delayMonths: 'plant=n,…',
 };

@@ -11,7 +11,7 @@ import { addFlags, flagsOf } from './flags.js';
 type Keys = readonly (keyof SettingsRequest)[];
 
 export const DECK: Keys = ['publication', 'hydraulics'];
-const INFLOWS: Keys = ['inflowModel', 'shares', 'grouping', 'maxOrder', 'annualTerm'];
+const INFLOWS: Keys = ['inflowModel', 'shares', 'grouping', 'maxOrder', 'annualTerm', 'history'];
 const SYSTEM: Keys = [
   'stages',
   'postStudy',

@@ -11,7 +11,7 @@ import type {
 import { sha256 } from '../../data/store/files.js';
 import type { Ref } from '../../data/store/store.js';
 import { historicalSeries, usableYears } from '../../model/inflows/history.js';
-import type { InflowModelName } from '../../model/inflows/options.js';
+import { defaultOptions, type InflowModelName, type InflowOptions } from '../../model/inflows/options.js';
 import type { Case } from '../../model/system/case.js';
 import type { Context } from '../context.js';
 import type { SimulationInput } from './steps.js';
@@ -21,6 +21,13 @@ const MOST_IN_FULL_DETAIL = 200;
 
 /** The Box-Jenkins and dependent models choose their order as PAR(p) does. */
 const SCENARIO_MODEL_ORDER = 6;
+
+/** For a model that only draws series. It keeps the run's basins and years. */
+function scenarioOptions(model: InflowModelName, own: InflowOptions, study: Case): InflowOptions {
+  if (model === 'regional' || (model === 'positive' && own.model === 'regional'))
+    return { ...own, ...defaultOptions(model, study), grouping: own.grouping };
+  return { ...own, model, maxOrder: SCENARIO_MODEL_ORDER, annualTerm: false };
+}
 
 export async function chooseScenarios(
   context: Context,
@@ -36,17 +43,17 @@ export async function chooseScenarios(
     return { place: { folder }, outcome, source, scenarios, guideWeight, detail };
   };
   if (asked.kind === 'given') return from({ kind: 'given', file: asked.file }, asked.count);
+  const study = await reader.json<Case>(store, models.study);
   if (asked.kind === 'synthetic') {
     const { inflows } = run.settings;
     const fit = (model: InflowModelName) => {
-      const options = { ...inflows, model, maxOrder: SCENARIO_MODEL_ORDER, annualTerm: false };
+      const options = scenarioOptions(model, inflows, study);
       return store.ensure(modelFile(model), (path) => compute('fitModel', { study: models.study, options, path }));
     };
     const model = asked.model && asked.model !== inflows.model ? await fit(asked.model) : undefined;
     return from({ kind: 'synthetic', key: [asked.seed, 'simulation'], model }, asked.count);
   }
 
-  const study = await reader.json<Case>(store, models.study);
   const { inflowModel } = await reader.json<ModelRecord>(store, models.plants);
   const { horizon } = await reader.problem(store, (await store.readJson<TrainingOutcome>(outcome)).problem);
   const series = usableYears(study, horizon.stages).map((year): StoredScenario => {

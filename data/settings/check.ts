@@ -1,3 +1,4 @@
+import { checkInflowOptions } from '../../model/inflows/fit.js';
 import { usableYears } from '../../model/inflows/history.js';
 import { assertTrainable } from '../../model/inflows/model.js';
 import { InputError } from '../../model/input-error.js';
@@ -11,6 +12,7 @@ const MOST_TRAININGS_IN_A_STUDY = 2000;
 export function checkSettings(command: Command, settings: Settings, study: Case): void {
   const { inflows, roll, hasTerminalValue, stages, postStudy } = settings;
   if (command !== 'inflows' && !study.inflows.stated) assertTrainable({ kind: inflows.model });
+  checkInflowOptions(inflows, study.inflows);
   if (command === 'inflows' && !study.inflows.history) {
     throw new InputError('The case has no inflow history to compare its model with. Give it one.');
   }

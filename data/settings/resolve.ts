@@ -1,9 +1,10 @@
 /** From what the user asked, the preset and the case, to every setting that a run depends on. */
 import type { PolicyName } from '../../model/future-cost/kinds.js';
 import { assignPlants } from '../../model/inflows/basins.js';
-import { driestYear } from '../../model/inflows/driest.js';
+import { driestYear } from '../../model/inflows/history.js';
 import {
   DEFAULT_INFLOW_OPTIONS,
+  defaultOptions,
   DEFAULT_SAMPLING,
   type InflowOptions,
   type Sampling,
@@ -93,11 +94,9 @@ export interface RollSettings {
 
 export function resolveSettings(command: Command, request: SettingsRequest, study: Case): Settings {
   const chosen: Preset = { ...PRESETS[request.preset ?? 'quick'], ...request };
-  const { system, inflows, asks } = study;
+  const { system, inflows } = study;
   const stages = chosen.stages ?? Math.min(DEFAULT_STAGES, system.studyMonths);
   const wholeCase = command !== 'roll' && !request.preset && !request.stages && !request.terminalRun;
-  const { model, shares, grouping, maxOrder, annualTerm } = DEFAULT_INFLOW_OPTIONS;
-  const inflowModel = chosen.inflowModel ?? model;
   // What pays on a real system would keep a small case from its exact optimum, or only slow it.
   const isLarge = study.source !== 'native' && chosen.paths !== 'all';
   const stop = stopRuleOf(command, request, chosen);
@@ -112,13 +111,7 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     negativeInflows: chosen.negativeInflows ?? 'keep',
     cvar: chosen.cvar,
     cvarFirstMonth: chosen.cvarFirstMonth ?? false,
-    inflows: {
-      model: inflowModel,
-      shares: chosen.shares ?? shares,
-      grouping: chosen.grouping ?? grouping,
-      maxOrder: chosen.maxOrder ?? (inflowModel === model ? maxOrder : (asks?.maxOrder ?? 6)),
-      annualTerm: chosen.annualTerm ?? (!inflowModel.startsWith('lognormal') && (asks?.annualTerm ?? annualTerm)),
-    },
+    inflows: inflowOptionsOf(chosen, study),
     basins: basinsOf(chosen, study),
     stages,
     postStudy: chosen.postStudy ?? (wholeCase ? system.studyMonths + system.postStudyMonths - stages : 0),
@@ -138,6 +131,19 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     scenarios: command === 'inflows' ? (request.scenarios ?? 2000) : chosen.scenarios,
     ...(command === 'roll' && rollOf(request, chosen, study, stages, stop)),
     ...(command === 'quality' && { quality: qualityOf(chosen, stop) }),
+  };
+}
+
+function inflowOptionsOf(chosen: Preset, study: Case): InflowOptions {
+  const usual = defaultOptions(chosen.inflowModel ?? DEFAULT_INFLOW_OPTIONS.model, study);
+  const [from, to] = chosen.history?.split('-').map(Number) ?? [];
+  return {
+    model: usual.model,
+    shares: chosen.shares ?? usual.shares,
+    grouping: chosen.grouping ?? usual.grouping,
+    maxOrder: chosen.maxOrder ?? usual.maxOrder,
+    annualTerm: chosen.annualTerm ?? usual.annualTerm,
+    ...(chosen.history !== undefined && { history: { from, to } }),
   };
 }
 

@@ -74,6 +74,10 @@ export const settingsSchema = z
     basins: basinsSchema.describe("your own basins, each with its plants' names or codes"),
     maxOrder: count(MAX_ORDER, 0).describe('the longest inflow lag, in months'),
     annualTerm: z.boolean().describe('add the annual term of PAR(p)-A'),
+    history: z
+      .string()
+      .regex(/^\d{4}-\d{4}$/, 'Write the first and the last year, as in 1970-2020.')
+      .describe('the years to fit the inflow model on, such as 1970-2020'),
     sampling: z.enum(SAMPLINGS).describe('how openings are drawn'),
     openings: oneOrMore(count(MAX_OPENINGS)).describe('inflow outcomes in each month of the tree'),
 

@@ -1,13 +1,14 @@
 /** Which plants are modelled together, and the history of each group. */
 import { InputError } from '../input-error.js';
-import { countOf, minimum } from '../statistics/moments.js';
-import { cascadeOf } from '../system/cascade.js';
+import { countOf, deviation, mean, minimum } from '../statistics/moments.js';
+import { sum } from '../sum.js';
+import { cascadeOf, sumUpstream } from '../system/cascade.js';
 import type { HydroPlant } from '../system/system.js';
 import { nameSeasons, SEASONS, seriesOf, yearly, type Series } from './periodic.js';
 import type { Basin, History } from './record.js';
 
 /** A skewness needs three values. */
-const LEAST_YEARS = 3;
+export const LEAST_YEARS = 3;
 
 export interface BasinHistory {
   readonly name: string;
@@ -56,7 +57,7 @@ export function plantsIn(basinOf: readonly number[], basin: number): number[] {
 }
 
 export function totalOf(history: History, plants: readonly number[]): Series {
-  return seriesOf(history, (flowOf) => plants.reduce((sum, plant) => sum + flowOf(plant), 0));
+  return seriesOf(history, (flowOf) => sum(plants.map(flowOf)));
 }
 
 export function basinHistory(history: History, name: string, plants: readonly number[]): BasinHistory {
@@ -80,4 +81,49 @@ export function basinHistory(history: History, name: string, plants: readonly nu
 export function shiftM3s(series: Series): number {
   const least = minimum(series);
   return least > 0 ? 0 : 1 - least;
+}
+
+/** 0, unless losses are so much a part of the month that no positive flow could stand for it. */
+export function lossFloorM3s(series: Series, season: number): number {
+  const flows = yearly(series, season);
+  const [least, spread] = [minimum(flows), deviation(flows)];
+  return least >= 0 || mean(flows) > spread ? 0 : least - spread;
+}
+
+/** The calendar months in which a series often loses water. */
+export function losingSeasons(series: Series): number[] {
+  return SEASONS.filter((season) => lossFloorM3s(series, season) < 0);
+}
+
+/**
+ * A basin that loses water takes it from those above. Drawn apart from them it would sometimes take more than they send,
+ * so it joins the one that sends the most, until it loses no more or nothing lies above it.
+ */
+export function withLossesJoined(
+  hydros: readonly HydroPlant[],
+  history: History,
+  given: readonly Basin[],
+  note: (text: string) => void,
+): readonly Basin[] {
+  const cascade = cascadeOf(hydros);
+  const basinOf = assignPlants(hydros, given);
+  const naturalM3s = sumUpstream(
+    cascade,
+    hydros.map((_, plant) => mean(totalOf(history, [plant]))),
+  );
+  for (const plant of cascade.headwatersFirst) {
+    for (;;) {
+      const basin = basinOf[plant];
+      const plants = plantsIn(basinOf, basin);
+      const feeders = plants.flatMap((own) => cascade.upstream[own]).filter((above) => basinOf[above] !== basin);
+      if (feeders.length === 0 || losingSeasons(totalOf(history, plants)).length === 0) break;
+      const joined = basinOf[feeders.reduce((a, b) => (naturalM3s[b] > naturalM3s[a] ? b : a))];
+      note(`${given[basin].name}: it often loses water that ${given[joined].name} sends it, so they are one series.`);
+      for (const own of plants) basinOf[own] = joined;
+    }
+  }
+  return given.flatMap(({ name, plants }, basin) => {
+    const codes = plantsIn(basinOf, basin).map((plant) => hydros[plant].code);
+    return codes.length > 0 ? [{ name, plants: [...new Set([...plants, ...codes])] }] : [];
+  });
 }

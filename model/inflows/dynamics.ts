@@ -4,6 +4,8 @@
  *   basin inflow = additive[opening, basin] + multiplier[opening, basin] · Σ_k coefficient[k, basin] · lag[k, basin]
  *   plant inflow = offset[plant] + share[plant] · its basin's inflow
  *
+ * In the regional model the sum also takes in lags of the basin's neighbours, and each opening has shares of its own.
+ *
  * A basin's inflow is the plain sum of its plants' incremental inflows, in m³/s. Lags are laid out newest month first:
  * `lags[k * basins + basin]` is the inflow k + 1 months ago. Coefficients have the same layout.
  */
@@ -17,13 +19,21 @@ export interface InflowDynamics {
   readonly basinOf: Int32Array;
   readonly share: Float64Array;
   readonly offset: Float64Array;
+  /** Further terms of the basins' sums, each on the lag at position `lag`. */
+  readonly neighbours?: readonly { readonly basin: number; readonly lag: number; readonly coefficient: number }[];
+  /** The shares and offsets that openings choose among. `share` and `offset` are then their means. */
+  readonly analogs?: readonly { readonly share: Float64Array; readonly offset: Float64Array }[];
+  /** The least inflow of each basin in this month, followed by the least of each lag. */
+  readonly floor?: Float64Array;
 }
 
-/** One month of a scenario tree. `additive` and `multiplier` are indexed `opening * basins + basin`. */
+/** One month of a scenario tree. All but `probability` are indexed `opening * basins + basin`. */
 export interface Openings {
   readonly probability: Float64Array;
   readonly additive: Float64Array;
   readonly multiplier: Float64Array;
+  /** Positions in the dynamics' `analogs`. */
+  readonly analog?: Int32Array;
 }
 
 /** One month's inflows. Observed plant inflows need not be their basins' shares. */
@@ -39,10 +49,11 @@ export function basinInflows(
   opening: number,
   lags: Float64Array,
 ): Float64Array {
-  const { basins, order, coefficient } = dynamics;
+  const { basins, order, coefficient, neighbours = [] } = dynamics;
   const inflows = new Float64Array(basins);
+  for (const term of neighbours) inflows[term.basin] += term.coefficient * lags[term.lag];
   for (let basin = 0; basin < basins; basin++) {
-    let remembered = 0;
+    let remembered = inflows[basin];
     for (let i = basin; i < order * basins; i += basins) remembered += coefficient[i] * lags[i];
     const cell = opening * basins + basin;
     inflows[basin] = openings.additive[cell] + openings.multiplier[cell] * remembered;
@@ -50,7 +61,46 @@ export function basinInflows(
   return inflows;
 }
 
-/** Shares basin inflows out to the plants. */
+/** The shares and offsets, by plant, that hold for `basin` in one opening. */
+export function sharesIn(dynamics: InflowDynamics, { analog }: Openings, opening: number, basin: number) {
+  return analog && dynamics.analogs ? dynamics.analogs[analog[opening * dynamics.basins + basin]] : dynamics;
+}
+
+/** The inflows of basins and plants in one opening. */
+export function openingInflow(
+  dynamics: InflowDynamics,
+  openings: Openings,
+  opening: number,
+  lags: Float64Array,
+): Inflow {
+  const { basinOf } = dynamics;
+  const basinM3s = basinInflows(dynamics, openings, opening, lags);
+  const plantM3s = new Float64Array(basinOf.length);
+  let shares: ReturnType<typeof sharesIn> = dynamics;
+  for (let plant = 0, last = -1; plant < basinOf.length; plant++) {
+    const basin = basinOf[plant];
+    if (basin !== last) shares = sharesIn(dynamics, openings, opening, (last = basin));
+    plantM3s[plant] = shares.offset[plant] + shares.share[plant] * basinM3s[basin];
+  }
+  return { plantM3s, basinM3s };
+}
+
+/**
+ * Natural flows are non-negative as long as no lag is under its floor, and the model draws none that is. An observed
+ * month can be drier, and is then remembered as the floor.
+ */
+export function flooredLags({ basins, floor }: InflowDynamics, lags: Float64Array): Float64Array {
+  return floor ? lags.map((lag, i) => Math.max(lag, floor[basins + i])) : lags;
+}
+
+/** Observed plant inflows, as the model goes on from them: see `flooredLags`. */
+export function knownInflow(dynamics: InflowDynamics, plantM3s: ArrayLike<number>): Inflow {
+  const { floor } = dynamics;
+  const observed = observedInflow(dynamics, plantM3s);
+  return floor ? { ...observed, basinM3s: observed.basinM3s.map((flow, i) => Math.max(flow, floor[i])) } : observed;
+}
+
+/** Shares basin inflows out to the plants, by the month's mean shares. */
 export function sharedInflow(
   dynamics: Pick<InflowDynamics, 'basinOf' | 'share' | 'offset'>,
   basinM3s: Float64Array,

@@ -1,27 +1,25 @@
+/** From a case and the options to an inflow model. */
 import { InputError } from '../input-error.js';
 import { dot } from '../statistics/least-squares.js';
 import { countOf, mean } from '../statistics/moments.js';
-import { formatMonth, seasonOf } from '../system/calendar.js';
-import { accumulatedProductivity, cascadeOf } from '../system/cascade.js';
-import {
-  assignPlants,
-  basinHistory,
-  basinPerPlant,
-  basinPerRiverMouth,
-  plantsIn,
-  type BasinHistory,
-} from './basins.js';
-import { loadingsOf } from './loadings.js';
+import { sum } from '../sum.js';
+import { formatMonth, seasonOf, yearOf } from '../system/calendar.js';
+import { accumulatedProductivity, cascadeOf, type Cascade } from '../system/cascade.js';
+import { stationarityNote, yearlyPersistence, type Memory } from './autoregression.js';
+import { assignPlants, basinHistory, basinPerPlant, basinPerRiverMouth, losingSeasons, plantsIn } from './basins.js';
+import { LEAST_YEARS, totalOf, withLossesJoined, type BasinHistory } from './basins.js';
+import type { FittedLaws, Law } from './law.js';
 import type { InflowModel, InflowStudy, SeasonModel } from './model.js';
+import { loadingsOf } from './noise.js';
 import { MAX_ORDER, type InflowOptions } from './options.js';
-import { seasonBefore, SEASONS, yearly } from './periodic.js';
+import { nameSeasons, seasonBefore, SEASONS, seriesOf, yearly } from './periodic.js';
 import { fitPositiveModel } from './positive.js';
-import type { Basin, History } from './record.js';
-import { fitShares } from './shares.js';
+import { historyToFit, type Basin, type History, type InflowRecord } from './record.js';
+import { fitAnalogs, meanShares } from './regional/analogs.js';
+import { fitRegionalModel, regionalPersistence } from './regional/fit.js';
+import { fitShares, type Shares } from './shares.js';
 import { statedModel } from './stated.js';
-import { stationarityNote } from './stationarity.js';
 import { fitThesisModel } from './thesis-models.js';
-import type { Memory } from './yule-walker.js';
 
 const NO_INFLOWS = { openings: [[{ probability: 1, flowsM3s: [] }]] };
 
@@ -59,46 +57,79 @@ function affordableMemory({ name, years }: BasinHistory, options: InflowOptions,
 function recentInflows({ system, inflows }: InflowStudy, plants: readonly number[]) {
   return [inflows.firstMonthM3s, ...inflows.past].flatMap((flows, lag) => {
     const season = seasonBefore(seasonOf(system.firstMonth), lag);
-    return flows ? [{ season, flowM3s: plants.reduce((sum, plant) => sum + flows[plant], 0) }] : [];
+    return flows ? [{ season, flowM3s: sum(plants.map((plant) => flows[plant])) }] : [];
   });
+}
+
+/** `[basin]`, for one calendar month. */
+function analogsOf(basins: readonly BasinHistory[], cascade: Cascade, fitted: FittedLaws, season: number) {
+  const { laws, residualsM3s } = fitted;
+  if (!residualsM3s) return undefined;
+  return basins.map((basin, i) => fitAnalogs(basin, cascade, season, laws[i][season], residualsM3s(season, i)));
+}
+
+function persistencesOf(kind: InflowOptions['model'], laws: readonly (readonly Law[])[]): number[] {
+  if (kind === 'regional') return regionalPersistence(laws);
+  return laws.map((own) => yearlyPersistence(own.map(({ coefficients }) => coefficients)));
 }
 
 function fitHistory(study: InflowStudy, options: InflowOptions): InflowModel {
   const { system } = study;
-  const history = checkedHistory(study);
-  const basins = basinsOf(study, options);
-  const basinOf = assignPlants(system.hydros, basins);
+  const kind = options.model;
+  const whole = checkedHistory(study);
+  const history = historyToFit(whole, options);
   const notes: string[] = [];
   const note = (text: string) => void notes.push(text);
+  const isPositive = kind === 'regional' || kind === 'positive';
+  const asked = basinsOf(study, options);
+  const basins = isPositive ? withLossesJoined(system.hydros, history, asked, note) : asked;
+  const basinOf = assignPlants(system.hydros, basins);
 
+  const chosenYears = historyToFit(whole, { history: options.history });
   const tasks = basins.map(({ name }, index) => {
     const basin = basinHistory(history, name, plantsIn(basinOf, index));
-    const gaps = history.flowsM3s.length - countOf(basin.total);
+    const gaps = chosenYears.flowsM3s.length - countOf(totalOf(chosenYears, basin.plants));
     if (gaps > 0) note(`${name}: ${gaps} month(s) of the history have a gap and are left out of the fit.`);
     return { ...basin, memory: affordableMemory(basin, options, note), recent: recentInflows(study, basin.plants) };
   });
   const cascade = cascadeOf(system.hydros);
-  const shares = tasks.map((basin) => fitShares(basin, options.shares, cascade, note));
+  // These serve the basins and months that have no analogs, and weigh the basins in the fit.
+  const rule = options.shares === 'historical' ? 'unshifted' : options.shares;
+  const hasAnalogs = options.shares === 'historical' && kind === 'regional';
+  const shares = tasks.map((basin) => fitShares(basin, rule, cascade, hasAnalogs ? () => undefined : note));
+  const weighing = hasAnalogs ? tasks.map((basin) => fitShares(basin, 'regression', cascade, note)) : shares;
   const productivity = accumulatedProductivity(system, 0);
   const mwPerM3s = SEASONS.map((season) =>
     tasks.map(({ plants }, basin) =>
       dot(
-        shares[basin][season].share,
+        weighing[basin][season].share,
         plants.map((plant) => productivity[plant]),
       ),
     ),
   );
+  for (const { name, total } of isPositive ? tasks : []) {
+    const losing = losingSeasons(total);
+    if (losing.length > 0)
+      note(`${name}: it often loses water in ${nameSeasons(losing)}, so its inflow can be negative there.`);
+  }
 
-  const { laws, noiseCorrelation } =
-    options.model === 'positive'
-      ? fitPositiveModel(tasks, mwPerM3s, note)
-      : fitThesisModel(options.model, tasks, options.shares, note);
-  const coefficients = laws.map((own) => own.map((law) => law.coefficients));
-  notes.push(...basins.flatMap(({ name }, basin) => stationarityNote(name, coefficients[basin]) ?? []));
+  const energyMw = () => seriesOf(history, (flowOf) => sum(productivity.map((mw, plant) => mw * flowOf(plant))));
+  const fitted =
+    kind === 'regional'
+      ? fitRegionalModel(tasks, { seriesMw: energyMw(), mwPerM3s })
+      : kind === 'positive'
+        ? fitPositiveModel(tasks, mwPerM3s)
+        : fitThesisModel(kind, tasks, rule, note);
+  const { laws, noiseCorrelation } = fitted;
+  notes.push(...persistencesOf(kind, laws).flatMap((kept, basin) => stationarityNote(basins[basin].name, kept) ?? []));
 
   const seasons = SEASONS.map((season): SeasonModel => {
-    const byPlant = (field: 'share' | 'offsetM3s') =>
-      basinOf.map((basin, plant) => shares[basin][season][field][tasks[basin].plants.indexOf(plant)]);
+    const analogs = hasAnalogs ? analogsOf(tasks, cascade, fitted, season) : undefined;
+    const byBasin = shares.map((own, basin): Shares =>
+      analogs?.[basin].length ? meanShares(analogs[basin]) : own[season],
+    );
+    const byPlant = (field: keyof Shares) =>
+      basinOf.map((basin, plant) => byBasin[basin][field][tasks[basin].plants.indexOf(plant)]);
     const noiseMw = laws.map((own, basin) => own[season].deviation * mwPerM3s[season][basin]);
     return {
       laws: laws.map((own) => own[season]),
@@ -106,17 +137,36 @@ function fitHistory(study: InflowStudy, options: InflowOptions): InflowModel {
       noiseMw,
       share: byPlant('share'),
       offsetM3s: byPlant('offsetM3s'),
+      ...(analogs && { analogs }),
     };
   });
+  const lines = laws.flat().flatMap((law) => [law, ...(law.neighbours ?? [])]);
   return {
-    kind: options.model,
+    kind,
     basins,
     basinOf,
-    order: Math.max(...coefficients.flat().map(({ length }) => length)),
+    order: lines.reduce((most, { coefficients }) => Math.max(most, coefficients.length), 0),
     meanM3s: SEASONS.map((season) => tasks.map(({ total }) => mean(yearly(total, season)))),
     notes,
     seasons,
   };
+}
+
+/** Refuses options that do not go together, or that ask for years which the history lacks. */
+export function checkInflowOptions(options: InflowOptions, { history, stated }: InflowRecord): void {
+  if (options.shares === 'historical' && options.model !== 'regional')
+    throw new InputError(
+      `--shares historical needs the regional inflow model. With ${options.model}, use unshifted, shifted or regression.`,
+    );
+  if (!options.history) return;
+  const { from, to } = options.history;
+  const refuse = (cause: string) => new InputError(`--history ${from}-${to}: ${cause}`);
+  if (stated || !history) throw refuse('the case states its inflows, so no model is fitted. Leave it out.');
+  const [first, last] = [history.firstMonth, history.firstMonth + history.flowsM3s.length - 1].map(yearOf);
+  if (to < from) throw refuse('the years are the wrong way round. Give the earlier first.');
+  if (from < first || to > last)
+    throw refuse(`the inflow history runs from ${first} to ${last}. Give years within it.`);
+  if (to - from + 1 < LEAST_YEARS) throw refuse(`a fit needs at least ${LEAST_YEARS} years. Give more.`);
 }
 
 /** The model that the case states, or else the one that `options` name, fitted to its history. */

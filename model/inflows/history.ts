@@ -1,6 +1,8 @@
 /** Stretches of the history, laid on the study's calendar. */
 import { InputError } from '../input-error.js';
+import { sum } from '../sum.js';
 import { formatMonth, seasonOf, yearOf, type Month } from '../system/calendar.js';
+import { inflowEnergyMw } from '../system/energy.js';
 import { observedInflow, type Inflow } from './dynamics.js';
 import { lagsFrom, type InflowModel, type InflowStudy } from './model.js';
 import type { History } from './record.js';
@@ -65,4 +67,18 @@ export function historicalSeries(
     lags: lagsFrom(model, start, (k) => flowsIn(history, start - k - 1)),
     inflows: history.flowsM3s.slice(first, first + months).map((flows) => observedInflow(grouping, flows.map(Number))),
   };
+}
+
+/** The historical series that brings the least energy in its first `months`, or in as many as the history has. */
+export function driestYear(study: InflowStudy, months: number): number {
+  const { history } = study.inflows;
+  if (!history || months === 0) throw new InputError('The case has no inflow history to roll through. Give it one.');
+  const years = usableYears(study, months);
+  if (years.length === 0) return driestYear(study, months - 1);
+  const energyMw = history.flowsM3s.map((flows) => inflowEnergyMw(study.system, 0, flows.map(Number)));
+  const totals = years.map((year) => {
+    const first = 12 * year + seasonOf(study.system.firstMonth) - history.firstMonth;
+    return sum(energyMw.slice(first, first + months).flat());
+  });
+  return years[totals.indexOf(Math.min(...totals))];
 }

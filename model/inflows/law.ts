@@ -2,6 +2,8 @@
  * One basin's inflow y in one calendar month, given its lags and a standard normal noise z. With
  * m = intercept + Σ_k coefficients[k] · lag[k] and ε(s) = exp(s·z − s²/2), a lognormal factor of mean 1:
  *
+ *   regional            y = floor + level · ε + carry · (m − level), as regional/response.ts has it, m taking in the
+ *                       neighbours' lags too
  *   positive            y = floor + ε(shape) · m
  *   par, lognormal2, 3  y = m + deviation · (ε(shape) standardised, which is z itself at shape 0)
  *   dependent           y = floor + ε(s) · |m − floor|, with the s that gives y the deviation
@@ -9,6 +11,7 @@
  */
 import type { InflowModelName } from './options.js';
 import type { Line } from './periodic.js';
+import type { Response } from './regional/response.js';
 
 export interface Law extends Line {
   /** Of the residual. */
@@ -16,6 +19,9 @@ export interface Law extends Line {
   /** The deviation of the residual's logarithm; 0 for a normal residual. */
   readonly shape: number;
   readonly floorM3s: number;
+  /** Only the regional model has these. Its `deviation` and `shape` are rough figures for the response. */
+  readonly neighbours?: readonly { readonly basin: number; readonly coefficients: readonly number[] }[];
+  readonly response?: Response;
 }
 
 /** What fitting a model to every basin gives. */
@@ -24,6 +30,8 @@ export interface FittedLaws {
   readonly laws: readonly (readonly Law[])[];
   /** Between two basins' normal noises, as estimated: it may leave ±1. */
   readonly noiseCorrelation: (season: number, a: number, b: number) => number;
+  /** Year by year, each flow less its prediction. Given by a model whose shares can come from the history. */
+  readonly residualsM3s?: (season: number, basin: number) => Float64Array;
 }
 
 export function lognormalFactor(shape: number, z: number): number {
@@ -58,7 +66,7 @@ export function logAboveFloor(flowM3s: number, floorM3s: number): number {
   return flowM3s <= floorM3s ? 0 : Math.log(flowM3s - floorM3s);
 }
 
-/** `lag(k)` is the basin's inflow k + 1 months before. */
+/** For a law with no response. `lag(k)` is the basin's inflow k + 1 months before. */
 export function drawInflow(model: InflowModelName, law: Law, lag: (k: number) => number, z: number): number {
   const { coefficients, deviation, shape, floorM3s } = law;
   let m = law.intercept;

@@ -2,11 +2,13 @@
 import { InputError } from '../input-error.js';
 import { at, seasonOf, type Month } from '../system/calendar.js';
 import type { Case } from '../system/case.js';
+import { plantsIn } from './basins.js';
 import type { InflowDynamics } from './dynamics.js';
-import type { Law } from './law.js';
+import type { SeasonNoise } from './noise.js';
 import type { InflowModelName } from './options.js';
 import { seasonBefore } from './periodic.js';
 import type { Basin, StatedInflows } from './record.js';
+import { sharesOf, type Analog } from './regional/analogs.js';
 import type { Shares } from './shares.js';
 
 export type InflowStudy = Pick<Case, 'system' | 'inflows'>;
@@ -23,12 +25,10 @@ interface AnyModel {
   readonly notes: readonly string[];
 }
 
-/** One calendar month of a fitted model. All but the shares are by basin. */
-export interface SeasonModel extends Shares {
-  readonly laws: readonly Law[];
-  readonly loadings: readonly (readonly number[])[];
-  /** The inflow energy that one deviation of the noise brings. */
-  readonly noiseMw: readonly number[];
+/** One calendar month of a fitted model. */
+export interface SeasonModel extends SeasonNoise, Shares {
+  /** `[basin][rank]`, with historical shares. The season's own shares are then their means, and serve a basin with none. */
+  readonly analogs?: readonly (readonly Analog[])[];
 }
 
 export interface FittedModel extends AnyModel {
@@ -54,7 +54,7 @@ export function assertTrainable(model: Pick<InflowModel, 'kind'>): void {
   if (reason === undefined) return;
   throw new InputError(
     `The ${model.kind} inflow model cannot train a policy: ${reason}, and cuts would not be valid. ` +
-      `Train with positive, par, lognormal2 or lognormal3, and keep ${model.kind} for simulation.`,
+      `Train with regional, positive, par, lognormal2 or lognormal3, and keep ${model.kind} for simulation.`,
   );
 }
 
@@ -76,7 +76,48 @@ export function dynamicsOf(model: InflowModel, month: Month): InflowDynamics {
     basinOf: new Int32Array(model.basinOf),
     share: season ? new Float64Array(season.share) : new Float64Array(basins).fill(1),
     offset: season ? new Float64Array(season.offsetM3s) : new Float64Array(basins),
+    ...(model.kind === 'regional' && regionalDynamics(model, seasonOf(month))),
   };
+}
+
+type RegionalDynamics = Pick<InflowDynamics, 'neighbours' | 'analogs' | 'floor'>;
+
+const regionalByModel = new WeakMap<FittedModel, RegionalDynamics[]>();
+
+/** The same month of every year reads one copy, as the analogs are large. */
+function regionalDynamics(model: FittedModel, season: number): RegionalDynamics {
+  const known = regionalByModel.get(model) ?? [];
+  regionalByModel.set(model, known);
+  const { seasons, order } = model;
+  const { laws, analogs } = seasons[season];
+  const floorsIn = (lag: number) => seasons[seasonBefore(season, lag)].laws.map(({ floorM3s }) => floorM3s);
+  return (known[season] ??= {
+    neighbours: laws.flatMap(({ neighbours = [] }, basin) =>
+      neighbours.flatMap((other) =>
+        other.coefficients.map((coefficient, k) => ({ basin, lag: k * laws.length + other.basin, coefficient })),
+      ),
+    ),
+    analogs: analogs && analogShares(model, seasons[season], analogs),
+    floor: Float64Array.from(Array.from({ length: order + 1 }, (_, lag) => floorsIn(lag)).flat()),
+  });
+}
+
+function analogShares({ basinOf }: FittedModel, season: SeasonModel, analogs: readonly (readonly Analog[])[]) {
+  const ranks = Math.max(1, ...analogs.map(({ length }) => length));
+  const byRank = Array.from({ length: ranks }, () => ({
+    share: Float64Array.from(season.share),
+    offset: Float64Array.from(season.offsetM3s),
+  }));
+  analogs.forEach((own, basin) => {
+    const plants = plantsIn(basinOf, basin);
+    own.map(sharesOf).forEach(({ share, offsetM3s }, rank) =>
+      plants.forEach((plant, i) => {
+        byRank[rank].share[plant] = share[i];
+        byRank[rank].offset[plant] = offsetM3s[i];
+      }),
+    );
+  });
+  return byRank;
 }
 
 /** The lags of `month`, from `before(k)`, the plants' inflows k + 1 months earlier. A basin that lacks one takes its mean. */

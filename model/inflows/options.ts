@@ -1,5 +1,16 @@
-export const INFLOW_MODELS = ['positive', 'par', 'lognormal2', 'lognormal3', 'box-jenkins', 'dependent'] as const;
-export const SHARE_RULES = ['shifted', 'unshifted', 'regression'] as const;
+/** The choices that a fitted inflow model follows from. docs/inflows.md describes each. */
+import type { Month } from '../system/calendar.js';
+
+export const INFLOW_MODELS = [
+  'regional',
+  'positive',
+  'par',
+  'lognormal2',
+  'lognormal3',
+  'box-jenkins',
+  'dependent',
+] as const;
+export const SHARE_RULES = ['historical', 'shifted', 'unshifted', 'regression'] as const;
 export const GROUPINGS = ['basin', 'plant'] as const;
 export const SAMPLINGS = ['monte-carlo', 'latin-hypercube', 'sobol', 'clustered'] as const;
 
@@ -11,6 +22,12 @@ export type Sampling = (typeof SAMPLINGS)[number];
 /** The longest memory of any fitted model, in months. */
 export const MAX_ORDER = 12;
 
+/** Calendar years, both included. */
+export interface Years {
+  readonly from: number;
+  readonly to: number;
+}
+
 export interface InflowOptions {
   readonly model: InflowModelName;
   /** How a basin's inflow is divided among its plants. */
@@ -20,14 +37,44 @@ export interface InflowOptions {
   readonly maxOrder: number;
   /** PAR(p)-A: the mean of the last twelve months as one more regressor. It puts twelve lags in the state. */
   readonly annualTerm: boolean;
+  /** The years to fit on. Absent: all. */
+  readonly history?: Years;
+  /** Stretches of the history that the fit must not see. */
+  readonly leftOut?: readonly { readonly firstMonth: Month; readonly months: number }[];
 }
 
 export const DEFAULT_INFLOW_OPTIONS: InflowOptions = {
-  model: 'positive',
-  shares: 'unshifted',
+  model: 'regional',
+  shares: 'historical',
   grouping: 'basin',
   maxOrder: 1,
-  annualTerm: false,
+  annualTerm: true,
 };
 
 export const DEFAULT_SAMPLING: Sampling = 'latin-hypercube';
+
+/** The order of the thesis's models when neither the user nor the case gives one. */
+const USUAL_ORDER = 6;
+
+/**
+ * The options of a model that the user says no more about. `asks` is what the case asks for. The regional model keeps the
+ * annual term whatever a deck says, since without it droughts end too soon; the other models follow the deck.
+ */
+export function defaultOptions(
+  model: InflowModelName,
+  {
+    source,
+    asks,
+  }: { readonly source: string; readonly asks?: Partial<Pick<InflowOptions, 'maxOrder' | 'annualTerm'>> },
+): InflowOptions {
+  const { maxOrder, annualTerm } = DEFAULT_INFLOW_OPTIONS;
+  if (model === 'regional')
+    return { ...DEFAULT_INFLOW_OPTIONS, annualTerm: source === 'newave' || (asks?.annualTerm ?? annualTerm) };
+  return {
+    ...DEFAULT_INFLOW_OPTIONS,
+    model,
+    shares: 'unshifted',
+    maxOrder: model === 'positive' ? maxOrder : (asks?.maxOrder ?? USUAL_ORDER),
+    annualTerm: !model.startsWith('lognormal') && (asks?.annualTerm ?? false),
+  };
+}

@@ -1,5 +1,6 @@
 /** What a case says about inflows. Every flow is incremental, in m³/s; plants are in the order of `System.hydros`. */
-import type { Month, Monthly } from '../system/calendar.js';
+import { yearOf, type Month, type Monthly } from '../system/calendar.js';
+import type { InflowOptions } from './options.js';
 
 export interface InflowRecord {
   /** Absent when the case gives `stated` inflows only. */
@@ -29,4 +30,20 @@ export interface Basin {
 export interface StatedInflows {
   readonly openings: Monthly<readonly { readonly probability: number; readonly flowsM3s: readonly number[] }[]>;
   readonly lagCoefficients?: Monthly<readonly (readonly number[])[]>;
+}
+
+/** The history as a fit may see it: cut to the chosen years, and with gaps where months are left out. */
+export function historyToFit(
+  { firstMonth, flowsM3s }: History,
+  { history: years, leftOut = [] }: Pick<InflowOptions, 'history' | 'leftOut'>,
+): History {
+  const isChosen = (month: Month) => !years || (yearOf(month) >= years.from && yearOf(month) <= years.to);
+  const isLeftOut = (month: Month) =>
+    leftOut.some((out) => month >= out.firstMonth && month < out.firstMonth + out.months);
+  return {
+    firstMonth: years ? Math.max(firstMonth, 12 * years.from) : firstMonth,
+    flowsM3s: flowsM3s
+      .map((flows, t) => (isLeftOut(firstMonth + t) ? flows.map(() => null) : flows))
+      .filter((_, t) => isChosen(firstMonth + t)),
+  };
 }

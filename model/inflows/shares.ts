@@ -1,5 +1,6 @@
 /** How a basin's inflow is divided: plant = offset + share · basin. In a basin, shares add up to 1 and offsets to 0. */
 import { correlation, deviation, mean } from '../statistics/moments.js';
+import { sum } from '../sum.js';
 import { sumUpstream, type Cascade } from '../system/cascade.js';
 import { shiftM3s, type BasinHistory } from './basins.js';
 import type { ShareRule } from './options.js';
@@ -14,7 +15,7 @@ export interface Shares {
 /** The thesis's equations 31 and 32: the mean ratio of shifted flows. */
 function shifted({ total, byPlant }: BasinHistory, season: number): Shares {
   const shifts = byPlant.map(shiftM3s);
-  const basinShift = shifts.reduce((sum, shift) => sum + shift, 0);
+  const basinShift = sum(shifts);
   const totals = yearly(total, season);
   const share = byPlant.map((series, i) =>
     mean(yearly(series, season).map((flow, year) => (flow + shifts[i]) / (totals[year] + basinShift))),
@@ -49,8 +50,8 @@ function withoutOverdrafts(cascade: Cascade, plants: readonly number[], shares: 
     if (plants.includes(plant)) own[plant] = Math.max(0, natural[plant]) - arriving[plant];
     if (cascade.downstream[plant] >= 0) arriving[cascade.downstream[plant]] += arriving[plant] + own[plant];
   }
-  const sum = own.reduce((total, part) => total + part, 0);
-  return plants.map((plant) => own[plant] / sum);
+  const whole = sum(own);
+  return plants.map((plant) => own[plant] / whole);
 }
 
 const RULES = { shifted, unshifted, regression };
@@ -58,7 +59,7 @@ const RULES = { shifted, unshifted, regression };
 /** By season, for the plants of one basin. */
 export function fitShares(
   basin: BasinHistory,
-  rule: ShareRule,
+  rule: Exclude<ShareRule, 'historical'>,
   cascade: Cascade,
   note: (text: string) => void,
 ): Shares[] {

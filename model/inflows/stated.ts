@@ -1,12 +1,13 @@
 /** The model that a case states outright. */
 import { InputError } from '../input-error.js';
+import { sum } from '../sum.js';
 import { at, formatMonth, seasonOf } from '../system/calendar.js';
 import type { System } from '../system/system.js';
+import { stationarityNote, yearlyPersistence } from './autoregression.js';
 import { basinPerPlant } from './basins.js';
 import type { StatedModel } from './model.js';
 import { SEASONS } from './periodic.js';
 import type { StatedInflows } from './record.js';
-import { stationarityNote } from './stationarity.js';
 
 /** Enough for any stationary model to forget where it started. */
 const SETTLING_YEARS = 400;
@@ -14,9 +15,11 @@ const SETTLING_YEARS = 400;
 function check({ hydros, firstMonth }: System, { openings }: StatedInflows): void {
   openings.forEach((month, t) => {
     const where = `The stated inflows of ${formatMonth(firstMonth + t)}`;
-    const sum = month.reduce((total, { probability }) => total + probability, 0);
-    if (!(Math.abs(sum - 1) <= 1e-6) || month.some(({ probability }) => probability < 0))
-      throw new InputError(`${where} have probabilities that add up to ${sum}. Make them add up to 1, none negative.`);
+    const total = sum(month.map(({ probability }) => probability));
+    if (!(Math.abs(total - 1) <= 1e-6) || month.some(({ probability }) => probability < 0))
+      throw new InputError(
+        `${where} have probabilities that add up to ${total}. Make them add up to 1, none negative.`,
+      );
     if (month.some(({ flowsM3s }) => flowsM3s.length !== hydros.length))
       throw new InputError(
         `${where} do not match the ${hydros.length} plants. Give one flow for each in every opening.`,
@@ -29,7 +32,7 @@ function settledMeans(openingMeans: readonly number[], coefficients: readonly (r
   const flows: number[] = [];
   for (let t = 0; t < 12 * SETTLING_YEARS; t++)
     flows.push(
-      coefficients[t % 12].reduce((sum, c, k) => (k < t ? sum + c * flows[t - k - 1] : sum), openingMeans[t % 12]),
+      coefficients[t % 12].reduce((flow, c, k) => (k < t ? flow + c * flows[t - k - 1] : flow), openingMeans[t % 12]),
     );
   return flows.slice(-12);
 }
@@ -41,10 +44,10 @@ export function statedModel(system: System, stated: StatedInflows): StatedModel 
   const notes: string[] = [];
   const firstYearMeans = hydros.map(({ name }, plant) => {
     const means = SEASONS.map((t) =>
-      at(stated.openings, t).reduce((sum, { probability, flowsM3s }) => sum + probability * flowsM3s[plant], 0),
+      sum(at(stated.openings, t).map(({ probability, flowsM3s }) => probability * flowsM3s[plant])),
     );
     const coefficients = SEASONS.map((t) => at(lagCoefficients, t).at(plant) ?? []);
-    const warning = stationarityNote(name, coefficients);
+    const warning = stationarityNote(name, yearlyPersistence(coefficients));
     if (warning === undefined) return settledMeans(means, coefficients);
     notes.push(warning);
     return means;

@@ -12,7 +12,7 @@ import {
 } from './law.js';
 import type { InflowModelName, ShareRule } from './options.js';
 import { nameSeasons, periodicMoments, residualsOf, seasonBefore, SEASONS, yearly, type Series } from './periodic.js';
-import { autoregression, type Memory } from './yule-walker.js';
+import { autoregression, type Memory } from './autoregression.js';
 
 /** Less than this is rounding in a symmetric sample. */
 const LEAST_SKEWNESS = 1e-6;
@@ -105,7 +105,7 @@ function floorOf({ total, byPlant }: BasinHistory, shares: ShareRule): number {
 }
 
 export function fitThesisModel(
-  model: Exclude<InflowModelName, 'positive'>,
+  model: Exclude<InflowModelName, 'regional' | 'positive'>,
   basins: readonly (BasinHistory & { readonly memory: Memory })[],
   shares: ShareRule,
   note: (text: string) => void,

@@ -4,9 +4,11 @@ import { randomStream, type StreamKey } from '../random.js';
 import { at, seasonOf, type Month } from '../system/calendar.js';
 import type { Openings } from './dynamics.js';
 import { drawInflow, lognormalFactor } from './law.js';
-import { assertTrainable, type InflowModel, type StatedModel } from './model.js';
-import { sampleNoise } from './noise.js';
+import { assertTrainable, type InflowModel, type SeasonModel, type StatedModel } from './model.js';
+import { sampleNoise, type NoiseSample } from './noise.js';
 import type { Sampling } from './options.js';
+import { rankOf } from './regional/analogs.js';
+import { carryAt, factorAt, responseOver } from './regional/response.js';
 
 export interface OpeningsRequest {
   readonly count: number;
@@ -22,6 +24,25 @@ export function statedOpenings(model: StatedModel, month: Month): Openings {
   return { probability, additive, multiplier: additive.map(() => 1) };
 }
 
+/** `matched`: with the scales that give these very openings the model's mean, whatever the lags. */
+export function regionalOpenings({ laws, analogs }: SeasonModel, sample: NoiseSample, matched: boolean): Openings {
+  const { probability, noise } = sample;
+  const cells = noise.length * laws.length;
+  const [additive, multiplier, analog] = [new Float64Array(cells), new Float64Array(cells), new Int32Array(cells)];
+  laws.forEach(({ floorM3s, intercept, response: own }, basin) => {
+    if (!own) throw new TypeError('A law of the regional model has no response.');
+    const response = matched ? responseOver({ z: noise.map((zs) => zs[basin]), probability }, own).response : own;
+    for (let opening = 0; opening < noise.length; opening++) {
+      const [z, cell] = [noise[opening][basin], opening * laws.length + basin];
+      const factor = factorAt(response, z);
+      multiplier[cell] = carryAt(response, factor);
+      additive[cell] = floorM3s + response.levelM3s * factor + multiplier[cell] * (intercept - response.levelM3s);
+      if (analogs) analog[cell] = rankOf(z, analogs[basin].length);
+    }
+  });
+  return { probability, additive, multiplier, ...(analogs && { analog }) };
+}
+
 /** A stated model gives its own openings, whatever is asked. */
 export function sampleOpenings(model: InflowModel, month: Month, { count, sampling, key }: OpeningsRequest): Openings {
   if (model.kind === 'stated') return statedOpenings(model, month);
@@ -30,6 +51,7 @@ export function sampleOpenings(model: InflowModel, month: Month, { count, sampli
     throw new InputError(`A month cannot have ${count} openings. Use a whole number from 1 up.`);
   const season = model.seasons[seasonOf(month)];
   const { probability, noise } = sampleNoise(season, count, sampling, randomStream([...key, month]));
+  if (model.kind === 'regional') return regionalOpenings(season, { probability, noise }, sampling !== 'monte-carlo');
   const cells = (of: (z: number, basin: number) => number) => new Float64Array(noise.flatMap((zs) => zs.map(of)));
   return {
     probability,

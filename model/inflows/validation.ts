@@ -6,7 +6,7 @@ import type { InflowModel, InflowStudy } from './model.js';
 import { MAX_ORDER } from './options.js';
 import { periodicMoments, SEASONS, yearly, type Series } from './periodic.js';
 import { historicalSample, syntheticSample, type InflowSample } from './samples.js';
-import { partialAutocorrelation } from './yule-walker.js';
+import { partialAutocorrelation } from './autoregression.js';
 
 /** Lengths are in months and depths in the subject's unit times months; droughts.ts defines them. */
 export type InflowStatistic =

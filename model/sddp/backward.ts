@@ -1,11 +1,11 @@
 /**
- * One cut, from one trial state. Openings differ only in right-hand sides, so each solve gives a plane in the basin
+ * One cut, from one trial state. Openings differ only in right-hand sides, so each solve gives a plane in the
  * inflows that lies under the stage's value in every opening. Each opening takes the highest of these planes, which
  * is its exact value when it was solved itself (section 3.4 of the thesis).
  */
 import { presentValue } from '../costs.js';
 import type { MonthPolicy } from '../future-cost/kind.js';
-import { sharedInflow, type InflowDynamics } from '../inflows/dynamics.js';
+import { openingInflow, sharesIn, type Inflow } from '../inflows/dynamics.js';
 import { randomStream } from '../random.js';
 import { mustRunCost } from '../stage/constraints/thermals.js';
 import type { Cut, CutSet } from '../stage/cuts.js';
@@ -16,37 +16,53 @@ import type { WarmStart } from '../stage/warm-start.js';
 import { stateVector, type State } from '../state.js';
 import type { PathOfTraining } from './method.js';
 import { inflowIn, type Problem, type Stage } from './problem.js';
-import { chooseProxies, inflowsOf, proxyCount } from './proxies.js';
+import { chooseProxies, proxyCount } from './proxies.js';
 import { riskAdjusted, riskWeights } from './statistics.js';
 
-/** value = atNoInflow + perBasin · basin inflows, at the trial state. */
+/** value = atNoInflow + perBasin · basin inflows + perPlant · plant inflows, at the trial state. */
 interface Support {
   readonly atNoInflow: number;
   readonly perBasin: Float64Array;
+  /** Absent where all openings have the same shares: `perBasin` then includes the plants' slopes. */
+  readonly perPlant?: Float64Array;
   /** Slopes in the state with the month's inflows held: what is carried, and lags as they move on into the cuts. */
   readonly perState: Float64Array;
 }
 
-function supportOf(solution: Solution, dynamics: InflowDynamics, basinM3s: Float64Array): Support {
-  const { basins, basinOf, share } = dynamics;
+function riseOf({ perBasin, perPlant }: Pick<Support, 'perBasin' | 'perPlant'>, inflow: Inflow): number {
+  return dot(perBasin, 0, inflow.basinM3s) + (perPlant ? dot(perPlant, 0, inflow.plantM3s) : 0);
+}
+
+/** Slopes in the basin inflows, with what reaches the plants by one opening's shares added. */
+function throughPlants({ dynamics, openings }: Stage, opening: number, perBasin: Float64Array, perPlant: Float64Array) {
+  const slopes = perBasin.slice();
+  dynamics.basinOf.forEach((basin, plant) => {
+    slopes[basin] += sharesIn(dynamics, openings, opening, basin).share[plant] * perPlant[plant];
+  });
+  return slopes;
+}
+
+function supportOf(solution: Solution, stage: Stage, inflow: Inflow): Support {
+  const { basins, basinOf } = stage.dynamics;
   const parameterSlopes = solution.parameterSlopes();
   const lagSlopes = solution.lagSlopes();
   const carried = parameterSlopes.length - basinOf.length;
   const perBasin = new Float64Array(basins);
   perBasin.set(lagSlopes.subarray(0, basins));
-  for (let plant = 0; plant < basinOf.length; plant++) {
-    perBasin[basinOf[plant]] += share[plant] * parameterSlopes[carried + plant];
-  }
+  const perPlant = parameterSlopes.slice(carried);
+  const slopes = stage.openings.analog
+    ? { perBasin, perPlant }
+    : { perBasin: throughPlants(stage, 0, perBasin, perPlant) };
   const perState = new Float64Array(carried + lagSlopes.length);
   perState.set(parameterSlopes.subarray(0, carried));
   perState.set(lagSlopes.subarray(basins), carried);
-  return { atNoInflow: solution.value() - dot(perBasin, 0, basinM3s), perBasin, perState };
+  return { atNoInflow: solution.value() - riseOf(slopes, inflow), ...slopes, perState };
 }
 
-function highestAt(supports: readonly Support[], basinM3s: Float64Array): { support: Support; value: number } {
+function highestAt(supports: readonly Support[], inflow: Inflow): { support: Support; value: number } {
   let highest = { support: supports[0], value: -Infinity };
   for (const support of supports) {
-    const value = support.atNoInflow + dot(support.perBasin, 0, basinM3s);
+    const value = support.atNoInflow + riseOf(support, inflow);
     if (value > highest.value) highest = { support, value };
   }
   return highest;
@@ -61,16 +77,18 @@ export function backwardCut(
   { method, iteration, path }: PathOfTraining,
 ): Cut {
   const { dynamics, openings } = stage;
-  const inflows = inflowsOf(stage, trial.lags);
+  const inflows = Array.from(openings.probability, (_, opening) =>
+    openingInflow(dynamics, openings, opening, trial.lags),
+  );
   const proxies = chooseProxies(stage, inflows, {
     count: proxyCount(method.proxies, iteration),
     rule: method.proxies?.rule,
     random: () => randomStream([...method.key, 'proxies', stage.month, iteration, path]),
   });
   const session = solver.open(stage.lp, cuts, { start: trial, search: true, skipTies: method.cutsSkipTies });
-  const supports = proxies.map(({ basinM3s, label }) => {
-    const solution = session.solve(trial, sharedInflow(dynamics, basinM3s), () => `${stage.month}, ${label}`);
-    return supportOf(solution, dynamics, basinM3s);
+  const supports = proxies.map(({ inflow, label }) => {
+    const solution = session.solve(trial, inflow, () => `${stage.month}, ${label}`);
+    return supportOf(solution, stage, inflow);
   });
 
   const estimates = inflows.map((inflow) => highestAt(supports, inflow));
@@ -78,15 +96,17 @@ export function backwardCut(
   let atTrial = 0;
   const slopes = new Float64Array(trial.carried.length + trial.lags.length);
   const lagSlopes = slopes.subarray(trial.carried.length);
-  const { basins, coefficient } = dynamics;
+  const { basins, coefficient, neighbours = [] } = dynamics;
   riskWeights(openings.probability, values, stage.risk).forEach((weight, opening) => {
-    const { perState, perBasin } = estimates[opening].support;
+    const { perState, perPlant, perBasin: own } = estimates[opening].support;
+    const perBasin = perPlant ? throughPlants(stage, opening, own, perPlant) : own;
     atTrial += weight * values[opening];
     for (let i = 0; i < slopes.length; i++) slopes[i] += weight * perState[i];
-    for (let i = 0; i < lagSlopes.length; i++) {
-      const basin = i % basins;
-      lagSlopes[i] += weight * perBasin[basin] * openings.multiplier[opening * basins + basin] * coefficient[i];
-    }
+    const perRemembered = perBasin.map(
+      (slope, basin) => weight * slope * openings.multiplier[opening * basins + basin],
+    );
+    for (let i = 0; i < lagSlopes.length; i++) lagSlopes[i] += perRemembered[i % basins] * coefficient[i];
+    for (const term of neighbours) lagSlopes[term.lag] += perRemembered[term.basin] * term.coefficient;
   });
   return { intercept: atTrial - dot(slopes, 0, stateVector(trial)), slopes };
 }

@@ -4,9 +4,9 @@
  */
 import { lpForCuts } from '../future-cost/cuts/guide.js';
 import {
-  basinInflows,
-  observedInflow,
-  sharedInflow,
+  flooredLags,
+  knownInflow,
+  openingInflow,
   type Inflow,
   type InflowDynamics,
   type Openings,
@@ -74,7 +74,7 @@ export function problemOf(system: System, model: InflowModel, tree: readonly Ope
   const stages = tree.map((openings, stage): Stage => {
     const t = horizon.firstT + stage;
     const dynamics = dynamicsOf(model, system.firstMonth + t);
-    const known = stage === 0 && horizon.knownM3s ? observedInflow(dynamics, horizon.knownM3s) : undefined;
+    const known = stage === 0 && horizon.knownM3s ? knownInflow(dynamics, horizon.knownM3s) : undefined;
     return {
       system,
       t,
@@ -89,12 +89,13 @@ export function problemOf(system: System, model: InflowModel, tree: readonly Ope
       guided: isGuided(horizon, stage),
     };
   });
-  const initial = { carried: Float64Array.from(horizon.carried), lags: Float64Array.from(horizon.lags) };
+  const lags = flooredLags(dynamicsOf(model, system.firstMonth + horizon.firstT), Float64Array.from(horizon.lags));
+  const initial = { carried: Float64Array.from(horizon.carried), lags };
   return { system, stages, initial, inflowModel: model, hasTerminalValue: horizon.hasTerminalValue };
 }
 
 export function inflowIn({ dynamics, openings, known }: Stage, opening: number, lags: Float64Array): Inflow {
-  return known ?? sharedInflow(dynamics, basinInflows(dynamics, openings, opening, lags));
+  return known ?? openingInflow(dynamics, openings, opening, lags);
 }
 
 export function isRiskAverse({ stages }: Problem): boolean {

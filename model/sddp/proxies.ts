@@ -1,5 +1,5 @@
-/** A stage's openings by the energy that they bring, and which of them are solved for a cut. An inflow is one flow for each basin. */
-import { basinInflows } from '../inflows/dynamics.js';
+/** A stage's openings by the energy that they bring, and which of them are solved for a cut. */
+import { basinInflows, sharedInflow, type Inflow } from '../inflows/dynamics.js';
 import { shuffled, type Random } from '../random.js';
 import { dot } from '../stage/sparse.js';
 import { accumulatedProductivity } from '../system/cascade.js';
@@ -45,7 +45,7 @@ export function driestFirst(stage: Stage, inflows: readonly Float64Array[]): num
 }
 
 export interface Proxy {
-  readonly basinM3s: Float64Array;
+  readonly inflow: Inflow;
   /** Names it when its solve fails. */
   readonly label: string;
 }
@@ -56,33 +56,40 @@ const DRY_END_POWER = 1.5;
 /** `count` of the openings, or as many stand-ins for them, each near the one before so that few pivots lie between. */
 export function chooseProxies(
   stage: Stage,
-  inflows: readonly Float64Array[],
+  inflows: readonly Inflow[],
   { count, rule, random }: { count: number; rule?: Proxies['rule']; random: () => Random },
 ): Proxy[] {
   const rates = energyRatesOf(stage);
-  const all = inflows.map((basinM3s, opening) => ({ basinM3s, label: `opening ${opening + 1}` }));
+  const all = inflows.map((inflow, opening) => ({ inflow, label: `opening ${opening + 1}` }));
   if (count >= all.length) return nearestFirst(all, rates);
   if (rule === 'random') return nearestFirst(shuffled(all, random()).slice(0, count), rates);
   return centroids(stage, inflows, count);
 }
 
 /** The means of groups of openings with like inflow energy, driest first. */
-function centroids(stage: Stage, inflows: readonly Float64Array[], count: number): Proxy[] {
-  const { probability } = stage.openings;
-  const { basins } = stage.dynamics;
-  const order = driestFirst(stage, inflows);
+function centroids(stage: Stage, inflows: readonly Inflow[], count: number): Proxy[] {
+  const { probability, analog } = stage.openings;
+  const order = driestFirst(
+    stage,
+    inflows.map(({ basinM3s }) => basinM3s),
+  );
   let start = 0;
   return Array.from({ length: count }, (_, group) => {
     const wanted = Math.round(inflows.length * ((group + 1) / count) ** DRY_END_POWER);
     const members = order.slice(start, Math.max(start + 1, wanted));
     start += members.length;
     const mass = members.reduce((total, opening) => total + probability[opening], 0);
-    const basinM3s = new Float64Array(basins);
-    for (const opening of members) {
-      const weight = mass > 0 ? probability[opening] / mass : 1 / members.length;
-      for (let basin = 0; basin < basins; basin++) basinM3s[basin] += weight * inflows[opening][basin];
-    }
-    return { basinM3s, label: `the mean of openings ${members.map((opening) => opening + 1).join(', ')}` };
+    const meanOf = (field: keyof Inflow) => {
+      const flows = new Float64Array(inflows[0][field].length);
+      for (const opening of members) {
+        const weight = mass > 0 ? probability[opening] / mass : 1 / members.length;
+        inflows[opening][field].forEach((flow, i) => (flows[i] += weight * flow));
+      }
+      return flows;
+    };
+    const basinM3s = meanOf('basinM3s');
+    const inflow = analog ? { basinM3s, plantM3s: meanOf('plantM3s') } : sharedInflow(stage.dynamics, basinM3s);
+    return { inflow, label: `the mean of openings ${members.map((opening) => opening + 1).join(', ')}` };
   });
 }
 
@@ -94,12 +101,12 @@ function nearestFirst(proxies: readonly Proxy[], rates: Float64Array): Proxy[] {
   while (left.length > 0) {
     let [nearest, least] = [0, Infinity];
     for (let i = 0; i < left.length; i++) {
-      const to = left[i].basinM3s;
+      const to = left[i].inflow.basinM3s;
       let distance = 0;
       for (let basin = 0; basin < to.length; basin++) distance += Math.abs(rates[basin] * (to[basin] - from[basin]));
       if (distance < least) [nearest, least] = [i, distance];
     }
-    from = left[nearest].basinM3s;
+    from = left[nearest].inflow.basinM3s;
     ordered.push(...left.splice(nearest, 1));
   }
   return ordered;

@@ -1,3 +1,4 @@
+/** Solvers for fitting: least squares, and bisection. */
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 
 /** Relative to the diagonal: less than this is a column that the others explain. */
@@ -49,4 +50,16 @@ export function nonNegativeLeastSquares(columns: readonly ArrayLike<number>[], t
     }
   }
   return x;
+}
+
+/** The amount, from 0 up to `limit`, at which something that grows with it stops falling short; by default to a thousandth of that. */
+export function justEnough(limit: number, fallsShort: (amount: number) => boolean, halvings = 10): number {
+  if (!fallsShort(0)) return 0;
+  let [low, high] = [0, limit];
+  for (let halving = 0; halving < halvings; halving++) {
+    const middle = (low + high) / 2;
+    if (fallsShort(middle)) low = middle;
+    else high = middle;
+  }
+  return low;
 }

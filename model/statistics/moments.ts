@@ -23,7 +23,9 @@ export function mean(values: Sample): number {
 
 export function deviation(values: Sample): number {
   const centre = mean(values);
-  const variance = mean(Float64Array.from(values).map((value) => (value - centre) ** 2));
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) if (!Number.isNaN(values[i])) squares += (values[i] - centre) ** 2;
+  const variance = squares / Math.max(1, countOf(values));
   return isNoise(variance, centre) ? 0 : Math.sqrt(variance);
 }
 
@@ -58,6 +60,26 @@ export function correlation(xs: Sample, ys: Sample): number {
     xy += x * y;
   }
   return isNoise(xx / count, meanX) || isNoise(yy / count, meanY) ? 0 : xy / Math.sqrt(xx * yy);
+}
+
+/** `[a][b]`, each pair's correlation being taken where both have a value. */
+export function covariances(samples: readonly Sample[]): number[][] {
+  const deviations = samples.map(deviation);
+  return samples.map((own, a) => samples.map((other, b) => correlation(own, other) * deviations[a] * deviations[b]));
+}
+
+/** The values that are not missing, from the least up. */
+export function sortedValues(values: Sample): Float64Array {
+  return Float64Array.from(values).sort().subarray(0, countOf(values));
+}
+
+/** The value with a fraction `p` of the sample below it, at Weibull's plotting positions; 0 for an empty sample. */
+export function quantile(values: Sample, p: number): number {
+  const sorted = sortedValues(values);
+  if (sorted.length === 0) return 0;
+  const place = Math.max(0, Math.min(sorted.length - 1, p * (sorted.length + 1) - 1));
+  const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+  return below + (place % 1) * (above - below);
 }
 
 /** The least value; Infinity for an empty sample. */

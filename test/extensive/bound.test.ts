@@ -55,6 +55,7 @@ describe('the bound equals the extensive form', () => {
 
 describe.each(['basin', 'plant'])('the bound equals the extensive form with inflows by %s', (grouping) => {
   test.each([
+    { inflowModel: 'regional', shares: 'historical', maxOrder: 1, annualTerm: true, sampling: 'latin-hypercube' },
     { inflowModel: 'positive', shares: 'unshifted', maxOrder: 2, annualTerm: false, sampling: 'latin-hypercube' },
     { inflowModel: 'positive', shares: 'unshifted', maxOrder: 1, annualTerm: true, sampling: 'clustered' },
     { inflowModel: 'par', shares: 'shifted', maxOrder: 3, annualTerm: false, sampling: 'monte-carlo' },

@@ -44,6 +44,7 @@ describe('no cut lies above the true future cost', () => {
 
   describe.each(['centroid', 'random'])('with %s proxies', (proxyRule) => {
     test.each([
+      { seed: 2, features: ['minimum outflow'], proxies: 2, inflowModel: 'regional' },
       { seed: 3, features: [], proxies: 1, inflowModel: 'par', annualTerm: true },
       { seed: 2, features: ['constant CVaR', 'minimum outflow'], proxies: 2, inflowModel: 'positive', maxOrder: 2 },
       {

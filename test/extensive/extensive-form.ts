@@ -8,7 +8,7 @@ export interface Tree {
   readonly inflowModel;
   readonly firstT: number;
   /** By stage. */
-  readonly openings: readonly { probability; additive; multiplier }[];
+  readonly openings: readonly { probability; additive; multiplier; analog? }[];
   readonly riskInFirstMonth: boolean;
   /** Cuts on the state after the last month, each its intercept and then its slopes. */
   readonly terminalCuts?: readonly number[][];
@@ -69,14 +69,23 @@ function stateOf(lp: Lp, system, t: number, { volume, ordered, worst }: Stock, l
 function inflowsOf({ system, inflowModel: model, firstT, openings }: Tree, t: number, opening: number, lags: number[]) {
   const count = model.basins.length;
   const season = model.seasons?.[(system.firstMonth + t) % 12];
-  const { additive, multiplier } = openings[t - firstT];
+  const { additive, multiplier, analog } = openings[t - firstT];
   const basins = model.basins.map((_, basin) => {
     const coefficients = season ? season.laws[basin].coefficients : (at(model.lagCoefficients, t)[basin] ?? []);
-    const remembered = coefficients.reduce((sum, c, k) => (c === 0 ? sum : sum + c * lags[k * count + basin]), 0);
+    const remembered = [{ basin, coefficients }, ...(season?.laws[basin].neighbours ?? [])]
+      .flatMap((line) => line.coefficients.map((c, k) => (c === 0 ? 0 : c * lags[k * count + line.basin])))
+      .reduce((sum, term) => sum + term, 0);
     return additive[opening * count + basin] + multiplier[opening * count + basin] * remembered;
   });
+  const plantOf = (basin: number, plant: number) => {
+    const year = season.analogs?.[basin][analog[opening * count + basin]];
+    if (!year) return season.offsetM3s[plant] + season.share[plant] * basins[basin];
+    const place = model.basinOf.slice(0, plant).filter((own) => own === basin).length;
+    const [floor, whole] = [year.atFloorM3s, year.share].map((parts) => parts.reduce((sum, part) => sum + part));
+    return year.atFloorM3s[place] + (year.share[place] / whole) * (basins[basin] - floor);
+  };
   return {
-    plants: season ? model.basinOf.map((basin, i) => season.offsetM3s[i] + season.share[i] * basins[basin]) : basins,
+    plants: season ? model.basinOf.map(plantOf) : basins,
     lags: [...basins, ...lags].slice(0, lags.length),
   };
 }

@@ -80,12 +80,15 @@ test('no history, a ragged one and an impossible order are bad input', () => {
   expect(() => fit(studyOf([0], { history: riversOver(60, 1) }), { maxOrder: 13 })).toThrow(/from 0 to 12/);
 });
 
-test.each(['positive', 'par', 'box-jenkins', 'dependent'] as const)('%s reports a growing history', (name) => {
-  const study = studyOf([0], { history: historyOf(480, (month) => [10 * 1.01 ** month]) });
-  const model = fit(study, { model: name });
-  expect(model.notes.join()).toMatch(/P1: the model is (not|barely) stationary/);
-  expect(drawn(study, model).every(({ plantM3s }) => Number.isFinite(plantM3s[0]))).toBe(true);
-});
+test.each(['regional', 'positive', 'par', 'box-jenkins', 'dependent'] as const)(
+  '%s reports a growing history',
+  (name) => {
+    const study = studyOf([0], { history: historyOf(480, (month) => [10 * 1.01 ** month]) });
+    const model = fit(study, { model: name });
+    expect(model.notes.join()).toMatch(/P1: the model is (not|barely) stationary/);
+    expect(drawn(study, model).every(({ plantM3s }) => Number.isFinite(plantM3s[0]))).toBe(true);
+  },
+);
 
 test('residuals skewed to the left are taken as normal, and the model says so', () => {
   const normal = normals(1);

@@ -7,7 +7,7 @@ import { fit, historyOf, studyOf } from './studies.js';
 const GAP = monthOf(1960, 3) - monthOf(1950, 10);
 const history = historyOf(240, (month) => [month, month === GAP ? null : 1000], monthOf(1950, 10));
 const study = studyOf([2, 0], { history }, monthOf(2030, 10));
-const model = fit(study, { maxOrder: 1 });
+const model = fit(study, { maxOrder: 1, annualTerm: false });
 
 test("a series has each plant's own inflows, and the basin's month before as its lag", () => {
   const { lags, inflows } = historicalSeries(study, model, 1952, 2);

@@ -25,7 +25,7 @@ test.each([
 
 test('a basin with a negative mean keeps it, and is shared by regression', () => {
   const next = river(1);
-  const model = fit(studyOf([2, 0], { history: historyOf(600, () => [5, -next()]) }));
+  const model = fit(studyOf([2, 0], { history: historyOf(600, () => [5, -next()]) }), { model: 'positive' });
   const openings = sampleOpenings(model, JANUARY, { count: 1, sampling: 'sobol', key: [1] });
   const dynamics = dynamicsOf(model, JANUARY);
   const lags = Float64Array.from({ length: model.order }, (_, k) => model.meanM3s[11 - k][0]);
@@ -45,7 +45,7 @@ test('a plant that loses water from another basin has no negative natural flow w
     { name: 'Lower', plants: [2, 3] },
   ];
   const study = studyOf([2, 3, 0], { history: historyOf(600, () => [above(), -10, below()]), basins });
-  const model = fit(study);
+  const model = fit(study, { model: 'positive' });
   const { plantM3s } = sharedInflow(dynamicsOf(model, JANUARY), Float64Array.of(0, 200));
   expect(sumUpstream(cascadeOf(study.system.hydros), plantM3s)).toEqual([0, 0, 200]);
   expect(model.notes.join()).toMatch(/Lower: a plant loses more water/);
@@ -54,7 +54,7 @@ test('a plant that loses water from another basin has no negative natural flow w
 test.each([false, true])('negative observed lags give no negative opening (annual term: %s)', (annualTerm) => {
   const next = river(1);
   const study = studyOf([0], { history: historyOf(1200, () => [next() - 40]), past: Array(12).fill([-60]) });
-  const model = fit(study, { annualTerm });
+  const model = fit(study, { model: 'positive', annualTerm });
   const openings = sampleOpenings(model, JANUARY, { count: 50, sampling: 'monte-carlo', key: [1] });
   expect(model.order).toBeGreaterThan(0);
   for (let opening = 0; opening < 50; opening++) {

@@ -2,7 +2,7 @@
 import { exampleCase } from '../../../data/example/example.js';
 import { fitInflowModel } from '../../../model/inflows/fit.js';
 import type { FittedModel, InflowStudy } from '../../../model/inflows/model.js';
-import { DEFAULT_INFLOW_OPTIONS, type InflowOptions } from '../../../model/inflows/options.js';
+import { defaultOptions, type InflowOptions } from '../../../model/inflows/options.js';
 import type { InflowRecord } from '../../../model/inflows/record.js';
 import { randomStream } from '../../../model/random.js';
 import { monthOf } from '../../../model/system/calendar.js';
@@ -32,7 +32,8 @@ export function historyOf(months: number, flows: (month: number) => (number | nu
 }
 
 export function fit(study: InflowStudy, options: Partial<InflowOptions> = {}) {
-  return fitInflowModel(study, { ...DEFAULT_INFLOW_OPTIONS, ...options }) as FittedModel;
+  const defaults = defaultOptions(options.model ?? 'regional', { source: 'native', asks: { maxOrder: 1 } });
+  return fitInflowModel(study, { ...defaults, ...options }) as FittedModel;
 }
 
 /** A positive series with memory: each call gives the next month. */

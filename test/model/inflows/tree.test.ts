@@ -15,7 +15,7 @@ function inflowsOf(model, openings, lags) {
   return [...openings.probability.keys()].map((i) => basinInflows(dynamicsOf(model, MARCH), openings, i, lags));
 }
 
-describe.each(['positive', 'par', 'lognormal2', 'lognormal3'] as const)('%s', (name) => {
+describe.each(['regional', 'positive', 'par', 'lognormal2', 'lognormal3'] as const)('%s', (name) => {
   const model = fit(example, { model: name, maxOrder: 3 });
 
   test.each(SAMPLINGS)('%s openings have the mean and spread of its scenarios from the same lags', (sampling) => {
@@ -42,7 +42,7 @@ describe.each(['positive', 'par', 'lognormal2', 'lognormal3'] as const)('%s', (n
   });
 });
 
-describe.each(['positive', 'par', 'lognormal3'] as const)('ten %s openings', (name) => {
+describe.each(['regional', 'positive', 'par', 'lognormal3'] as const)('ten %s openings', (name) => {
   test.each(['latin-hypercube', 'sobol', 'clustered'] as const)(
     "by %s have each basin's historical mean",
     (sampling) => {

@@ -1,4 +1,5 @@
-/** The periodic Yule-Walker equations, with or without the annual term. */
+/** Periodic autoregressions: their Yule-Walker equations, with or without the annual term, and whether they are stationary. */
+import { EigenvalueDecomposition } from 'ml-matrix';
 import { dot, solveNormalEquations } from '../statistics/least-squares.js';
 import { MAX_ORDER, type InflowOptions } from './options.js';
 import { seasonBefore, type PeriodicMoments } from './periodic.js';
@@ -13,7 +14,7 @@ export interface Autoregression {
   readonly regressors: readonly Regressor[];
   /** By lag, in the series' own units. */
   readonly coefficients: readonly number[];
-  /** The share of the month's variance that is left in the residual. */
+  /** The fraction of the month's variance that is left in the residual. */
   readonly unexplained: number;
   /** The standardised coefficient of the highest lag that has its own. */
   readonly last: number;
@@ -73,4 +74,31 @@ export function autoregression(
     if (fit && (order === 0 || Math.abs(fit.last) > 1.96 / Math.sqrt(years))) return fit;
     if (order === 0) return autoregression(moments, season, years, { ...memory, annualTerm: false });
   }
+}
+
+/** Fits to a history with a trend land just under 1, and behave no better than those above it. */
+const MOST_PERSISTENCE = 0.95;
+
+/** What a year leaves of the most lasting departure from the mean: the spectral radius of twelve months' recursion. */
+export function yearlyPersistence(coefficientsByMonth: readonly (readonly number[])[]): number {
+  const order = Math.max(...coefficientsByMonth.map(({ length }) => length));
+  if (order === 0) return 0;
+  const lags = [...Array(order).keys()];
+  const transition = lags.map((disturbed) =>
+    coefficientsByMonth.reduce<number[]>(
+      (state, coefficients) => [coefficients.reduce((sum, c, k) => sum + c * state[k], 0), ...state.slice(0, -1)],
+      lags.map((k) => Number(k === disturbed)),
+    ),
+  );
+  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(transition);
+  return Math.max(...realEigenvalues.map((real, i) => Math.hypot(real, imaginaryEigenvalues[i])));
+}
+
+/** A warning, unless a basin that keeps this much of a departure after a year returns to its mean. */
+export function stationarityNote(name: string, persistence: number): string | undefined {
+  if (persistence < MOST_PERSISTENCE) return undefined;
+  return (
+    `${name}: the model is ${persistence < 1 ? 'barely' : 'not'} stationary. After a year a departure from the mean ` +
+    `is still ${Math.round(100 * persistence)}% of its size, so long series drift. Remove any trend, or use fewer lags.`
+  );
 }
