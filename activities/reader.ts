@@ -3,6 +3,7 @@ import type { Ref, Store } from '../data/store/store.js';
 import { Cache } from '../model/cache.js';
 import { kindOf } from '../model/future-cost/kinds.js';
 import type { Openings } from '../model/inflows/dynamics.js';
+import { withoutFixedPenalties } from '../model/sddp/fixed-penalties.js';
 import { methodFrom, type Method } from '../model/sddp/method.js';
 import { problemOf, type Problem } from '../model/sddp/problem.js';
 import type { StageSolver } from '../model/stage/solver.js';
@@ -26,7 +27,8 @@ export class Reader {
       const record = await store.readJson<ProblemRecord>(file);
       const model = await this.json<ModelRecord>(store, record.model);
       const tree = await store.readRows<Openings>(record.tree);
-      const problem = problemOf(model.system, model.inflowModel, tree, record.horizon);
+      const forCuts = record.method.setsPenaltiesApart ? withoutFixedPenalties(model.system) : model.system;
+      const problem = problemOf(model.system, model.inflowModel, tree, record.horizon, forCuts);
       return { ...record, ...model, method: methodFrom(record.method, kindOf(record)), problem };
     });
   }

@@ -8,7 +8,16 @@ import { Reader } from './reader.js';
 import { dispatch, foresight } from './roll/tasks.js';
 import { simulateScenario } from './simulation/tasks.js';
 import { aggregateCase, compareWithRecord, exportTable, fitModel, loadInputs, publishResults } from './study/tasks.js';
-import { backward, firstMonth, fit, forward, sample, sampleOpeningsOfStages, select } from './training/tasks.js';
+import {
+  backward,
+  firstMonth,
+  fit,
+  fixedPenaltiesOf,
+  forward,
+  sample,
+  sampleOpeningsOfStages,
+  select,
+} from './training/tasks.js';
 
 const TASKS = {
   forward,
@@ -16,6 +25,7 @@ const TASKS = {
   sample,
   fit,
   firstMonth,
+  fixedPenalties: fixedPenaltiesOf,
   select,
   simulateScenario,
   dispatch,

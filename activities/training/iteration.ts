@@ -198,11 +198,14 @@ export async function conclude(
   const grown = pools.map((pool, stage) => ({ pool, firstNew: before.stages[stage].cuts.count }));
   const policy = { cuts: everyCut(pools[0]), start: starts[0] };
   const openingGroups = inGroups([...problem.stages[0].openings.probability.keys()], OPENINGS_PER_TASK);
-  const [firstMonth, selected] = await Promise.all([
+  const [firstMonth, selected, apart] = await Promise.all([
     Promise.all(
       openingGroups.map((openings) => compute('firstMonth', { problem: training.problem, policy, openings })),
     ),
     Promise.all(inGroups(grown, STAGES_PER_TASK).map((group) => compute('select', group))),
+    method.setsPenaltiesApart
+      ? (before.history.at(-1)?.fixedPenalties ?? compute('fixedPenalties', training.problem))
+      : undefined,
   ]);
   const selections = selected.flat();
   const stages = before.stages.map((unchanged, stage) =>
@@ -224,11 +227,13 @@ export async function conclude(
     iteration,
     lowerBound:
       mustRunCost +
+      (apart ?? 0) +
       boundAboveMustRun(
         problem,
         firstMonth.flatMap(({ values }) => values),
       ),
     mustRunCost,
+    fixedPenalties: apart,
     pathCosts: isWhole && !isExhaustive ? pathCosts : [],
     exactCost: isWhole && isExhaustive ? costOverTree(problem, pathCosts) : undefined,
     lpSolves: sum(counted.map(({ lpSolves }) => lpSolves)),

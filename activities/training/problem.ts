@@ -4,6 +4,7 @@ import type { ModelRecord, Models, ProblemRecord, Training } from '../../data/ru
 import type { Variant } from '../../data/settings/resolve.js';
 import { MAX_PATHS } from '../../data/settings/schema.js';
 import type { Ref, Store } from '../../data/store/store.js';
+import { kindOf } from '../../model/future-cost/kinds.js';
 import type { Openings } from '../../model/inflows/dynamics.js';
 import { InputError } from '../../model/input-error.js';
 import type { StreamKey } from '../../model/random.js';
@@ -57,8 +58,8 @@ export async function stateProblem(context: Context, folder: string, statement: 
     compute('sampleTree', { model, firstT, stages, openings, path }),
   );
 
+  const { system, inflowModel } = await reader.json<ModelRecord>(store, model);
   const allPaths = async () => {
-    const { system, inflowModel } = await reader.json<ModelRecord>(store, model);
     return checkedPathCount(countPaths(problemOf(system, inflowModel, await store.readRows<Openings>(tree), horizon)));
   };
   const everyPath = paths === 'all';
@@ -71,6 +72,8 @@ export async function stateProblem(context: Context, folder: string, statement: 
     focusStages,
     dryPaths,
     cutsSkipTies,
+    // Cuts that decide keep every cost, so that they price the future in full for whoever reads them.
+    setsPenaltiesApart: (kindOf({ policy }).learner && !system.risk?.some(({ lambda }) => lambda > 0)) || undefined,
   };
   const record: ProblemRecord = { model, tree, horizon, method, inherited, policy };
   return { folder, problem: await store.ensure(files.problem, (path) => store.writeJson(path, record)) };

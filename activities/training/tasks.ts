@@ -5,6 +5,7 @@ import { selectCuts, type CutPool } from '../../model/future-cost/cuts/pool.js';
 import type { Learned, Learner, MonthPolicy } from '../../model/future-cost/kind.js';
 import { sampleOpenings, type OpeningsRequest } from '../../model/inflows/tree.js';
 import { backwardCut, firstMonthValues } from '../../model/sddp/backward.js';
+import { fixedPenalties } from '../../model/sddp/fixed-penalties.js';
 import { forwardPaths, openStage, optionsForLearning } from '../../model/sddp/forward.js';
 import type { Method } from '../../model/sddp/method.js';
 import { packCuts, type CutSet } from '../../model/stage/cuts.js';
@@ -95,6 +96,11 @@ export async function firstMonth(
 ) {
   const { problem } = await reader.problem(store, input.problem);
   return solver.counting(() => ({ values: firstMonthValues(solver, problem, input.policy, input.openings) }));
+}
+
+export async function fixedPenaltiesOf({ store, reader }: Thread, file: Ref): Promise<number> {
+  const { problem, method } = await reader.problem(store, file);
+  return fixedPenalties(problem, method.key);
 }
 
 export function select({ progress }: Thread, stages: readonly { pool: CutPool; firstNew: number }[]) {

@@ -14,9 +14,21 @@ export function outcomeFile(folder: string, { iterations, seconds, stall, gap }:
 }
 
 export function convergenceOf({ pathCosts, ...summary }: IterationSummary): Convergence {
-  const { iteration, lowerBound, mustRunCost, exactCost, lpSolves, retries, cuts, activeCuts } = summary;
+  const { iteration, lowerBound, mustRunCost, fixedPenalties, exactCost, lpSolves, retries, cuts, activeCuts } =
+    summary;
   const meanPathCost = pathCosts.length > 0 ? estimateOf(pathCosts).mean : undefined;
-  return { iteration, lowerBound, mustRunCost, meanPathCost, exactCost, lpSolves, retries, cuts, activeCuts };
+  return {
+    iteration,
+    lowerBound,
+    mustRunCost,
+    fixedPenalties,
+    meanPathCost,
+    exactCost,
+    lpSolves,
+    retries,
+    cuts,
+    activeCuts,
+  };
 }
 
 /** One note for each iteration, in order. */

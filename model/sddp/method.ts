@@ -17,6 +17,8 @@ export interface Method {
   readonly guideWeight: number;
   /** Whether cuts leave out the prices that only settle ties. */
   readonly cutsSkipTies?: boolean;
+  /** Whether cuts leave out the penalties that no decision changes, which the bound then counts apart. */
+  readonly setsPenaltiesApart?: boolean;
   /** When given, iterations go only this many stages deep, and lean on the policy beyond. The first of cuts goes all the way. */
   readonly focusStages?: number;
 }

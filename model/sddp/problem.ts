@@ -69,8 +69,14 @@ export function isGuided(horizon: Pick<Horizon, 'stages' | 'hasTerminalValue'>, 
   return horizon.hasTerminalValue || stage < horizon.stages - UNGUIDED_LAST_STAGES;
 }
 
-/** `tree` has the openings of each stage. */
-export function problemOf(system: System, model: InflowModel, tree: readonly Openings[], horizon: Horizon): Problem {
+/** `tree` has the openings of each stage. Cuts are made on `forCuts`, which may be a relaxation of the system. */
+export function problemOf(
+  system: System,
+  model: InflowModel,
+  tree: readonly Openings[],
+  horizon: Horizon,
+  forCuts = system,
+): Problem {
   const stages = tree.map((openings, stage): Stage => {
     const t = horizon.firstT + stage;
     const dynamics = dynamicsOf(model, system.firstMonth + t);
@@ -79,7 +85,7 @@ export function problemOf(system: System, model: InflowModel, tree: readonly Ope
       system,
       t,
       get lp() {
-        return lpForCuts(system, t);
+        return lpForCuts(forCuts, t);
       },
       month: formatMonth(system.firstMonth + t),
       dynamics,

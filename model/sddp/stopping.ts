@@ -19,6 +19,8 @@ export interface IterationSummary {
   readonly lowerBound: number;
   /** The part of the bound that no decision can avoid. */
   readonly mustRunCost: number;
+  /** A further part that no decision changes, where the cuts leave it out. */
+  readonly fixedPenalties?: number;
   /** Of the fair forward paths, if they reached the last stage. */
   readonly pathCosts: readonly number[];
   /** Of the policy that the iteration began with, when it visited every path of the tree. */
@@ -51,7 +53,9 @@ export function stopReason(
 function hasStalled({ iterations, tolerance }: NonNullable<StopRule['stall']>, history: readonly IterationSummary[]) {
   if (history.length <= iterations) return false;
   const [before, now] = [history[history.length - 1 - iterations], history[history.length - 1]];
-  return now.lowerBound - before.lowerBound <= tolerance * (now.lowerBound - now.mustRunCost);
+  return (
+    now.lowerBound - before.lowerBound <= tolerance * (now.lowerBound - now.mustRunCost - (now.fixedPenalties ?? 0))
+  );
 }
 
 /**

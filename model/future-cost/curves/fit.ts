@@ -262,7 +262,7 @@ export function fitCurves(
   });
   const shape = {
     level: 0,
-    error: error / (samples.length * dot(means, 0, data.capacity) || 1),
+    error: error / (samples.length * dot(means, 0, data.capacity) || Infinity),
     capacity: [...data.capacity],
     known: items.map(({ known }) => known),
     own: [...model.own.slopes],

@@ -1,0 +1,82 @@
+import { expect, test } from 'vitest';
+import { packCurves, tangentAt, unpackCurves } from '../../../../model/future-cost/curves/curves.js';
+import { fitCurves } from '../../../../model/future-cost/curves/fit.js';
+import { randomStream } from '../../../../model/random.js';
+
+const lake = (energy) => ({ kind: 'volume', capacity: 100, known: 0, energy, submarket: 0 });
+const items = [lake(2), lake(1), lake(1)];
+const stocks = [
+  {
+    kind: 'system',
+    subject: 0,
+    items: [0, 1, 2],
+    weights: [],
+    outlook: { months: 2, constant: 0, lags: [0], weights: [1] },
+  },
+  {
+    kind: 'river',
+    subject: 2,
+    items: [1, 2],
+    weights: [1, 1],
+    outlook: { months: 1, constant: 0, lags: [], weights: [] },
+  },
+];
+
+/** Energy is worth less the more there is of it, and the last two lakes also meet a dear limit when low together. */
+function trueSlopes([a, b, c], [lag]) {
+  const energy = 300 * Math.exp(-(2 * a + b + c + lag) / 150);
+  const river = 400 * Math.exp(-(b + c) / 40);
+  return [2 * energy, energy + river, energy + river].map((value) => -value);
+}
+
+const random = randomStream(['curves']);
+const state = () => ({
+  carried: Float64Array.from(items, () => 100 * random()),
+  lags: Float64Array.of(100 * random()),
+});
+
+/** Each sample is off by up to half, as that of a few inflows is. */
+const samples = Array.from({ length: 1500 }, state).map((each) => {
+  const noise = 0.5 + random();
+  return {
+    ...each,
+    value: 0,
+    slopes: Float64Array.from(trueSlopes(each.carried, each.lags), (slope) => slope * noise),
+  };
+});
+const fitted = { ...fitCurves(items, stocks, samples), evidence: 1500, monthsAfter: 3 };
+
+test('the fit finds the true water values under noise, at states that it has not seen, with no bias', () => {
+  let [error, bias, size] = [0, 0, 0];
+  for (const each of Array.from({ length: 500 }, state)) {
+    const { slopes } = tangentAt(fitted, each);
+    trueSlopes(each.carried, each.lags).forEach((slope, item) => {
+      error += Math.abs(slopes[item] - slope);
+      bias += slopes[item] - slope;
+      size -= slope;
+    });
+  }
+  expect(error / size).toBeLessThan(0.12);
+  expect(Math.abs(bias) / size).toBeLessThan(0.03);
+});
+
+test('the fitted cost is convex: no tangent passes above it', () => {
+  for (let pair = 0; pair < 300; pair++) {
+    const [{ intercept, slopes }, other] = [tangentAt(fitted, state()), state()];
+    const onTangent = [...other.carried, ...other.lags].reduce((total, x, i) => total + x * slopes[i], intercept);
+    expect(onTangent).toBeLessThanOrEqual(tangentAt(fitted, other).value + 1e-6);
+  }
+});
+
+test('water that is never worth anything gives no curves', () => {
+  const idle = fitCurves(
+    items,
+    stocks,
+    samples.slice(0, 20).map((each) => ({ ...each, slopes: new Float64Array(3) })),
+  );
+  expect(idle).toMatchObject({ curves: [], level: 0, error: 0 });
+});
+
+test('curves come back from their packed form as they were', () => {
+  expect(unpackCurves(packCurves(fitted))).toEqual(fitted);
+});
