@@ -4,12 +4,12 @@ import type { SimulationRequest, SimulationSummary } from '../data/run/records.j
 import type { Further } from '../data/settings/continuation.js';
 import type { Command } from '../data/settings/resolve.js';
 import {
+  checkedSettings,
   settingsSchema,
   simulationSchema,
   type SettingsRequest,
   type SimulationSettings,
 } from '../data/settings/schema.js';
-import { checkedSettings } from '../data/settings/shape.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { drive, type RunOptions } from './drive.js';

@@ -6,7 +6,7 @@ import { chooseSimulation } from '../data/export/operated.js';
 import { finishedTraining } from '../data/export/readers.js';
 import { readDefinition } from '../data/run/definition.js';
 import { EXPORT, RESULT } from '../data/run/layout.js';
-import { checkedSettings } from '../data/settings/shape.js';
+import { checkedSettings } from '../data/settings/schema.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { wayOut } from '../model/suggest.js';

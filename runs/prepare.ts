@@ -10,8 +10,7 @@ import { findDefinition, readDefinition, readingOf, type RunDefinition } from '.
 import { CASE, CONTROL, LOG, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
 import { hashedUnder } from '../data/run/manifest.js';
 import { terminalCutsFrom } from '../data/run/terminal.js';
-import { applySettings } from '../data/settings/apply.js';
-import { checkSettings } from '../data/settings/check.js';
+import { applySettings, checkSettings, warningsAboutSettings } from '../data/settings/apply.js';
 import { conflicts, continued, furtherIn, type Further } from '../data/settings/continuation.js';
 import { resolveSettings, type Command, type Settings } from '../data/settings/resolve.js';
 import type { SettingsRequest } from '../data/settings/schema.js';
@@ -158,7 +157,12 @@ export async function begin(command: Command, source: CaseSource, asked: Setting
   const ignored =
     length > 0 ? [`The model leaves out ${length} things in the input. "cascata inspect" lists them.`] : [];
   const publication = loaded.publication ? [publicationNotice(loaded.publication)] : [];
-  const warnings = [...publication, ...warningsAbout(study), ...ignored];
+  const warnings = [
+    ...publication,
+    ...warningsAbout(study),
+    ...warningsAboutSettings(command, settings, study),
+    ...ignored,
+  ];
   return { run, originals: () => Promise.resolve(files), warnings, work };
 }
 
@@ -189,7 +193,14 @@ async function repeat(
   const request = withFullPaths(asked);
   const stored = !isSameCase && predatesReader(found) ? await store.findJson<Case>(CASE) : undefined;
   const study = () => (isSameCase ? loaded.study : (stored ?? keptCase(store, found)));
-  const unasked = predatesReader(found) && readingOf(found);
+  // What was not given meant the defaults of the version that began the run.
+  const unasked = found.settings.physicalFlows
+    ? {}
+    : {
+        ...(predatesReader(found) && readingOf(found)),
+        policy: 'cuts' as const,
+        inflowModel: found.settings.inflows.model,
+      };
   const differences = conflicts(found, request, (each) => resolveSettings(command, { ...unasked, ...each }, study()));
   if (differences.length > 0) throw refuse(`holds a run with other settings: ${differences.join('; ')}`);
   const warnings = isSameCase ? [] : [`${found.source} has changed or gone. The run goes on with its own copy.`];

@@ -21,6 +21,11 @@ export async function simulationRequest(
     throw new InputError(`${folder.folder} holds a run of "cascata ${run.command}". Simulate one of "cascata train".`);
   }
   const { historical, scenarioFile, guide: guideWeight, detail } = settings;
+  if (guideWeight && run.settings.policy) {
+    throw new InputError(
+      `--guide is for cuts, and the policy in ${folder.folder} is of ${run.settings.policy}. Leave it out.`,
+    );
+  }
   const sources = (['historical', 'scenarioFile', 'scenarios', 'inflowModel', 'seed'] as const).filter(
     (key) => settings[key] !== undefined && settings[key] !== false,
   );

@@ -1,7 +1,12 @@
+/** What a run's settings do to its case, and what is refused or warned of when the two meet. */
+import { checkInflowOptions } from '../../model/inflows/fit.js';
+import { usableYears } from '../../model/inflows/history.js';
+import { assertTrainable } from '../../model/inflows/model.js';
+import { InputError } from '../../model/input-error.js';
 import type { Case } from '../../model/system/case.js';
 import { withoutFeatures, withoutNegativeInflows } from '../../model/system/features.js';
 import { applyWhatIf } from '../../model/system/what-if.js';
-import type { Settings } from './resolve.js';
+import type { Command, Settings } from './resolve.js';
 
 /** The case as a run trains on it. */
 export function applySettings(loaded: Case, settings: Settings): Case {
@@ -19,4 +24,51 @@ export function applySettings(loaded: Case, settings: Settings): Case {
     },
     inflows: negativeInflows === 'zero' ? withoutNegativeInflows(study.inflows) : study.inflows,
   };
+}
+
+/** Each adds about nine events to the study's one history, which Temporal limits. */
+const MOST_TRAININGS_IN_A_STUDY = 2000;
+
+/** Refuses now what would otherwise stop the run hours in. */
+export function checkSettings(command: Command, settings: Settings, study: Case): void {
+  const { inflows, roll, hasTerminalValue, stages, postStudy } = settings;
+  if (command !== 'inflows' && !study.inflows.stated) assertTrainable({ kind: inflows.model });
+  checkInflowOptions(inflows, study.inflows);
+  if (command === 'inflows' && !study.inflows.history) {
+    throw new InputError('The case has no inflow history to compare its model with. Give it one.');
+  }
+  const trainings = (settings.quality?.trees ?? 1) * settings.variants.length;
+  if (trainings > MOST_TRAININGS_IN_A_STUDY) {
+    throw new InputError(
+      `This study has ${trainings} trainings, and the limit is ${MOST_TRAININGS_IN_A_STUDY}. Lower --trees, or split it.`,
+    );
+  }
+  if (settings.stop.gap !== undefined && study.system.risk?.some(({ alpha, lambda }) => lambda > 0 && alpha < 1)) {
+    throw new InputError('--stop-gap: under CVaR a simulated mean is no upper bound. Use --stall, or --cvar off.');
+  }
+  if (!roll) return;
+  if (hasTerminalValue && roll.models.includes('ree')) {
+    throw new InputError('--terminal-run gives cuts on plants, which the ree model cannot use. Leave out one of them.');
+  }
+  if (hasTerminalValue && roll.months > stages + postStudy) {
+    throw new InputError(`--months ${roll.months} goes past the terminal value, after ${stages + postStudy} months.`);
+  }
+  const years = usableYears(study, roll.months);
+  const unusable = roll.series.find((year) => !years.includes(year));
+  if (unusable === undefined) return;
+  const wayOut = years.length ? `Start from ${years[0]} to ${years[years.length - 1]}, clear of any gap` : 'Add to it';
+  throw new InputError(
+    `--series ${unusable}: the inflow history has no ${roll.months} unbroken months from then. ${wayOut}, or lower --months.`,
+  );
+}
+
+/** With fewer, the few droughts among the states decide the fit. */
+const FEWEST_PATHS_TO_LEARN = 48;
+
+export function warningsAboutSettings(command: Command, { policy, paths }: Settings, { source }: Case): string[] {
+  const isThin =
+    command !== 'inflows' && source !== 'native' && policy && paths !== 'all' && paths < FEWEST_PATHS_TO_LEARN;
+  return isThin
+    ? [`${paths} paths are few for ${policy}, and the water values will be noisy. Give more, or --policy cuts.`]
+    : [];
 }

@@ -1,3 +1,4 @@
+import { kindOf, type PolicyName } from '../../model/future-cost/kinds.js';
 import { FEATURES } from '../../model/system/features.js';
 import type { PRESET_NAMES, SettingsRequest } from './schema.js';
 
@@ -71,6 +72,17 @@ const thesis: Preset = {
 };
 
 export const PRESETS: Record<(typeof PRESET_NAMES)[number], Preset> = { quick, night, thesis };
+
+/** Curves are fitted to the states of one iteration at a time, so they take few iterations of many paths. */
+const withCurves = {
+  quick: { paths: 128, iterations: 3, monthlyIterations: 1, focusStages: 6, reeIterations: 3, bridgeIterations: 1 },
+  night: { paths: 512, iterations: 8, monthlyIterations: 2, focusStages: 12, reeIterations: 8, bridgeIterations: 2 },
+  thesis: {},
+};
+
+export function presetOf({ preset = 'quick' }: SettingsRequest, policy: PolicyName): Preset {
+  return { ...PRESETS[preset], ...(kindOf({ policy }).learner && withCurves[preset]) };
+}
 
 /** The most months that a policy covers unless `stages` says otherwise. */
 export const DEFAULT_STAGES = 60;

@@ -4,8 +4,8 @@ import { assignPlants } from '../../model/inflows/basins.js';
 import { driestYear } from '../../model/inflows/history.js';
 import {
   DEFAULT_INFLOW_OPTIONS,
-  defaultOptions,
   DEFAULT_SAMPLING,
+  defaultOptions,
   type InflowOptions,
   type Sampling,
 } from '../../model/inflows/options.js';
@@ -19,7 +19,7 @@ import { indexByReference } from '../../model/system/names.js';
 import type { Cvar, RunOfRiverBalance } from '../../model/system/system.js';
 import type { WhatIf } from '../../model/system/what-if.js';
 import { within } from '../case/mistake.js';
-import { DEFAULT_STAGES, GUIDE_MULTIPLES, GUIDE_WEIGHT, PRESETS, type Preset } from './presets.js';
+import { DEFAULT_STAGES, GUIDE_MULTIPLES, GUIDE_WEIGHT, presetOf, PRESETS, type Preset } from './presets.js';
 import { secondsOf, type ModelName, type SettingsRequest } from './schema.js';
 
 export const COMMANDS = ['train', 'roll', 'quality', 'inflows'] as const;
@@ -93,7 +93,8 @@ export interface RollSettings {
 }
 
 export function resolveSettings(command: Command, request: SettingsRequest, study: Case): Settings {
-  const chosen: Preset = { ...PRESETS[request.preset ?? 'quick'], ...request };
+  const policy = policyOf({ ...PRESETS[request.preset ?? 'quick'], ...request }, request, study);
+  const chosen: Preset = { ...presetOf(request, policy), ...request, policy };
   const { system, inflows } = study;
   const stages = chosen.stages ?? Math.min(DEFAULT_STAGES, system.studyMonths);
   const wholeCase = command !== 'roll' && !request.preset && !request.stages && !request.terminalRun;
@@ -122,7 +123,7 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
       command,
       inflows.stated || chosen.paths === 'all' ? { ...chosen, proxies: request.proxies ?? 'all' } : chosen,
     ),
-    policy: chosen.policy === 'cuts' ? undefined : chosen.policy,
+    policy: policy === 'cuts' ? undefined : policy,
     paths: chosen.paths,
     dryPaths: chosen.dryPaths ?? isLarge,
     cutsSkipTies: chosen.cutsSkipTies ?? isLarge,
@@ -132,6 +133,18 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     ...(command === 'roll' && rollOf(request, chosen, study, stages, stop)),
     ...(command === 'quality' && { quality: qualityOf(chosen, stop) }),
   };
+}
+
+/** Cuts reach the optimum of a small case, and whoever speaks of the guide means cuts. A real system is better off with curves. */
+function policyOf({ policy, guide, paths }: Preset, request: SettingsRequest, { source }: Case): PolicyName {
+  const meansCuts = source === 'native' || paths === 'all' || (guide ?? request.guideScenarios) !== undefined;
+  if (policy === undefined) return meansCuts ? 'cuts' : 'curves';
+  if (policy !== 'cuts' && (request.guide || paths === 'all')) {
+    throw new InputError(
+      `${request.guide ? '--guide' : '--paths all'} is for cuts, not for --policy ${policy}. Leave out one of them.`,
+    );
+  }
+  return policy;
 }
 
 function inflowOptionsOf(chosen: Preset, study: Case): InflowOptions {
@@ -176,8 +189,9 @@ function variantsOf(command: Command, chosen: Preset): Variant[] {
 }
 
 /** Models are compared under one dispatch, so a comparison does not choose a weight for each. */
-function guideOf({ guide, guideScenarios, model }: Preset, { source }: Case): Settings['guide'] {
-  const wanted = guide ?? (source === 'native' ? 0 : model?.includes('ree') ? GUIDE_WEIGHT : 'auto');
+function guideOf({ guide, guideScenarios, model, policy }: Preset, { source }: Case): Settings['guide'] {
+  const wanted =
+    guide ?? (source === 'native' || policy !== 'cuts' ? 0 : model?.includes('ree') ? GUIDE_WEIGHT : 'auto');
   if (wanted !== 'auto') return { weight: wanted, scenarios: guideScenarios };
   if (model?.includes('ree')) throw new InputError('--guide auto needs a policy on plants. With ree, give a weight.');
   const candidates = GUIDE_MULTIPLES.map((multiple) => multiple * GUIDE_WEIGHT);
@@ -213,7 +227,8 @@ function rollOf(request: SettingsRequest, chosen: Preset, study: Case, stages: n
     seconds: stop.seconds && (stop.seconds * part) / (first + monthly * (months - 1)),
   });
   const reeFirst =
-    request.reeIterations ?? Math.ceil((chosen.reeIterations * first) / PRESETS[request.preset ?? 'quick'].iterations);
+    request.reeIterations ??
+    Math.ceil((chosen.reeIterations * first) / presetOf(request, chosen.policy ?? 'cuts').iterations);
   const models = [...new Set(chosen.model ?? (['plants'] as const))];
   const roll: RollSettings = {
     series: [...new Set(chosen.series ?? [driestYear(study, DEFAULT_SERIES_MONTHS)])],

@@ -6,6 +6,7 @@ import { PROXY_RULES } from '../../model/sddp/proxies.js';
 import { FEATURES } from '../../model/system/features.js';
 import { RUN_OF_RIVER_BALANCES } from '../../model/system/system.js';
 import { whatIfSchema } from '../../model/system/what-if.js';
+import { checkShape } from '../case/shape.js';
 import { HYDRAULICS } from '../newave/conventions.js';
 
 export const PRESET_NAMES = ['quick', 'night', 'thesis'] as const;
@@ -157,4 +158,9 @@ const SECONDS_IN: Record<string, number> = { d: 86_400, h: 3600, m: 60, s: 1 };
 export function secondsOf(time: number | string): number {
   if (typeof time === 'number') return time;
   return [...time.matchAll(/([\d.]+)(\w)/g)].reduce((total, [, n, unit]) => total + Number(n) * SECONDS_IN[unit], 0);
+}
+
+/** Settings as a program gave them, checked. One that is undefined counts as not given. */
+export function checkedSettings<T>(schema: z.ZodType<T>, settings: object): T {
+  return checkShape(schema, Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)));
 }

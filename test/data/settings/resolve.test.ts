@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadCase } from '../../../data/load.js';
-import { checkSettings } from '../../../data/settings/check.js';
+import { checkSettings } from '../../../data/settings/apply.js';
 import { conflicts, continued } from '../../../data/settings/continuation.js';
 import { resolveSettings } from '../../../data/settings/resolve.js';
 import { secondsOf, settingsSchema, simulationSchema } from '../../../data/settings/schema.js';
