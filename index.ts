@@ -20,7 +20,15 @@ export type { SettingsRequest as Settings, SimulationSettings } from './data/set
 export type { RunOptions } from './runs/drive.js';
 export type { InflowsSummary, QualitySummary, RollSummary, SimulateSummary, TrainSummary } from './runs/summaries.js';
 
-export { readCuts, readMonths, readTrajectories, type RolledMonth, type Trajectory } from './data/export/readers.js';
+export {
+  readCurves,
+  readCuts,
+  readMonths,
+  readTrajectories,
+  type RolledMonth,
+  type Trajectory,
+} from './data/export/readers.js';
+export type { MonthCurves } from './data/export/curves.js';
 export type { MonthCuts } from './data/export/cuts.js';
 export type { MonthResult } from './data/export/month-result.js';
 export { exportRun, type ExportSummary } from './runs/export.js';

@@ -15,8 +15,8 @@ export interface Series {
   readonly name: string;
   readonly colour: string;
   readonly points: readonly Point[];
-  /** A line by default. Bars are stacked in the order given. */
-  readonly as?: 'dashed' | 'bars' | 'dots';
+  /** A line by default. Steps are a line that never has dots. Bars are stacked in the order given. */
+  readonly as?: 'dashed' | 'steps' | 'bars' | 'dots';
 }
 
 export interface Band {
@@ -104,11 +104,11 @@ export function chart(
       strokeDasharray: as === 'dashed' ? '5 4' : undefined,
     });
     if (as === 'dots') return [dots];
-    return points.length <= (as === 'dashed' ? 1 : MOST_DOTS) ? [line, dots] : [line];
+    return as !== 'steps' && points.length <= (as === 'dashed' ? 1 : MOST_DOTS) ? [line, dots] : [line];
   });
   const named = [...new Map(series.map((each) => [each.name, each])).values()];
   const keys = [
-    ...named.map(({ name, colour, as }) => key(name, colour, as)),
+    ...named.map(({ name, colour, as }) => key(name, colour, as === 'steps' ? undefined : as)),
     ...bands.map(({ name, colour, opacity }) => key(name, colour, 'bars', 1.5 * opacity)),
   ];
   const plot: Plot.PlotOptions = {

@@ -93,7 +93,7 @@ export function table(heading: readonly string[], rows: readonly (readonly Conte
   </div>`;
 }
 
-export function facts(rows: readonly (readonly [label: string, value: string] | false | null)[]): Html {
+export function facts(rows: readonly (readonly [label: string, value: string] | false | null | undefined)[]): Html {
   return html`<dl class="facts">
     ${rows.map(
       (row) =>

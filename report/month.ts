@@ -3,8 +3,9 @@ import type { LimitAudit } from '../model/audit/explanation.js';
 import { sum } from '../model/sum.js';
 import { parseMonth } from '../model/system/calendar.js';
 import type { MonthAudit } from '../runs/audit-month.js';
+import { curveCharts, howCurvesAdd } from './curves.js';
 import type { Language } from './language.js';
-import { facts, folded, html, meter, note, table, tiles, type Content, type Html } from './layout.js';
+import { facts, folded, grid, html, meter, note, table, tiles, type Content, type Html } from './layout.js';
 import { rivers } from './rivers.js';
 import {
   blocksText,
@@ -15,6 +16,8 @@ import {
   placeOfCmo,
   setterTerm,
   STATUS_TERMS,
+  valuedReservoirs,
+  waterValueText,
 } from './terms.js';
 
 export function monthPage(language: Language, audit: MonthAudit): Html {
@@ -32,6 +35,7 @@ export function monthPage(language: Language, audit: MonthAudit): Html {
       part(say('What set the price', 'O que formou o preço'), prices(language, audit)),
       part(say('Submarkets', 'Submercados'), submarkets(language, audit)),
       audit.hydros.length > 0 && part(say('Rivers', 'Cascatas'), rivers(language, audit.hydros)),
+      audit.curves && part(say('What water is worth', 'Quanto vale a água'), waterValues(language, audit)),
       folded(say('Thermal plants in merit order', 'Térmicas em ordem de mérito'), thermals(language, audit)),
       folded(
         say('Binding limits and slack bought', 'Restrições ativas e folgas'),
@@ -119,6 +123,20 @@ function submarkets({ say, number, percent, unlessZero, meanMw }: Language, audi
   return table([meanMw, ...power, say('Stored', 'Armazenamento')], rows);
 }
 
+function waterValues(language: Language, { hydros, curves }: MonthAudit): Content {
+  const { say, number } = language;
+  const rows = valuedReservoirs(hydros).map(({ name, waterValuePerMwh, waterValueParts }) => [
+    name,
+    number(waterValuePerMwh ?? 0, 2),
+    html`<p>${waterValueText(language, waterValueParts)}</p>`,
+  ]);
+  return [
+    note(`${howCurvesAdd(language)} ${say('Dots mark the end of the month.', 'Os pontos marcam o fim do mês.')}`),
+    grid(curveCharts(language, curves?.profiles ?? [])),
+    folded(say('By reservoir', 'Por reservatório'), table(['', 'R$/MWh', say('Made of', 'Composição')], rows, [0, 2])),
+  ];
+}
+
 function thermals({ say, number }: Language, audit: MonthAudit): Content {
   const heading = ['R$/MWh', 'MW', say('of MW', 'de MW'), ''];
   const tables = meritOrders(audit).map(({ name, plants, cmoPerMwh }) => {
@@ -198,7 +216,7 @@ function network({ say, number, unlessZero, meanMw }: Language, { links, transfe
 }
 
 function policy({ say, number, money, percent, plain, mwMonth }: Language, audit: MonthAudit): Content {
-  const { policy, bindingCuts, guide, residuals, state } = audit;
+  const { policy, bindingCuts, curves, guide, residuals, state } = audit;
   const { cvar, convergence } = policy;
   const binding = bindingCuts.map(({ cut, share }) => `${cut} (${percent(share, 0)})`).join(', ');
   const [cost, stored] = [money(guide.addedCost), `${number(guide.addedStoredMwMonth)} ${mwMonth}`];
@@ -221,11 +239,18 @@ function policy({ say, number, money, percent, plain, mwMonth }: Language, audit
         say('Hydro generation', 'Geração hidráulica'),
         audit.headDependent ? say('planes', 'hiperplanos') : say('constant productivity', 'produtibilidade constante'),
       ],
-      [
+      curves && [
+        say('Future cost', 'Custo futuro'),
+        say(
+          `${curves.count} curves, off the sampled water values by ${percent(curves.fitError)}`,
+          `${curves.count} curvas, com erro de ${percent(curves.fitError)} sobre os valores da água amostrados`,
+        ),
+      ],
+      !curves && [
         say('Binding cuts', 'Cortes ativos'),
         `${bindingCuts.length} ${say('of', 'de')} ${number(policy.cuts)}${binding && `: ${binding}`}`,
       ],
-      [
+      !curves && [
         say('Storage guide', 'Guia de armazenamento'),
         guide.weight > 0 ? `R$ ${plain(guide.weight)}/MWh; ${effect}` : say('off', 'desligado'),
       ],

@@ -80,7 +80,10 @@ export async function simulationSection(subject: Subject, simulation: Simulation
             ],
             ...costs,
             summary.means.futureCost > 0 && [say('Terminal value', 'Valor terminal'), money(summary.means.futureCost)],
-            [say('Storage guide', 'Guia de armazenamento'), `R$ ${plain(request.guideWeight)}/MWh`],
+            !subject.run.settings.policy && [
+              say('Storage guide', 'Guia de armazenamento'),
+              `R$ ${plain(request.guideWeight)}/MWh`,
+            ],
           ])
         : note(say('This simulation is not finished.', 'Esta simulação não terminou.')),
       drawn > 0 && fans(subject, months),

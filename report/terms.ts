@@ -1,9 +1,12 @@
 /** How the report and the terminal both name and arrange what an audit finds. The terminal uses the English terms. */
-import type { Bound } from '../model/audit/hydros.js';
+import { riversOf, type Bound, type HydroAudit } from '../model/audit/hydros.js';
 import type { ThermalAudit } from '../model/audit/merit.js';
 import type { PriceSetter, Source } from '../model/audit/price-setter.js';
+import type { WaterValueCause } from '../model/future-cost/kind.js';
 import type { Proxies } from '../model/sddp/proxies.js';
 import type { Account, SoftLimit } from '../model/stage/builder.js';
+import { sum } from '../model/sum.js';
+import type { Language } from './language.js';
 
 export type Term = readonly [english: string, portuguese: string];
 
@@ -110,3 +113,42 @@ export function meritOrders(audit: { submarkets: readonly { name: string }[]; th
 /** How many plants of a merit order stand before its CMO. */
 export const placeOfCmo = (plants: readonly ThermalAudit[]): number =>
   plants.filter(({ costPerMwh, cmoPerMwh }) => costPerMwh <= cmoPerMwh + 1e-6).length;
+
+const CAUSES_IN_PORTUGUESE: Partial<Record<string, string>> = {
+  system: 'energia do sistema',
+  submarket: 'energia de',
+  river: 'rio até',
+  floor: 'piso',
+  own: 'nível próprio',
+  month: 'este mês',
+};
+
+export function causeTerm({ kind, name, subject }: WaterValueCause): Term {
+  const portuguese = CAUSES_IN_PORTUGUESE[kind];
+  return [name, portuguese ? [portuguese, subject].filter(Boolean).join(' ') : name];
+}
+
+/** Past this many, the smaller parts of a water value are added up. */
+const CAUSES_SHOWN = 4;
+
+/** A water value's parts in R$/MWh, the largest first, as in "system energy 180, river down to Sobradinho 95". */
+export function waterValueText(
+  { say, number, unlessZero }: Language,
+  parts: readonly (WaterValueCause & { perMwh: number | null })[],
+): string {
+  const amounts = parts.map(({ perMwh }) => perMwh ?? 0);
+  const named = parts.slice(0, CAUSES_SHOWN).map((part, i) => [say(...causeTerm(part)), amounts[i]] as const);
+  return [...named, [say('others', 'outras'), sum(amounts.slice(CAUSES_SHOWN))] as const]
+    .filter(([, amount]) => unlessZero(amount, 2))
+    .map(([name, amount]) => `${name} ${number(amount, 2)}`)
+    .join(say(', ', '; '));
+}
+
+/** The reservoirs whose water has a value per MWh, down each river. */
+export function valuedReservoirs<Plant extends HydroAudit>(hydros: readonly Plant[]): Plant[] {
+  const plants = riversOf(hydros).flatMap((river) => river.map(({ plant }) => plant));
+  return plants.filter(
+    ({ capacityHm3, operates, waterValuePerMwh }) =>
+      capacityHm3 > 0 && operates && Math.abs(waterValuePerMwh ?? 0) >= 0.005,
+  );
+}

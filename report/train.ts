@@ -3,6 +3,7 @@ import { TRAINING } from '../data/run/layout.js';
 import { trainingNotes } from '../data/run/trainings.js';
 import { chart } from './charts.js';
 import { convergenceChart, timeAxis } from './convergence.js';
+import { curvesSection } from './curves.js';
 import { grid, tiles, type Story, type Subject, type Tile } from './layout.js';
 import { readSimulations, simulationSection } from './simulations.js';
 import { BLUE, GREY } from './style.js';
@@ -11,6 +12,7 @@ export async function trainStory(subject: Subject): Promise<Story> {
   const { store, language, result } = subject;
   const { say, money, number, percent } = language;
   const training = result?.command === 'train' ? result.training : undefined;
+  const hasCurves = subject.run.settings.policy === 'curves';
   const timed = await trainingNotes(store, TRAINING);
   const notes = timed.filter(({ iteration }) => iteration <= (training?.iterations ?? Infinity));
   const last = training?.convergence.at(-1) ?? notes.at(-1);
@@ -40,7 +42,9 @@ export async function trainStory(subject: Subject): Promise<Story> {
     [
       say('Iterations', 'Iterações'),
       number(iteration),
-      `${number(last.activeCuts)} ${say('cuts in use', 'cortes em uso')}`,
+      hasCurves
+        ? say('of water-value curves', 'de curvas de valor da água')
+        : `${number(last.activeCuts)} ${say('cuts in use', 'cortes em uso')}`,
     ],
   ];
   if (simulated) {
@@ -67,7 +71,7 @@ export async function trainStory(subject: Subject): Promise<Story> {
       ]);
     }
   }
-  if (result?.command === 'train')
+  if (result?.command === 'train' && !hasCurves)
     figures.push([say('Storage guide', 'Guia de armazenamento'), `R$ ${language.plain(result.guide.weight)}/MWh`]);
 
   const time = timeAxis(language, notes);
@@ -82,6 +86,12 @@ export async function trainStory(subject: Subject): Promise<Story> {
     ]),
     chart(language, {
       title: say('Cuts, over all months', 'Cortes, em todos os meses'),
+      note: hasCurves
+        ? say(
+            'Cuts give the bound. Decisions rest on the curves.',
+            'Os cortes dão o limite. As decisões vêm das curvas.',
+          )
+        : undefined,
       x: time,
       y: say('cuts', 'cortes'),
       series: [cuts(say('made', 'gerados'), GREY, 'cuts'), cuts(say('in use', 'em uso'), BLUE, 'activeCuts')],
@@ -89,6 +99,7 @@ export async function trainStory(subject: Subject): Promise<Story> {
   );
   const sections = [];
   for (const [i, simulation] of simulations.entries()) sections.push(await simulationSection(subject, simulation, i));
+  if (training && hasCurves) sections.push(await curvesSection(subject, training.policy));
   return {
     answer: sentences.join(' '),
     summary: tiles(figures),

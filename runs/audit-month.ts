@@ -6,8 +6,12 @@ import type { DecidedMonth } from '../data/run/decisions.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import type { Store } from '../data/store/store.js';
 import { explainDispatch } from '../model/audit/explanation.js';
+import { waterValuePerMwh } from '../model/audit/hydros.js';
+import { unpackCurves } from '../model/future-cost/curves/curves.js';
+import { profilesOf } from '../model/future-cost/curves/profiles.js';
 import { kindOf } from '../model/future-cost/kinds.js';
 import { StageSolver } from '../model/stage/solver.js';
+import { nextState } from '../model/state.js';
 import { at } from '../model/system/calendar.js';
 
 let solver: Promise<StageSolver> | undefined;
@@ -33,6 +37,9 @@ export async function auditMonth(thread: Thread, { settings }: RunDefinition, mo
     steered: explained.hydros.map(({ waterValuePerHm3 }) => waterValuePerHm3),
     unsteered: explained.hydros.map(({ waterValuePerHm3, guideAddedPerHm3 }) => waterValuePerHm3 - guideAddedPerHm3),
   });
+  const perMwh = waterValuePerMwh(system, t);
+  const fitted = decision.policy === 'curves' && dispatch.learned ? unpackCurves(dispatch.learned) : undefined;
+  const end = nextState(dispatch.state, dispatch.inflow, Float64Array.from(decision.carriedOut));
   const audit = {
     month: decision.month,
     series,
@@ -52,6 +59,7 @@ export async function auditMonth(thread: Thread, { settings }: RunDefinition, mo
       })),
     },
     policy: {
+      kind: decision.policy ?? 'cuts',
       iterations,
       stoppedBy: reason,
       lowerBound,
@@ -68,8 +76,17 @@ export async function auditMonth(thread: Thread, { settings }: RunDefinition, mo
     ...explained,
     hydros: explained.hydros.map((plant, i) => ({
       ...plant,
-      waterValueParts: parts.map(({ name, perHm3 }) => ({ name, perHm3: perHm3[i] })),
+      waterValueParts: parts
+        .filter(({ perHm3 }) => perHm3[i] !== 0)
+        .map((part) => ({ ...part, perHm3: part.perHm3[i], perMwh: perMwh(i, part.perHm3[i]) }))
+        .sort((a, b) => Math.abs(b.perHm3) - Math.abs(a.perHm3)),
     })),
+    /** Only where the month was dispatched by curves. */
+    curves: fitted && {
+      count: fitted.curves.length,
+      fitError: fitted.error,
+      profiles: profilesOf(system, fitted, end.lags, end.carried),
+    },
   };
   return { audit, dispatch };
 }

@@ -7,8 +7,10 @@ import { getHeapStatistics } from 'node:v8';
 import { PLANNERS, type PlannedTree } from '../activities/roll/planners.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import type { Settings } from '../data/settings/resolve.js';
+import { kindOf } from '../model/future-cost/kinds.js';
 import type { InflowModel } from '../model/inflows/model.js';
 import { InputError } from '../model/input-error.js';
+import { groupsOfPaths, methodFrom, pathsWithCuts } from '../model/sddp/method.js';
 import { proxyCount, type Proxies } from '../model/sddp/proxies.js';
 import type { StopRule } from '../model/sddp/stopping.js';
 import { carriedLayout } from '../model/state.js';
@@ -26,6 +28,8 @@ const TIME = {
   planesFactor: 2.2,
   /** The first solve at a state, over a further one at another inflow. */
   newStateFactor: 2.5,
+  /** A path's month with its samples and its part of the fit, where a future cost is learned. */
+  learningFactor: 7,
   opening: 1e-6,
   multiplication: 1e-9,
   sampledOpening: 30e-6,
@@ -126,10 +130,13 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
   if (inflows.firstMonthM3s && !settings.roll) states.push(1);
   while (states.length <= stages) states.push(states[states.length - 1] * openingsIn(states.length - 1));
   const paths = settings.paths === 'all' ? states[stages] : settings.paths;
-  const trials = sum(states.slice(1, -1).map((reached) => Math.min(paths, reached))) / stages;
+  const method = methodFrom({ key: [], paths, everyPath: false, guideWeight: 0 }, kindOf(settings));
+  const trials = sum(states.slice(1, -1).map((reached) => Math.min(pathsWithCuts(method), reached))) / stages;
   const openings = openingsIn(stages - 1);
-  const cores = Math.min(coresOf(machine), paths);
+  const groups = groupsOfPaths(method).length;
+  const cores = Math.min(coresOf(machine), groups);
   const solve = solveSeconds(plants, settings);
+  const forward = (method.futureCost.learner ? TIME.learningFactor : TIME.newStateFactor) * solve;
 
   function iterationSeconds(iteration: number): number {
     const solved = Math.min(openings, proxyCount(training.proxies, iteration));
@@ -138,7 +145,7 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
     const scanning = trials * iteration * width * TIME.multiplication * (2 + Math.sqrt(solved));
     const backward = (TIME.newStateFactor + solved - 1) * solve + weighing + scanning;
     const depth = iteration > 1 ? Math.min(stages, training.focusStages ?? stages) : stages;
-    return depth * (paths * TIME.newStateFactor * solve + trials * backward) + openings * solve;
+    return depth * (paths * forward + trials * backward) + openings * solve;
   }
   const fewest = fewestIterations(stop, settings);
   let [iterations, seconds] = [0, 0];
@@ -151,7 +158,7 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
   const visits = paths * stages * (BYTES.visit + BYTES.visitPerPlant * plants + 16 * width);
   const cuts = (count: number) => count * trials * stages * width * BYTES.cutCoefficient;
   return {
-    paths,
+    groups,
     // One thread samples the tree, while the others wait.
     seconds: seconds + cores * stages * openings * perOpening,
     fixedBytes: fixedBytes(plants, stages, machine),
@@ -202,7 +209,7 @@ function runSize(run: RunDefinition, rehearsal: Rehearsal, machine: Machine): Si
   const sizes = trainings.map(([training]) => trainingSize(training, settings, rehearsal.study, machine));
   const most = (key: keyof (typeof sizes)[number]) => Math.max(...sizes.map((size) => size[key]));
   const sideBySide = (threads: number) => spreadOverThreads(settings, threads).sideBySide;
-  const cores = Math.min(coresOf(machine), most('paths') * sideBySide(coresOf(machine)));
+  const cores = Math.min(coresOf(machine), most('groups') * sideBySide(coresOf(machine)));
   const simulating = simulationSize(rehearsal.study.system, settings, scenarios, machine).seconds;
   const ofCommand = { train: '', roll: ', --months, --series', quality: ', --trees, --scenarios' }[command];
   return {

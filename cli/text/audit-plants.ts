@@ -2,9 +2,16 @@
 import { riversOf, type HydroAudit, type Reach } from '../../model/audit/hydros.js';
 import type { ThermalAudit } from '../../model/audit/merit.js';
 import { sum } from '../../model/sum.js';
-import { BOUND_TERMS, meritOrders, placeOfCmo, STATUS_TERMS } from '../../report/terms.js';
+import {
+  BOUND_TERMS,
+  meritOrders,
+  placeOfCmo,
+  STATUS_TERMS,
+  valuedReservoirs,
+  waterValueText,
+} from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';
-import { counted, facts, number, paragraphs, percent, sparseTable, table, unlessZero } from './format.js';
+import { counted, english, facts, number, paragraphs, percent, sparseTable, table, unlessZero } from './format.js';
 
 const boundsText = (plant: HydroAudit) =>
   plant.operates ? plant.bounds.map((bound) => BOUND_TERMS[bound][0]).join(', ') : 'not operating yet';
@@ -41,6 +48,15 @@ export function hydrosText({ hydros }: Audit): string {
   );
 }
 
+export function waterValuesText({ hydros }: Audit): string {
+  const rows = valuedReservoirs(hydros).map(({ name, waterValuePerMwh, waterValueParts }) => [
+    name,
+    number(waterValuePerMwh ?? 0, 2),
+    waterValueText(english, waterValueParts),
+  ]);
+  return sparseTable('What water is worth, R$/MWh', [['', 'Value', 'Made of'], ...rows], [0, 2]);
+}
+
 function thermalNote({ status, costSteps, committedAheadMw }: ThermalAudit): string {
   const steps = costSteps.map(({ aboveMw, costPerMwh }) => `${number(costPerMwh, 2)} above ${number(aboveMw)} MW`);
   const ahead =
@@ -74,7 +90,7 @@ export function thermalsText(audit: Audit): string {
 
 const byBlock = (values: readonly number[]) => values.map((value) => number(value, 1)).join(', ');
 
-export function hydroDetail(plant: HydroAudit, { planeFit }: Audit): string {
+export function hydroDetail(plant: Audit['hydros'][number], { planeFit, curves }: Audit): string {
   const { capacityHm3, waterValuePerMwh, guideAddedPerMwh, planes } = plant;
   const volume = (hm3: number) => `${number(hm3, 1)} hm³, ${percent(hm3 / capacityHm3)} of the useful volume`;
   const value = (perHm3: number, perMwh: number | null) =>
@@ -91,6 +107,9 @@ export function hydroDetail(plant: HydroAudit, { planeFit }: Audit): string {
     ['- spilled', plant.spilledM3s],
   ];
   const production = planes > 0 ? counted(planes, 'plane') : `${number(plant.productivity, 4)} MW per m³/s`;
+  const parts = plant.waterValueParts
+    .filter(({ perHm3 }) => unlessZero(perHm3, 2))
+    .map(({ name, perHm3, perMwh }) => [`  ${name}`, value(perHm3, perMwh)] as const);
   const storage: [string, string][] = [
     ['Start', volume(plant.initialHm3)],
     ['End', volume(plant.finalHm3)],
@@ -100,7 +119,7 @@ export function hydroDetail(plant: HydroAudit, { planeFit }: Audit): string {
       facts([
         ...(capacityHm3 > 0 ? storage : []),
         ['Water value', value(plant.waterValuePerHm3, waterValuePerMwh)],
-        ['  the guide added', value(plant.guideAddedPerHm3, guideAddedPerMwh)],
+        ...(curves ? parts : [['  the guide added', value(plant.guideAddedPerHm3, guideAddedPerMwh)] as const]),
         ['Generation', `${number(plant.generationMw, 1)} MW, by ${production}${planeFitText(planeFit)}`],
         ['  by block, MW', byBlock(plant.byBlock.generationMw)],
         ['Turbined by block, m³/s', byBlock(plant.byBlock.turbinedM3s)],

@@ -4,7 +4,7 @@ import { ACCOUNTS } from '../../model/stage/builder.js';
 import { ACCOUNT_TERMS, blocksText, LIMIT_TERMS, partsOf, setterTerm } from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';
 import type { Verification } from '../../runs/verify.js';
-import { hydroDetail, hydrosText, planeFitText, thermalDetail, thermalsText } from './audit-plants.js';
+import { hydroDetail, hydrosText, planeFitText, thermalDetail, thermalsText, waterValuesText } from './audit-plants.js';
 import { counted, facts, money, number, paragraphs, percent, sparseTable, unlessZero } from './format.js';
 import { solvesText, STOPPED_BY } from './summary.js';
 
@@ -19,11 +19,12 @@ export function auditText(audit: Audit): string {
           submarketsText(audit),
           stateText(audit),
           policyText(audit),
-          guideText(audit),
+          !audit.curves && guideText(audit),
           limitsText(audit),
           linksText(audit),
           transfersText(audit),
           hydrosText(audit),
+          audit.curves && waterValuesText(audit),
           thermalsText(audit),
         ]
       : [
@@ -107,7 +108,7 @@ function stateText({ state: { basins, carried } }: Audit): string {
 const CUTS_SHOWN = 8;
 const BOUNDS_SHOWN = 5;
 
-function policyText({ policy, bindingCuts, headDependent, planeFit }: Audit): string {
+function policyText({ policy, bindingCuts, curves, headDependent, planeFit }: Audit): string {
   const { iterations, stoppedBy, lowerBound, convergence, cvar, bridge, postStudyMonths } = policy;
   const marks = Array.from({ length: BOUNDS_SHOWN }, (_, i) =>
     Math.round((i * (convergence.length - 1)) / (BOUNDS_SHOWN - 1)),
@@ -121,7 +122,7 @@ function policyText({ policy, bindingCuts, headDependent, planeFit }: Audit): st
   if (bindingCuts.length > CUTS_SHOWN) binding.push(`${bindingCuts.length - CUTS_SHOWN} more`);
   const first = cvar?.inFirstMonth ? 'included' : 'left out';
   const ending = postStudyMonths > 0 ? counted(postStudyMonths, 'post-study month') : 'none';
-  const start = policy.reusesCuts ? "from last month's cuts" : 'from a cold start';
+  const start = policy.reusesCuts ? `from last month's ${policy.kind}` : 'from a cold start';
   return `Policy\n${facts([
     ['Training', `${counted(iterations, 'iteration')} ${start}, ${STOPPED_BY[stoppedBy]}`],
     ['LPs solved', solvesText(policy)],
@@ -134,12 +135,17 @@ function policyText({ policy, bindingCuts, headDependent, planeFit }: Audit): st
       ? [['Bridge to plants', `${counted(bridge.iterations, 'iteration')}, bound ${money(bridge.lowerBound)}`] as const]
       : []),
     ['Risk', cvar ? `CVaR with alpha ${cvar.alpha} and lambda ${cvar.lambda}, first month ${first}` : 'expected cost'],
-    ['Terminal value', policy.hasTerminalValue ? "another run's cuts" : ending],
+    ['Terminal value', policy.hasTerminalValue ? "another run's policy" : ending],
     ['Hydro generation', headDependent ? `planes${planeFitText(planeFit)}` : 'constant productivity'],
-    [
-      'Binding cuts',
-      `${bindingCuts.length} of ${number(policy.cuts)}: ${binding.join(', ') || 'the future cost is at its floor'}`,
-    ],
+    curves
+      ? [
+          'Future cost',
+          `${counted(curves.count, 'curve')}, off the sampled water values by ${percent(curves.fitError)}`,
+        ]
+      : [
+          'Binding cuts',
+          `${bindingCuts.length} of ${number(policy.cuts)}: ${binding.join(', ') || 'the future cost is at its floor'}`,
+        ],
   ])}`;
 }
 

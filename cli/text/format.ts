@@ -1,7 +1,7 @@
 /** Numbers and tables for the terminal, and how a result is printed. */
 import { languageOf } from '../../report/language.js';
 
-const english = languageOf('en', { moneyDecimals: 3 });
+export const english = languageOf('en', { moneyDecimals: 3 });
 export const { number, percent, unlessZero, moneyScale } = english;
 
 export const money = (amount: number): string => english.money(amount).replace('\u00a0', ' ');

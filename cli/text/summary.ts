@@ -17,7 +17,10 @@ import { counted, duration, facts, money, moneyScale, number, paragraphs, percen
 
 export function summaryText(summary: RunSummary | SimulateSummary): string {
   const engine = summary.engine === 'temporal' ? 'on Temporal' : 'without Temporal';
-  return paragraphs(resultText(summary), `Ran ${engine}. The run is in ${summary.run}`);
+  const policy =
+    summary.policy &&
+    `Decisions rest on ${summary.policy}${summary.policy === 'cuts' ? '' : ', and the bound on cuts'}.\n`;
+  return paragraphs(resultText(summary), `${policy ?? ''}Ran ${engine}. The run is in ${summary.run}`);
 }
 
 function resultText(summary: RunSummary | SimulateSummary): string {
@@ -47,9 +50,10 @@ const NO_GAP = 'The policy is risk-averse: its bound is on the risk-adjusted cos
 
 export const solvesText = ({ lpSolves, retries }: SolveCounts) => `${number(lpSolves)} (${number(retries)} retried)`;
 
-function guideText({ weight, tried }: GuideChoice): string {
+/** Only cuts are guided. */
+function guideFacts({ policy }: Pick<TrainSummary, 'policy'>, { weight, tried }: GuideChoice): [string, string][] {
   const choice = tried ? `, the cheapest in simulation of ${tried.map((each) => each.weight).join(', ')}` : '';
-  return (weight > 0 ? `R$ ${weight}/MWh` : 'off') + choice;
+  return policy === 'cuts' ? [['Storage guide', (weight > 0 ? `R$ ${weight}/MWh` : 'off') + choice]] : [];
 }
 
 function trainText(summary: TrainSummary): string {
@@ -59,7 +63,7 @@ function trainText(summary: TrainSummary): string {
     facts([
       [riskAverse ? 'Lower bound, risk-adjusted' : 'Lower bound', money(lowerBound)],
       ['  of which must-run', money(mustRunCost)],
-      ['Storage guide', guideText(summary.guide)],
+      ...guideFacts(summary, summary.guide),
       ['LPs solved', solvesText(summary)],
       ['Policy hash', summary.policyHash],
     ]),
@@ -77,7 +81,7 @@ function simulateText(summary: SimulateSummary): string {
         .filter(([, cost]) => cost !== 0)
         .map(([name, cost]) => [`  ${name}`, `${money(cost)} (${percent(cost / meanCost)})`] as const),
       ['Lower bound', money(lowerBound)],
-      ['Storage guide', guideText({ weight: guideWeight })],
+      ...guideFacts(summary, { weight: guideWeight }),
       ['LPs solved', solvesText(summary)],
       ['Trajectories', summary.folder],
     ]),

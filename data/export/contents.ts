@@ -8,12 +8,12 @@ import type { RunResult } from '../run/results.js';
 import { trainingNotes } from '../run/trainings.js';
 import type { ModelName } from '../settings/schema.js';
 import type { Store } from '../store/store.js';
-import { rolledCuts, trainedCuts } from './cuts.js';
+import { rolledMonths, trainedMonths } from './cuts.js';
 import { decidedSeries, plantsModel, rolled, simulated } from './operated.js';
 import { resultTables } from './results.js';
 import { calendarTables, nameTables } from './sintese/names.js';
 import { operationTables } from './sintese/operation.js';
-import { convergenceTable, cutTables, type Trained } from './sintese/policy.js';
+import { convergenceTable, curveTables, cutTables, type Trained } from './sintese/policy.js';
 import type { Tables } from './table.js';
 
 export async function finishedResult(store: Store): Promise<RunResult> {
@@ -52,12 +52,13 @@ async function trainingTables(
     yield await trained(store, TRAINING, [], outcome.convergence);
   }
   async function* policies() {
-    yield { keys: [], months: await trainedCuts(store, model, outcome) };
+    yield { keys: [], months: await trainedMonths(store, model, outcome) };
   }
   return {
     ...(simulation !== undefined && operationTables(await simulated(store, model.system, simulation))),
     CONVERGENCIA: convergenceTable([], trainings()),
-    ...cutTables(model.system, [], policies),
+    ...cutTables([], policies),
+    ...(settings.policy === 'curves' && curveTables([], policies)),
     ...nameTables(model),
     ...calendarTables(model, settings.stages + settings.postStudy),
   };
@@ -102,13 +103,14 @@ function modelTables(store: Store, run: RunDefinition, name: ModelName, model: M
   }
   async function* policies() {
     for await (const { scenario, months } of decidedSeries(store, run, name)) {
-      yield { keys: [scenario + 1], months: await rolledCuts(store, months) };
+      yield { keys: [scenario + 1], months: await rolledMonths(store, months) };
     }
   }
   return {
     ...operationTables(rolled(store, run, model.system, name)),
     CONVERGENCIA: convergenceTable(['cenario', 'estagio'], trainings()),
-    ...cutTables(model.system, ['cenario'], policies),
+    ...cutTables(['cenario'], policies),
+    ...(run.settings.policy === 'curves' && curveTables(['cenario'], policies)),
     ...nameTables(model),
     ...calendarTables(model, rollOf(run).months),
   };

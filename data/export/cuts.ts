@@ -6,6 +6,7 @@ import type { Cut } from '../../model/stage/cuts.js';
 import { carriedLayout } from '../../model/state.js';
 import { sum } from '../../model/sum.js';
 import { formatMonth } from '../../model/system/calendar.js';
+import { indexByCode } from '../../model/system/cascade.js';
 import type { DecidedMonth } from '../run/decisions.js';
 import type { ModelRecord, TrainingOutcome } from '../run/records.js';
 import type { Store } from '../store/store.js';
@@ -22,14 +23,24 @@ export interface CutVariable {
   readonly block?: number;
 }
 
-/** The cost after a month = mustRunCost + the highest of 0 and each intercept + slopes · variables, in next month's R$. */
-export interface MonthCuts {
+export interface CutMonth {
   readonly month: string;
   /** From 1. */
   readonly stage: number;
   readonly mustRunCost: number;
   readonly variables: readonly CutVariable[];
+}
+
+/** The cost after a month = mustRunCost + the highest of 0 and each intercept + slopes · variables, in next month's R$. */
+export interface MonthCuts extends CutMonth {
   readonly cuts: readonly Cut[];
+}
+
+/** A month of a policy as its run holds it, with the must-run cost of the months after. */
+export interface StoredMonth {
+  readonly model: ModelRecord;
+  readonly row: PolicyRow;
+  readonly mustRunCost: number;
 }
 
 const UNITS = { volume: 'hm3', commitment: 'MW', shortfall: 'MWmonth' } as const;
@@ -46,36 +57,48 @@ function variablesOf({ system, inflowModel }: ModelRecord): CutVariable[] {
   return variables;
 }
 
-function monthCuts(model: ModelRecord, row: PolicyRow, mustRunCost: number): MonthCuts {
-  const { system } = model;
-  const { volume } = carriedLayout(system);
-  const cuts = cutsInRow(row).map(({ intercept, slopes }) => {
-    const atDeadVolumes = system.hydros.map(({ minVolumeHm3 }, i) =>
-      volume[i] < 0 ? 0 : slopes[volume[i]] * minVolumeHm3,
-    );
-    return { intercept: intercept - sum(atDeadVolumes), slopes };
-  });
-  const month = formatMonth(system.firstMonth + row.t);
-  return { month, stage: row.t + 1, mustRunCost, variables: variablesOf(model), cuts };
+/** `deadHm3` is by variable. A policy counts only the volume above it. */
+export function cutMonth({ model, row, mustRunCost }: StoredMonth): CutMonth & { deadHm3: number[] } {
+  const { hydros, firstMonth } = model.system;
+  const [variables, plantOf] = [variablesOf(model), indexByCode(hydros)];
+  const deadHm3 = variables.map(({ kind, code }) => (kind === 'volume' ? hydros[plantOf(code)].minVolumeHm3 : 0));
+  return { month: formatMonth(firstMonth + row.t), stage: row.t + 1, mustRunCost, variables, deadHm3 };
+}
+
+export function monthCuts(stored: StoredMonth): MonthCuts {
+  const { deadHm3, ...month } = cutMonth(stored);
+  const cuts = cutsInRow(stored.row).map(({ intercept, slopes }) => ({
+    intercept: intercept - sum(deadHm3.map((hm3, variable) => slopes[variable] * hm3)),
+    slopes,
+  }));
+  return { ...month, cuts };
 }
 
 /** One entry for each stage. */
-export async function trainedCuts(store: Store, model: ModelRecord, { policy }: TrainingOutcome): Promise<MonthCuts[]> {
+export async function trainedMonths(
+  store: Store,
+  model: ModelRecord,
+  { policy }: TrainingOutcome,
+): Promise<StoredMonth[]> {
   const rows = await store.readRows<PolicyRow>(policy);
   const monthly = rows.map(({ t }) => mustRunCost(model.system, t));
-  return rows.map((row, i) => monthCuts(model, row, presentValue(model.system.monthlyDiscount, monthly.slice(i + 1))));
+  return rows.map((row, i) => ({
+    model,
+    row,
+    mustRunCost: presentValue(model.system.monthlyDiscount, monthly.slice(i + 1)),
+  }));
 }
 
-/** Those that each month of a roll was dispatched with. */
-export async function rolledCuts(store: Store, months: readonly DecidedMonth[]): Promise<MonthCuts[]> {
+/** What each month of a roll was dispatched with. */
+export async function rolledMonths(store: Store, months: readonly DecidedMonth[]): Promise<StoredMonth[]> {
   if (months.length === 0) return [];
   const model = await store.readJson<ModelRecord>(months[0].plan.model);
   const { system } = model;
-  const cuts = [];
+  const stored = [];
   for (const { plan } of months) {
     const [row] = await store.readRows<PolicyRow>(plan.cuts);
     const later = plan.training.convergence[0].mustRunCost - mustRunCost(system, row.t);
-    cuts.push(monthCuts(model, row, later / system.monthlyDiscount));
+    stored.push({ model, row, mustRunCost: later / system.monthlyDiscount });
   }
-  return cuts;
+  return stored;
 }

@@ -5,7 +5,8 @@ import { readDefinition } from '../run/definition.js';
 import type { Lane } from '../run/layout.js';
 import { Store } from '../store/store.js';
 import { finishedResult } from './contents.js';
-import { trainedCuts, type MonthCuts } from './cuts.js';
+import { monthCurves, type MonthCurves } from './curves.js';
+import { monthCuts, trainedMonths, type MonthCuts, type StoredMonth } from './cuts.js';
 import { monthResult, type MonthResult } from './month-result.js';
 import { byScenario, chooseSimulation, plantsModel, simulated } from './operated.js';
 
@@ -52,9 +53,19 @@ export async function* readTrajectories(folder: string, simulation?: string): As
   }
 }
 
+async function readPolicy(store: Store): Promise<StoredMonth[]> {
+  const training = await finishedTraining(store);
+  return trainedMonths(store, await plantsModel(store), training);
+}
+
 /** A training's cuts, for the end of each of its months. */
 export async function readCuts(folder: string): Promise<MonthCuts[]> {
+  return (await readPolicy(new Store(folder))).map(monthCuts);
+}
+
+/** A training's curves, for the end of each month that has a future cost. */
+export async function readCurves(folder: string): Promise<MonthCurves[]> {
   const store = new Store(folder);
-  const training = await finishedTraining(store);
-  return trainedCuts(store, await plantsModel(store), training);
+  if ((await readDefinition(store)).settings.policy === 'curves') return (await readPolicy(store)).flatMap(monthCurves);
+  throw new InputError(`The run in ${store.folder} has no curves. Read its cuts, or train with --policy curves.`);
 }

@@ -5,7 +5,7 @@ import { at, type Monthly } from '../system/calendar.js';
 import { accumulatedProductivity, cascadeOf, indexByCode, sumUpstream } from '../system/cascade.js';
 import { planesOf } from '../system/planes.js';
 import { constantProductivity } from '../system/production.js';
-import { isReservoir, operates, type HydroPlant } from '../system/system.js';
+import { isReservoir, operates, type HydroPlant, type System } from '../system/system.js';
 import { blocksOf, isAt, type Operated } from './dispatch.js';
 
 /** What a plant stands at: at the end of the month, or in some block. */
@@ -47,12 +47,19 @@ export interface HydroAudit extends Pick<HydroPlant, 'code' | 'name' | 'downstre
   readonly bounds: readonly Bound[];
 }
 
+/** Restates a plant's R$/hm³ per MWh that its water generates on its way to the sea; null when it generates none. */
+export function waterValuePerMwh(system: System, t: number) {
+  const toSea = accumulatedProductivity(system, t);
+  return (plant: number, perHm3: number): number | null =>
+    toSea[plant] > 0 ? (perHm3 * system.hm3PerM3sMonth) / (toSea[plant] * system.hoursPerMonth) : null;
+}
+
 export function auditHydros(month: Operated, unguidedPerHm3: ArrayLike<number>): HydroAudit[] {
   const { system, t, operation } = month;
   const cascade = cascadeOf(system.hydros);
   const submarketOf = indexByCode(system.submarkets);
   const naturalM3s = sumUpstream(cascade, operation.inflowM3s);
-  const toSea = accumulatedProductivity(system, t);
+  const perMwh = waterValuePerMwh(system, t);
   const [turbinedM3s, spilledM3s, generationMw, transferM3s] = [
     operation.turbinedM3s,
     operation.spilledM3s,
@@ -61,8 +68,6 @@ export function auditHydros(month: Operated, unguidedPerHm3: ArrayLike<number>):
   ].map((byBlock) => monthlyMeans(system, t, byBlock));
   return system.hydros.map((plant, i) => {
     const { code, name, downstream } = plant;
-    const perMwh = (perHm3: number) =>
-      toSea[i] > 0 ? (perHm3 * system.hm3PerM3sMonth) / (toSea[i] * system.hoursPerMonth) : null;
     const guideAddedPerHm3 = operation.waterValuePerHm3[i] - unguidedPerHm3[i];
     const byBlock = {
       turbinedM3s: blocksOf(month, operation.turbinedM3s, i),
@@ -95,9 +100,9 @@ export function auditHydros(month: Operated, unguidedPerHm3: ArrayLike<number>):
       productivity: constantProductivity(plant, t),
       planes: system.headDependent ? (planesOf(plant, t)?.length ?? 0) : 0,
       waterValuePerHm3: operation.waterValuePerHm3[i],
-      waterValuePerMwh: perMwh(operation.waterValuePerHm3[i]),
+      waterValuePerMwh: perMwh(i, operation.waterValuePerHm3[i]),
       guideAddedPerHm3,
-      guideAddedPerMwh: perMwh(guideAddedPerHm3),
+      guideAddedPerMwh: perMwh(i, guideAddedPerHm3),
       bounds: operates(plant, t) ? boundsOf(plant, t, operation.finalHm3[i], byBlock) : [],
     };
   });

@@ -39,9 +39,15 @@ export interface SolvedMonth {
   readonly unsteered: readonly number[];
 }
 
-/** One cause of the water values, in a planner's words. */
-export interface WaterValuePart {
+/** One cause of water values. */
+export interface WaterValueCause {
+  /** In a planner's words. The report translates the kinds that it knows, with the submarket or plant that they name. */
   readonly name: string;
+  readonly kind: string;
+  readonly subject?: string;
+}
+
+export interface WaterValuePart extends WaterValueCause {
   /** By plant. */
   readonly perHm3: readonly number[];
 }

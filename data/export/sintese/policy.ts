@@ -1,8 +1,8 @@
-/** A policy's convergence and cuts. `keys` tell apart the trainings of a run that has many. */
-import type { System } from '../../../model/system/system.js';
+/** A policy's convergence, cuts and curves. `keys` tell apart the trainings of a run that has many. */
 import type { Convergence } from '../../run/records.js';
-import type { CutVariable, MonthCuts } from '../cuts.js';
-import { tableOf, type Row, type Table, type Tables } from '../table.js';
+import { monthCurves, type MonthCurves } from '../curves.js';
+import { monthCuts, type CutVariable, type StoredMonth } from '../cuts.js';
+import { tableOf, type ColumnType, type Row, type Table, type Tables } from '../table.js';
 import { STAGE_COLUMNS, stageCells } from './names.js';
 import { MILLION } from './variables.js';
 
@@ -45,46 +45,93 @@ const KINDS: Record<CutVariable['kind'], { readonly kind: string; readonly unit:
   shortfall: { kind: 'VIOL', unit: 'R$/MWmes' },
 };
 
-export type Policies = () => AsyncIterable<{ readonly keys: readonly number[]; readonly months: readonly MonthCuts[] }>;
+export type Policies = () => AsyncIterable<{
+  readonly keys: readonly number[];
+  readonly months: readonly StoredMonth[];
+}>;
 
-export function cutTables(system: System, keys: readonly string[], policies: Policies): Tables {
-  async function* rows(rowsOf: (start: Row, month: MonthCuts) => Iterable<Row>) {
-    for await (const { keys, months } of policies()) {
-      for (const month of months) yield rowsOf([...keys, ...stageCells(system, month.stage - 1)], month);
+/** A table whose rows begin with the keys and the stage, and go on with `columns`. */
+function monthly(keys: readonly string[], policies: Policies) {
+  return (columns: Record<string, ColumnType>, rowsOf: (month: StoredMonth) => Iterable<Row>): Table => {
+    function* after(start: Row, rows: Iterable<Row>) {
+      for (const row of rows) yield [...start, ...row];
     }
-  }
-  const start = { ...keyColumns(keys), ...STAGE_COLUMNS };
+    async function* parts() {
+      for await (const { keys, months } of policies()) {
+        for (const month of months)
+          yield after([...keys, ...stageCells(month.model.system, month.row.t)], rowsOf(month));
+      }
+    }
+    return tableOf({ ...keyColumns(keys), ...STAGE_COLUMNS, ...columns }, parts());
+  };
+}
+
+const VARIABLE_COLUMNS = { tipo_coeficiente: 'string', codigo: 'int', mes_relativo: 'int', patamar: 'int' } as const;
+const CONSTANT_CELLS = ['RHS', null, 0, 0];
+const variableCells = ({ kind, code, monthOffset, block = 0 }: CutVariable) => [
+  KINDS[kind].kind,
+  code,
+  monthOffset,
+  block,
+];
+
+export function cutTables(keys: readonly string[], policies: Policies): Tables {
+  const table = monthly(keys, policies);
   return {
-    CORTES: tableOf(
-      {
-        ...start,
-        indice_corte: 'int',
-        tipo_coeficiente: 'string',
-        codigo: 'int',
-        mes_relativo: 'int',
-        patamar: 'int',
-        unidade: 'string',
-        valor: 'double',
-      },
-      rows(coefficientRows),
-    ),
-    CORTES_CONSTANTE: tableOf(
-      { ...start, fator_desconto: 'double', unidade: 'string', valor: 'double' },
-      rows((cells, { mustRunCost }) => [[...cells, system.monthlyDiscount, 'R$', mustRunCost]]),
+    CORTES: table({ indice_corte: 'int', ...VARIABLE_COLUMNS, unidade: 'string', valor: 'double' }, coefficientRows),
+    CORTES_CONSTANTE: table(
+      { fator_desconto: 'double', unidade: 'string', valor: 'double' },
+      ({ model, mustRunCost }) => [[model.system.monthlyDiscount, 'R$', mustRunCost]],
     ),
   };
 }
 
-function* coefficientRows(start: Row, { variables, cuts }: MonthCuts): Generator<Row> {
-  const labels = variables.map(({ kind, code, monthOffset, block = 0 }) => [
-    KINDS[kind].kind,
-    code,
-    monthOffset,
-    block,
-    KINDS[kind].unit,
-  ]);
+function* coefficientRows(stored: StoredMonth): Generator<Row> {
+  const { variables, cuts } = monthCuts(stored);
+  const labels = variables.map((variable) => [...variableCells(variable), KINDS[variable.kind].unit]);
   for (const [index, { intercept, slopes }] of cuts.entries()) {
-    yield [...start, index + 1, 'RHS', null, 0, 0, 'R$', intercept];
-    for (const [i, label] of labels.entries()) yield [...start, index + 1, ...label, slopes[i]];
+    yield [index + 1, ...CONSTANT_CELLS, 'R$', intercept];
+    for (const [i, label] of labels.entries()) yield [index + 1, ...label, slopes[i]];
   }
+}
+
+export function curveTables(keys: readonly string[], policies: Policies): Tables {
+  const table = monthly(keys, policies);
+  const range = { limite_inferior: 'double', limite_superior: 'double', valor: 'double' } as const;
+  const curve = {
+    tipo_curva: 'string',
+    codigo: 'int',
+    nome: 'string',
+    meses_afluencia: 'int',
+    unidade: 'string',
+  } as const;
+  return {
+    CURVAS: table({ indice_curva: 'int', ...curve, ...range }, (month) => monthCurves(month).flatMap(segmentRows)),
+    CURVAS_TERMOS: table({ indice_curva: 'int', ...VARIABLE_COLUMNS, ...range }, (month) =>
+      monthCurves(month).flatMap(termRows),
+    ),
+  };
+}
+
+const CURVE_KINDS = { system: 'SIN', submarket: 'SBM', river: 'RIO', floor: 'PISO', own: 'PROPRIA' };
+
+function segmentRows({ curves }: MonthCurves): Row[] {
+  return curves.flatMap(({ kind, code = null, name, outlookMonths, unit, segments }, index) => {
+    const curve = [index + 1, CURVE_KINDS[kind], code, name, outlookMonths, unit.replace('month', 'mes')];
+    return segments.map(({ upTo, slope }, k) => [...curve, k > 0 ? segments[k - 1].upTo : null, upTo, slope]);
+  });
+}
+
+/** The linear part stands as curve 0. */
+function termRows({ variables, linear, curves }: MonthCurves): Row[] {
+  return [linear, ...curves.map(({ stock }) => stock)].flatMap(({ constant, terms }, index) => [
+    [index, ...CONSTANT_CELLS, null, null, constant],
+    ...terms.map(({ variable, weight, band }) => [
+      index,
+      ...variableCells(variables[variable]),
+      band?.from ?? null,
+      band?.to ?? null,
+      weight,
+    ]),
+  ]);
 }

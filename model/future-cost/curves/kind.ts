@@ -7,7 +7,7 @@ import type { Solution } from '../../stage/solution.js';
 import { buildStage, carriedOut, type FutureTerms, type StageLp } from '../../stage/stage.js';
 import type { System } from '../../system/system.js';
 import { cuts } from '../cuts/kind.js';
-import type { FutureCostKind, Learned, WaterValuePart } from '../kind.js';
+import type { FutureCostKind, Learned, WaterValueCause, WaterValuePart } from '../kind.js';
 import {
   bandOf,
   BANDS,
@@ -19,9 +19,9 @@ import {
   tangentAt,
   unpackCurves,
   type Curves,
-  type Stock,
 } from './curves.js';
 import { fitCurves } from './fit.js';
+import { causeOf } from './profiles.js';
 import { packSample, sampleStates, tangentsOf, unpackSample } from './sample.js';
 import { itemsOf, stocksOf } from './stocks.js';
 
@@ -120,36 +120,31 @@ function fit(problem: Problem, index: number, packed: readonly Float64Array[], e
   return packCurves({ ...fitCurves(items, stocksOf(problem, index, items), samples), evidence, monthsAfter });
 }
 
-/** As a planner would say it. */
-export function nameOfStock({ submarkets, hydros, storageFloors }: System, { kind, subject }: Stock): string {
-  if (kind === 'system') return 'system energy';
-  if (kind === 'submarket') return `${submarkets[subject].name} energy`;
-  return kind === 'river' ? `river down to ${hydros[subject].name}` : `floor ${storageFloors[subject].name}`;
-}
-
 /** A reservoir's water is worth what the curves pay for it at the month's end, and the rest is earned in the month. */
 function explain(solution: Solution, learned: Learned, steered: readonly number[]): WaterValuePart[] {
   const { system, layout, program } = solution.stage;
   const fitted = unpackCurves(learned);
   const prices = solution.rowPrices();
   const bands = solution.carried().map((amount, item) => bandOf(amount, fitted.capacity[item]));
-  const parts = new Map<string, number[]>();
-  const add = (name: string, item: number, perHm3: number) => {
-    const byPlant = parts.get(name) ?? steered.map(() => 0);
-    parts.set(name, byPlant);
-    if (layout.items[item].kind === 'volume') byPlant[layout.volume.indexOf(item)] += perHm3;
+  const parts = new Map<string, WaterValueCause & { perHm3: number[] }>();
+  const add = (cause: WaterValueCause, item: number, perHm3: number) => {
+    const part = parts.get(cause.name) ?? { ...cause, perHm3: steered.map(() => 0) };
+    parts.set(cause.name, part);
+    if (layout.items[item].kind === 'volume') part.perHm3[layout.volume.indexOf(item)] += perHm3;
   };
   fitted.curves.forEach((curve, i) => {
     const price = prices[program.rowNames.indexOf(rowName(i))];
     curve.items.forEach((item, m) =>
-      add(nameOfStock(system, curve), item, price * memberWeight(fitted, curve, m, bands[item])),
+      add(causeOf(system, curve), item, price * memberWeight(fitted, curve, m, bands[item])),
     );
   });
-  bands.forEach((band, item) => add('own level', item, system.monthlyDiscount * fitted.own[item * BANDS + band]));
-  const rest = steered.map((value, plant) =>
-    [...parts.values()].reduce((left, byPlant) => left - byPlant[plant], value),
+  bands.forEach((band, item) =>
+    add({ kind: 'own', name: 'own level' }, item, system.monthlyDiscount * fitted.own[item * BANDS + band]),
   );
-  return [...parts, ['this month', rest] as const].map(([name, perHm3]) => ({ name, perHm3 }));
+  const rest = steered.map((value, plant) =>
+    [...parts.values()].reduce((left, { perHm3 }) => left - perHm3[plant], value),
+  );
+  return [...parts.values(), { kind: 'month', name: 'this month', perHm3: rest }];
 }
 
 export const curves: FutureCostKind = {

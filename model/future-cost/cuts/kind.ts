@@ -7,7 +7,7 @@ export const cuts: FutureCostKind = {
     return { ...policy, stage: lpForCuts(system, t), steeringWeight: guided ? guideWeight : 0 };
   },
   explain: ({ steered, unsteered }) => [
-    { name: 'cuts', perHm3: unsteered },
-    { name: 'storage guide', perHm3: steered.map((value, plant) => value - unsteered[plant]) },
+    { kind: 'cuts', name: 'cuts', perHm3: unsteered },
+    { kind: 'guide', name: 'storage guide', perHm3: steered.map((value, plant) => value - unsteered[plant]) },
   ],
 };
