@@ -10,6 +10,7 @@ import { parseArgs } from 'node:util';
 import { highsVersion } from '../model/stage/highs.js';
 import type { Bench, Figures, Measure } from './bench.js';
 import { cuts } from './measures/cuts.js';
+import { decks } from './measures/decks.js';
 import { features, hydraulics } from './measures/features.js';
 import { gap, gapUnderLoad } from './measures/gap.js';
 import { memory } from './measures/memory.js';
@@ -29,6 +30,7 @@ const MEASURES: Record<string, Measure> = {
   threads,
   scenarios,
   memory,
+  decks,
   features,
   hydraulics,
   newave,

@@ -49,8 +49,9 @@ export function readHydros(deck: Deck, csvIndex: CsvIndex, rees: Rees, blocks: n
       const hasBackwater = below && tailraceCurves.length > 1;
       const lakeBelowM = hasBackwater && lakeLevelsM(deck, below, referenceHm3, tailraceCurves[0].lakeBelowM);
       // With these curves NEWAVE takes the forebay level from the volume, and CMONT counts only in the productivity.
-      const { fixedForebayM: _, ...hydraulics } = plant.hydraulics;
-      return { ...hydraulics, tailraceCurves, ...(lakeBelowM && { lakeBelowM }) };
+      const hydraulics = { ...plant.hydraulics, tailraceCurves, ...(lakeBelowM && { lakeBelowM }) };
+      delete hydraulics.fixedForebayM;
+      return hydraulics;
     }
     const tailraceM = registerTailrace(plant, register, below);
     if (!tailraceM && deck.settings.headDependent && plant.maxTurbinedM3s.some((flow) => flow > 0))
