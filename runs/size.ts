@@ -29,7 +29,7 @@ const TIME = {
   /** The first solve at a state, over a further one at another inflow. */
   newStateFactor: 2.5,
   /** A path's month with its samples and its part of the fit, where a future cost is learned. */
-  learningFactor: 7,
+  learningFactor: 9,
   opening: 1e-6,
   multiplication: 1e-9,
   sampledOpening: 30e-6,

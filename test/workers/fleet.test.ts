@@ -64,10 +64,10 @@ describeWithTemporal('workers on a Temporal service', (binary) => {
 
   const decided = (run, month) => until(() => existsSync(join(run, `series/2004/plants/${month}/decision.json`)));
 
-  test('share the passes of a training and the batches of a simulation', async () => {
-    const [run, alone, scenarios] = [join(root, 'train'), place(), { scenarios: 1500, detail: 'costs' } as const];
+  test('divide the passes of a training and the batches of a simulation', async () => {
+    const [run, alone, scenarios] = [join(root, 'train'), place(), { scenarios: 1100, detail: 'costs' } as const];
     await train(CASE, run, { ...TRAIN, paths: 4 }, onWorkers);
-    for (const step of ['forwardPass', 'backwardShare']) expect((await takers(idOf(run), step)).size).toBe(2);
+    for (const step of ['forwardPass', 'backwardSlice']) expect((await takers(idOf(run), step)).size).toBe(2);
     await simulate(run, scenarios, onWorkers);
     expect((await takers(idOf(run), 'simulateBatch')).size).toBe(2);
 

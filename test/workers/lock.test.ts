@@ -6,7 +6,7 @@ import { InputError } from '../../model/input-error.js';
 import { holderOf, holdRunFolder, isLockFile } from '../../workers/lock.js';
 import { test } from './sandbox.js';
 
-const HOLD = new URL('hold.ts', import.meta.url);
+const HOLD = new URL('hold.js', import.meta.url);
 
 /** Leaves in the folder a claim like this process's, but for `change`. */
 async function plantClaim(folder, change) {

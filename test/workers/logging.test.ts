@@ -24,8 +24,8 @@ test('a secret is blanked in messages, fields and errors, and the entry stays JS
 });
 
 test('a log with no room left does not fail, and owns up to its losses once there is room', ({ dir }) => {
-  const script = fileURLToPath(new URL('overflow-log.ts', import.meta.url));
-  const command = [process.execPath, '--import', 'tsx', script, join(dir, 'log')];
+  const script = fileURLToPath(new URL('overflow-log.js', import.meta.url));
+  const command = [process.execPath, script, join(dir, 'log')];
   const sizeWhenFull = Number(execFileSync('sh', ['-c', 'ulimit -f 1024 && exec "$@"', 'sh', ...command]));
   expect(sizeWhenFull).toBeLessThan(2_000_000);
   const [cutShort, ...whole] = linesOf(join(dir, 'log'));

@@ -18,7 +18,7 @@ export interface Command {
 interface Sandbox {
   /** An empty folder, with a space and an accent in its path. */
   dir: string;
-  /** Runs a script in a process of its own, which lives until it is killed or the test ends. */
+  /** Runs a script on the built code in a process of its own, which lives until it is killed or the test ends. */
   run(script: URL, ...args: string[]): Command;
 }
 
@@ -39,7 +39,7 @@ export const test = base.extend<Sandbox>({
 });
 
 function start(script: URL, args: string[]): Command {
-  const child = spawn(process.execPath, ['--import', 'tsx', fileURLToPath(script), ...args], {
+  const child = spawn(process.execPath, [fileURLToPath(script), ...args], {
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   const ended = once(child, 'close');

@@ -17,7 +17,7 @@ import { startEmbeddedServer } from '../../../workers/server/embedded.js';
 import { describeWithTemporal } from '../../temporal.js';
 import { test as sandboxed } from '../sandbox.js';
 
-const SERVE = new URL('serve.ts', import.meta.url);
+const SERVE = new URL('serve.js', import.meta.url);
 const log = createLog({ stderrLevel: 'silent' });
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 10 });
 

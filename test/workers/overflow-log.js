@@ -1,6 +1,6 @@
 /** Logs past the limit on a file's size, makes room, and logs again. Prints the log's size when it was full. */
 import { statSync, truncateSync } from 'node:fs';
-import { createLog } from '../../workers/logging.js';
+import { createLog } from '../../dist/workers/logging.js';
 
 const file = process.argv[2];
 const log = createLog({ file, stderrLevel: 'silent' });

@@ -1,5 +1,5 @@
 /** A command that takes a run folder, says so, and stays. */
-import { holdRunFolder } from '../../workers/lock.js';
+import { holdRunFolder } from '../../dist/workers/lock.js';
 
 await holdRunFolder(process.argv[2], 'cascata roll');
 console.log('held');
