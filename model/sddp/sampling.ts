@@ -70,7 +70,7 @@ export const forLearning: SamplingScheme = {
   plan(_, path) {
     const fair = path % 4 < 2;
     return {
-      draw: fair ? byProbability : towardsDrought(({ risk }) => (risk ? 2 : Number(process.env.DP ?? 1.35))),
+      draw: fair ? byProbability : towardsDrought(({ risk }) => (risk ? 2 : 1.35)),
       guided: false,
       fair,
     };

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { addSettingsFlags, settingsFrom } from '../../cli/settings.js';
-import { PRESETS } from '../../data/settings/presets.js';
+import { presetOf } from '../../data/settings/presets.js';
 import { cascata, scratch } from '../runs.js';
 
 const path = scratch();
@@ -24,7 +24,7 @@ test('a flag overrides the file, and the file the preset', async () => {
   expect(JSON.parse(stdout).settings).toMatchObject({
     seed: 7,
     paths: 3,
-    stop: { iterations: PRESETS.night.iterations },
+    stop: { iterations: presetOf({ preset: 'night' }, 'curves').iterations },
   });
 });
 

@@ -24,7 +24,7 @@ import type { Item } from './stocks.js';
 const KNOTS = 12;
 /** Knot k of n lies where this power of k/n of the samples are below it, so knots are close at the dry end. */
 const KNOT_POWER = 1.8;
-const ROUNDS = Number(process.env.RO ?? 100);
+const ROUNDS = 100;
 /** Usable energy moves the stocks of energy, so their knots are placed again this often. After the last time it is fixed. */
 const ROUNDS_PER_PLACING = 25;
 /** Raising an update to this power takes fewer rounds. The first and last few rounds are plain, which is sure to descend. */

@@ -93,24 +93,27 @@ function lpWith(system: System, t: number, learned: Learned): StageLp {
 /** Until a month has curves, the storage guide at this weight takes the first paths through likely states. */
 const FIRST_GUIDE_WEIGHT = 100;
 
-/** Each earlier sample counts for this much of a new one, since it was taken elsewhere and under older curves. */
-const MEMORY = Number(process.env.MEM ?? 0.7);
 /** Curves that were fitted nearer than this to the end of their horizon are forgotten when that end moves. */
 const MONTHS_TO_FORGET_THE_END = 36;
+/** In a roll the state moves on, so the samples of all earlier months count for at most this many of this month's. */
+const MOST_INHERITED = 5;
 
 function fit(problem: Problem, index: number, packed: readonly Float64Array[], earlier?: Learned): Learned {
   const items = itemsOf(problem, index);
   const fresh = packed.map((sample) => unpackSample(sample, items.length));
   const monthsAfter = problem.stages.length - 1 - index;
   const before = earlier && unpackCurves(earlier);
-  const holds = before && (before.monthsAfter === monthsAfter || before.monthsAfter >= MONTHS_TO_FORGET_THE_END);
-  const remembered = holds ? MEMORY * before.evidence : 0;
-  const evidence = remembered + fresh.length;
+  const hasMoved = before?.monthsAfter !== monthsAfter;
+  const holds = before && (!hasMoved || before.monthsAfter >= MONTHS_TO_FORGET_THE_END);
+  const evidence =
+    fresh.length + (holds ? Math.min(before.evidence, hasMoved ? MOST_INHERITED * fresh.length : Infinity) : 0);
+  // Iteration k counts k times as much as the first, since later ones stand on better curves and truer states.
+  const earlierWeight = (evidence - fresh.length) / (evidence + fresh.length);
   // The earlier curves stand in for the samples behind them: each new sample is averaged with what they say at its state.
   const samples = fresh.map((sample) => {
     if (!holds) return sample;
     const said = tangentAt(before, sample);
-    const mean = (now: number, then: number) => now + (remembered / evidence) * (then - now);
+    const mean = (now: number, then: number) => now + earlierWeight * (then - now);
     return {
       ...sample,
       value: mean(sample.value, said.value),

@@ -29,13 +29,13 @@ export function unpackSample(packed: Float64Array, items: number): Sample {
 
 /** Fresh openings for each group of states, and the inflows that each state meets. */
 const OPENINGS = 192;
-const DRAWS = Number(process.env.K ?? 4);
+const DRAWS = 4;
 /** Draw k of n covers the openings up to this power of k/n, driest first. Dry ones vary most, so their strata are narrow. */
-const STRATUM_POWER = Number(process.env.SP ?? 1.5);
+const STRATUM_POWER = 1.5;
 
 /** Standard deviations, as fractions of capacity: for each reservoir, and for all of them together. */
 const OWN_SHAKE = 0.15;
-const COMMON_SHAKE = Number(process.env.CS ?? 0.05);
+const COMMON_SHAKE = 0.05;
 
 /** Reservoirs rise and fall together along a path, so without a shake the fit could not tell whose water a value is. */
 function shaken(carried: Float64Array, items: readonly Item[], random: Random): Float64Array {
