@@ -1,62 +1,125 @@
 /**
- * Sets each inflow model beside the history, and prints the table of docs/inflows.md: the worst figure over the cases.
+ * Sets inflow models beside the history, and prints the tables of docs/inflows.md that need no LP.
  *
- *   npx tsx bench/inflow-models.ts CASE...
+ *   npx tsx bench/inflow-models.ts [--series 2000] [--models regional,positive,par] [--held-out] CASE...
+ *
+ * With --held-out, each model is fitted on every other decade and judged on the decades between, and then the reverse.
  */
+import { basename } from 'node:path';
+import { parseArgs } from 'node:util';
 import { loadCase } from '../data/load.js';
 import { fitInflowModel } from '../model/inflows/fit.js';
-import { DEFAULT_INFLOW_OPTIONS, type InflowOptions } from '../model/inflows/options.js';
-import { compareWithHistory } from '../model/inflows/validation.js';
+import { judgeOperation, type Misses, type OperationSummary } from '../model/inflows/operation.js';
+import { defaultOptions, INFLOW_MODELS, type InflowModelName } from '../model/inflows/options.js';
+import { historyToFit } from '../model/inflows/record.js';
+import { compareWithHistory, type ComparisonRow } from '../model/inflows/validation.js';
+import { mean } from '../model/statistics/moments.js';
+import { sum } from '../model/sum.js';
 import type { Case } from '../model/system/case.js';
 
-const SAMPLE = { series: 2000, seed: 1 };
+const SEED = 1;
+const DECADE_MONTHS = 120;
+const HELD_OUT_RECORDS = 60;
+/** A plant is listed when its unavoidable penalty is above this, in the history or the model. */
+const LARGE_PENALTY = 0.3e9;
 
-const CANDIDATES: Partial<InflowOptions>[] = [
-  { model: 'positive', shares: 'unshifted', maxOrder: 1 },
-  { model: 'positive', shares: 'unshifted', maxOrder: 0 },
-  { model: 'positive', shares: 'unshifted', maxOrder: 2 },
-  { model: 'positive', shares: 'unshifted', maxOrder: 6 },
-  { model: 'positive', shares: 'unshifted', maxOrder: 1, annualTerm: true },
-  { model: 'positive', shares: 'unshifted', maxOrder: 6, annualTerm: true },
-  { model: 'positive', shares: 'shifted', maxOrder: 1 },
-  { model: 'positive', shares: 'regression', maxOrder: 1 },
-  { model: 'par', shares: 'shifted', maxOrder: 6 },
-  { model: 'par', shares: 'unshifted', maxOrder: 6 },
-  { model: 'par', shares: 'unshifted', maxOrder: 6, annualTerm: true },
-  { model: 'lognormal2', shares: 'shifted', maxOrder: 0 },
-  { model: 'lognormal3', shares: 'shifted', maxOrder: 0 },
-  { model: 'box-jenkins', shares: 'shifted', maxOrder: 6 },
-  { model: 'dependent', shares: 'shifted', maxOrder: 6 },
-];
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    series: { type: 'string', default: '2000' },
+    models: { type: 'string', default: 'regional,positive' },
+    'held-out': { type: 'boolean' },
+  },
+});
+const models = INFLOW_MODELS.filter((model) => values.models.split(',').includes(model));
 
-const percent = (share: number, digits = 1) => `${share === 0 ? 0 : (100 * share).toFixed(digits)}%`;
-const range = (values: number[]) => `${Math.min(...values).toFixed(2)}–${Math.max(...values).toFixed(2)}`;
+type Figures = Record<string, string>;
 
-function row(studies: Case[], candidate: Partial<InflowOptions>): Record<string, string> {
-  const options = { ...DEFAULT_INFLOW_OPTIONS, ...candidate };
-  const summaries = studies.map((study) => compareWithHistory(study, fitInflowModel(study, options), SAMPLE).summary);
-  const worst = (figure: (summary: (typeof summaries)[number]) => number) => Math.max(...summaries.map(figure));
+const percent = (fraction: number, digits = 1) => `${(100 * fraction).toFixed(digits)}%`;
+const billions = (amount: number) => (amount / 1e9).toFixed(2);
+
+function missed(all: readonly Misses[]): string {
+  const total = (key: keyof Misses) => sum(all.map((misses) => misses[key]));
+  return percent((total('tooMild') + total('tooSevere')) / total('checked'), 0);
+}
+
+function operationFigures(summaries: readonly OperationSummary[]): Figures {
   return {
-    Model: options.model,
-    Shares: options.shares,
-    Order: `${options.maxOrder}${options.annualTerm ? ' + annual' : ''}`,
-    Mean: percent(worst(({ system }) => system.meanError)),
-    Deviation: percent(worst(({ system }) => system.deviationError)),
-    'Lag 1': worst(({ system }) => system.lag1Error).toFixed(3),
-    Spatial: worst((summary) => summary.spatialCorrelationError).toFixed(3),
-    'Drought depth': range(summaries.flatMap(({ system }) => system.droughtDepthRatio ?? [])),
-    Negative: percent(
-      worst(({ system }) => system.negativeNaturalShare),
-      2,
+    'Droughts missed': missed(summaries.map(({ droughts }) => droughts)),
+    'Low flows missed': missed(summaries.map(({ lowFlows }) => lowFlows)),
+    'Low-flow error': percent(mean(summaries.map(({ lowFlows }) => lowFlows.error))),
+  };
+}
+
+function onWholeHistory(study: Case, model: InflowModelName): Figures {
+  const fitted = fitInflowModel(study, defaultOptions(model, study));
+  const { rows, summary } = compareWithHistory(study, fitted, { series: Number(values.series), seed: SEED });
+  const { system, operation } = summary;
+  if (!operation) throw new Error('The case has no hydro plant.');
+  const ofBasins = (statistic: ComparisonRow['statistic'], error: (row: ComparisonRow) => number) =>
+    mean(rows.filter((row) => row.level === 'basin' && row.statistic === statistic && (row.lag ?? 1) === 1).map(error));
+  const relative = ({ historical, synthetic }: ComparisonRow) => Math.abs(synthetic / historical - 1);
+  const penalties = operation.penalties.rows.filter(
+    (row) => row.level === 'plant' && Math.max(row.historical, row.synthetic) > LARGE_PENALTY,
+  );
+  return {
+    'System mean': percent(system.meanError),
+    'System deviation': percent(system.deviationError),
+    'System lag 1': system.lag1Error.toFixed(3),
+    'Basin mean': percent(ofBasins('mean', relative)),
+    'Basin deviation': percent(ofBasins('deviation', relative)),
+    'Basin lag 1': ofBasins('autocorrelation', (row) => Math.abs(row.synthetic - row.historical)).toFixed(3),
+    Spatial: summary.spatialCorrelationError.toFixed(3),
+    Negative: percent(system.negativeNaturalShare, 2),
+    ...operationFigures([operation]),
+    'Records as dry over 12, 36, 60 months': operation.droughts.rows
+      .filter(({ level }) => level === 'system')
+      .map(({ asSevere }) => percent(asSevere, 0))
+      .join(', '),
+    'Penalties, history and model': penalties
+      .map(
+        (row) => `${row.name} ${billions(row.historical)} ± ${billions(row.samplingError)}, ${billions(row.synthetic)}`,
+      )
+      .join('; '),
+  };
+}
+
+function onHeldOutYears(study: Case, model: InflowModelName): Figures {
+  const { history } = study.inflows;
+  if (!history) throw new Error('The case has no inflow history.');
+  const decades = Array.from({ length: Math.ceil(history.flowsM3s.length / DECADE_MONTHS) }, (_, i) => ({
+    firstMonth: history.firstMonth + i * DECADE_MONTHS,
+    months: DECADE_MONTHS,
+  }));
+  const half = (parity: number) => decades.filter((_, i) => i % 2 === parity);
+  const folds = [0, 1].map((parity) => {
+    const fitted = fitInflowModel(study, { ...defaultOptions(model, study), leftOut: half(parity) });
+    const rest = historyToFit(history, { leftOut: half(1 - parity) });
+    return judgeOperation(study, fitted, rest, { records: HELD_OUT_RECORDS, seed: SEED });
+  });
+  const all = folds.flatMap(({ rows }) => rows);
+  const droughts = all.filter(({ statistic }) => statistic === 'driest');
+  const penalties = all.filter(({ statistic, level }) => statistic === 'unavoidablePenalty' && level === 'plant');
+  return {
+    ...operationFigures(folds.map(({ summary }) => summary)),
+    'Drought error': percent(
+      mean(droughts.map((row) => Math.abs(row.synthetic - row.historical) / Number(row.longTermMean))),
+    ),
+    'Penalty error, R$ billion': billions(
+      sum(penalties.map((row) => Math.abs(row.synthetic - row.historical))) / folds.length,
     ),
   };
 }
 
-const sources = process.argv.slice(2);
-const studies = (sources.length > 0 ? sources : ['example']).map((source) => loadCase(source).study);
 const print = (cells: string[]) => console.log(`| ${cells.join(' | ')} |`);
-CANDIDATES.forEach((candidate, index) => {
-  const figures = row(studies, candidate);
-  if (index === 0) [Object.keys(figures), Object.keys(figures).map(() => '---')].forEach(print);
-  print(Object.values(figures));
-});
+let hasHeading = false;
+for (const source of positionals.length > 0 ? positionals : ['example']) {
+  const { study } = loadCase(source);
+  for (const model of models) {
+    const figures = values['held-out'] ? onHeldOutYears(study, model) : onWholeHistory(study, model);
+    const row = { Case: basename(source), Model: model, ...figures };
+    if (!hasHeading) [Object.keys(row), Object.keys(row).map(() => '---')].forEach(print);
+    hasHeading = true;
+    print(Object.values(row));
+  }
+}

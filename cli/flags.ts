@@ -57,6 +57,7 @@ const PLACEHOLDERS: Partial<Record<string, string>> = {
   terminalRun: 'run',
   publication: 'n|name',
   scenarioFile: 'file',
+  forecast: 'file',
   out: 'folder',
   simulation: 'name',
   series: 'years',

@@ -37,7 +37,16 @@ const METHOD: Keys = [
   'guideScenarios',
 ];
 const STOPPING: Keys = ['iterations', 'timeLimit', 'stall', 'stallTolerance', 'stopGap'];
-const ROLLING: Keys = ['series', 'months', 'model', 'monthlyIterations', 'focusStages', 'freshTrees', 'foresight'];
+const ROLLING: Keys = [
+  'series',
+  'months',
+  'holdOut',
+  'model',
+  'monthlyIterations',
+  'focusStages',
+  'freshTrees',
+  'foresight',
+];
 const REE: Keys = ['reeBy', 'reeStages', 'reeShrinks', 'reeOpenings', 'reeIterations'];
 const BRIDGE: Keys = ['bridgeOpenings', 'bridgeIterations', 'bridgeGrouping'];
 

@@ -1,7 +1,16 @@
 /** The report of an inflow study: synthetic series beside the history. */
 import { INFLOW_COMPARISON } from '../data/run/layout.js';
+import { verdictOf, type OperationRow, type OperationSummary } from '../model/inflows/operation.js';
 import type { ComparisonRow, InflowComparison, InflowStatistic } from '../model/inflows/validation.js';
 import { chart } from './charts.js';
+import {
+  errorTable,
+  lowFlowRows,
+  missCounts,
+  operationTables,
+  whatAMissIs,
+  type InflowTable,
+} from './inflow-tables.js';
 import type { Language } from './language.js';
 import { folded, grid, note, table, tiles, type Content, type Story, type Subject } from './layout.js';
 import { BLUE, GREY, INK } from './style.js';
@@ -12,28 +21,13 @@ export async function inflowsStory({ store, result, language }: Subject): Promis
   if (!comparison)
     return { answer: say('The series are not compared yet.', 'As séries ainda não foram comparadas.'), sections: [] };
   const { series, rows, summary } = comparison;
-  const { meanError, deviationError, lag1Error, droughtLengthRatio, droughtDepthRatio } = summary.system;
-  const ratio = (value: number | null) => (value === null ? '–' : `${number(value, 2)} ×`);
-  const names = [
-    say('Mean', 'Média'),
-    say('Deviation', 'Desvio'),
-    say('Lag-1 correlation', 'Correlação de ordem 1'),
-    say('Drought length', 'Duração das secas'),
-    say('Drought depth', 'Intensidade das secas'),
-  ];
-  const [worst, ofHistory] = [
-    say('error in the worst month', 'erro no pior mês'),
-    say("the history's", 'a do histórico'),
-  ];
-  const errors = summary.basins.map((basin) => [
-    basin.name,
-    percent(basin.meanError),
-    percent(basin.deviationError),
-    number(basin.lag1Error, 2),
-    ratio(basin.droughtLengthRatio),
-    ratio(basin.droughtDepthRatio),
-    percent(basin.negativeNaturalShare, 2),
-  ]);
+  const { operation } = summary;
+  const [mean, deviation] = [percent(summary.system.meanError), percent(summary.system.deviationError)];
+  const monthly = say(
+    `Over ${number(series)} synthetic series, the system's inflow energy has monthly means within ${mean} of the history's, and deviations within ${deviation}.`,
+    `Em ${number(series)} séries sintéticas, a energia afluente do sistema tem médias mensais a até ${mean} do histórico, e desvios a até ${deviation}.`,
+  );
+  const worst = say('error in the worst month', 'erro no pior mês');
   const basins = summary.basins.map(({ name }) =>
     folded(
       name,
@@ -45,23 +39,28 @@ export async function inflowsStory({ store, result, language }: Subject): Promis
       ),
     ),
   );
-  const [mean, deviation] = [percent(meanError), percent(deviationError)];
+  const sectionOf = ({ id, title, ...own }: InflowTable, more?: Content) => ({
+    id,
+    title,
+    content: [note(own.note), table(own.heading, own.rows), more],
+  });
+  const everyPlant = lowFlowsByPlant(language, comparison.operation ?? []);
   return {
-    answer: say(
-      `Over ${number(series)} synthetic series, the system's inflow energy has monthly means within ${mean} of the history's, and deviations within ${deviation}.`,
-      `Em ${number(series)} séries sintéticas, a energia afluente do sistema tem médias mensais a até ${mean} do histórico, e desvios a até ${deviation}.`,
-    ),
+    answer: operation ? `${droughtAnswer(language, operation)} ${monthly}`.trim() : monthly,
     summary: [
       tiles([
-        [names[0], mean, worst],
-        [names[1], deviation, worst],
-        [names[2], number(lag1Error, 2), worst],
-        [names[3], ratio(droughtLengthRatio), ofHistory],
-        [names[4], ratio(droughtDepthRatio), ofHistory],
+        ...(operation ? missCounts(language, operation) : []).map(
+          ({ label, missed, sides }) => [label, missed, sides] as const,
+        ),
+        [say('Mean', 'Média'), mean, worst],
+        [say('Deviation', 'Desvio'), deviation, worst],
+        [say('Lag-1 correlation', 'Correlação de ordem 1'), number(summary.system.lag1Error, 2), worst],
       ]),
+      operation && note(whatAMissIs(language, operation)),
       result?.command === 'inflows' && result.notes.map(note),
     ],
     sections: [
+      ...operationTables(language, operation).map((own) => sectionOf(own, own.id === 'low-flows' && everyPlant)),
       {
         id: 'system',
         title: say("The system's inflow energy", 'Energia afluente do sistema'),
@@ -73,17 +72,41 @@ export async function inflowsStory({ store, result, language }: Subject): Promis
           spatialChart(language, rows),
         ),
       },
-      {
-        id: 'basins',
-        title: say('Basins', 'Bacias'),
-        content: [
-          note(say('Errors are those of the worst calendar month.', 'Os erros são os do pior mês do calendário.')),
-          table(['', ...names, say('Negative flows', 'Vazões negativas')], errors),
-          basins,
-        ],
-      },
+      sectionOf(errorTable(language, comparison), basins),
     ],
   };
+}
+
+/** Of the longest drought that the history is long enough to have. */
+function droughtAnswer({ say, percent }: Language, { droughts }: OperationSummary): string {
+  const row = droughts.rows.findLast(({ level }) => level === 'system');
+  if (!row?.longTermMean) return '';
+  const [ofMean, asDry] = [percent(row.historical / row.longTermMean, 0), percent(row.asSevere, 0)];
+  const months = Number(row.months);
+  return say(
+    `The history's driest ${months} months brought ${ofMean} of the mean inflow energy, and ${asDry} of the model's records have as dry a stretch.`,
+    `Os ${months} meses mais secos do histórico trouxeram ${ofMean} da energia afluente média, e ${asDry} dos registros do modelo têm período tão seco.`,
+  );
+}
+
+/** A folded table for each plant, with the number of its months that the model misses. */
+function lowFlowsByPlant(language: Language, all: readonly OperationRow[]): Content {
+  const { say } = language;
+  const lowFlows = all.filter(({ statistic }) => statistic === 'fifthPercentile');
+  const plants = Array.from({ length: lowFlows.length / 12 }, (_, plant) => {
+    const own = lowFlows.slice(12 * plant, 12 * plant + 12);
+    const { heading, rows } = lowFlowRows(language, own);
+    const missed = own.filter(verdictOf).length;
+    const remark = missed > 0 ? say(` (${missed} missed)`, ` (${missed} fora)`) : '';
+    return folded(
+      own[0].name + remark,
+      table(
+        heading.slice(1),
+        rows.map((cells) => cells.slice(1)),
+      ),
+    );
+  });
+  return folded(say('Every plant, month by month', 'Todas as usinas, mês a mês'), plants);
 }
 
 /** The first `count` statistics, by month of the year. */

@@ -58,7 +58,9 @@ export async function simulationSection(subject: Subject, simulation: Simulation
   const { say, number, money, plain } = subject.language;
   const { request, summary } = simulation;
   const kind = {
-    synthetic: say('synthetic series', 'séries sintéticas'),
+    synthetic: summary?.followsForecast
+      ? say('synthetic series that follow a forecast', 'séries sintéticas condicionadas a uma previsão')
+      : say('synthetic series', 'séries sintéticas'),
     historical: say('historical series', 'séries históricas'),
     given: say('given series', 'séries fornecidas'),
   }[request.source.kind];

@@ -21,7 +21,7 @@ export async function trainStory(subject: Subject): Promise<Story> {
   const simulations = training ? await readSimulations(store, training.policy) : [];
   const summaries = simulations.flatMap(({ summary }) => summary ?? []);
   const outOfSample = simulations.find(
-    ({ request: { source }, summary }) => summary && source.kind === 'synthetic' && !source.model,
+    ({ request: { source }, summary }) => summary && source.kind === 'synthetic' && !source.model && !source.forecast,
   )?.summary;
   const simulated = outOfSample ?? summaries.at(0);
   const riskAverse = training?.riskAverse ?? subject.system.risk !== undefined;

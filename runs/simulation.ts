@@ -1,3 +1,4 @@
+import { readForecast } from '../data/case/forecast.js';
 import { readScenarios } from '../data/case/inflows.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import { SIMULATIONS } from '../data/run/layout.js';
@@ -11,7 +12,10 @@ import { InputError } from '../model/input-error.js';
 import { notBelowZero } from '../model/system/features.js';
 import { runCase } from './inputs.js';
 
-/** Checks what `cascata simulate` was given. The function returned copies any series of the user's into the folder. */
+const pathOf = (name: string, content: object) =>
+  `${SIMULATIONS}/${name}-${sha256(JSON.stringify(content)).slice(0, 8)}.json`;
+
+/** Checks what `cascata simulate` was given. The function returned copies any series or forecast of the user's into the folder. */
 export async function simulationRequest(
   folder: Store,
   run: RunDefinition,
@@ -26,22 +30,27 @@ export async function simulationRequest(
       `--guide is for cuts, and the policy in ${folder.folder} is of ${run.settings.policy}. Leave it out.`,
     );
   }
-  const sources = (['historical', 'scenarioFile', 'scenarios', 'inflowModel', 'seed'] as const).filter(
+  const sources = (['historical', 'scenarioFile', 'scenarios', 'inflowModel', 'seed', 'forecast'] as const).filter(
     (key) => settings[key] !== undefined && settings[key] !== false,
   );
   if ((historical || scenarioFile) && sources.length > 1) {
     throw new InputError(`${flagOf(sources[0])} and ${flagOf(sources[1])} ask for different series. Give one of them.`);
   }
+  if (settings.forecastKind && !settings.forecast)
+    throw new InputError('--forecast-kind says what a forecast holds. Give one with --forecast.');
   const stages = run.settings.stages + run.settings.postStudy;
   if (historical && usableYears(await runCase(folder, run), stages).length === 0) {
     throw new InputError(`The case has no ${stages} unbroken months of history. Simulate with --scenarios.`);
   }
+  if (historical) return () => Promise.resolve({ scenarios: { kind: 'historical' }, guideWeight, detail });
   if (scenarioFile === undefined) {
     const { scenarios: count = run.settings.scenarios, seed = run.settings.seed, inflowModel: model } = settings;
-    const scenarios = historical
-      ? ({ kind: 'historical' } as const)
-      : ({ kind: 'synthetic', count, seed, model } as const);
-    return () => Promise.resolve({ scenarios, guideWeight, detail });
+    const { forecast: file, forecastKind } = settings;
+    const given = file && readForecast(file, await readInput(file), await runCase(folder, run), forecastKind);
+    return async (store) => {
+      const forecast = given ? await store.writeJson(pathOf('forecast', given), given) : undefined;
+      return { scenarios: { kind: 'synthetic', count, seed, model, forecast }, guideWeight, detail };
+    };
   }
   const { system } = await runCase(folder, run);
   const keepsNegative = run.settings.negativeInflows !== 'zero';
@@ -49,9 +58,8 @@ export async function simulationRequest(
     name,
     plantM3s: plantM3s.slice(0, stages).map((flows) => (keepsNegative ? flows : notBelowZero(flows))),
   }));
-  const path = `${SIMULATIONS}/series-${sha256(JSON.stringify(series)).slice(0, 8)}.json`;
   return async (store) => ({
-    scenarios: { kind: 'given', file: await store.writeJson(path, series), count: series.length },
+    scenarios: { kind: 'given', file: await store.writeJson(pathOf('series', series), series), count: series.length },
     guideWeight,
     detail,
   });

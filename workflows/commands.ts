@@ -49,7 +49,14 @@ export async function rollingHorizon(flow: Flow, input: CommandInput & { roll: R
   const models = await prepare(flow);
   const lanes = roll.series.flatMap((series) => roll.models.map((model) => ({ series, model })));
   await sideBySide(lanes, input.sideBySide, (lane) =>
-    flow.child(rollSeries, `${lane.series}-${lane.model}`, { models, lane, firstMonth, settings, roll, workers }),
+    flow.child(rollSeries, `${lane.series}-${lane.model}`, {
+      models: models.bySeries?.[lane.series] ?? models,
+      lane,
+      firstMonth,
+      settings,
+      roll,
+      workers,
+    }),
   );
   return flow.steps.recordRoll(models);
 }

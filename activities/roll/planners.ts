@@ -3,7 +3,7 @@
  * on equivalent reservoirs trains one on them, and then a bridge: two months on the plants, which end in its cuts.
  */
 import { rollOf, type RunDefinition } from '../../data/run/definition.js';
-import { AGGREGATION, modelFile, monthFiles, type Lane } from '../../data/run/layout.js';
+import { AGGREGATION, monthFiles, type Lane } from '../../data/run/layout.js';
 import type { ModelRecord, Models, TrainingOutcome } from '../../data/run/records.js';
 import type { RollSettings, Settings } from '../../data/settings/resolve.js';
 import type { ModelName } from '../../data/settings/schema.js';
@@ -14,6 +14,7 @@ import { nextLags } from '../../model/inflows/dynamics.js';
 import { fitInflowModel } from '../../model/inflows/fit.js';
 import { historicalSeries } from '../../model/inflows/history.js';
 import type { InflowModel } from '../../model/inflows/model.js';
+import type { Grouping } from '../../model/inflows/options.js';
 import type { StopRule } from '../../model/sddp/stopping.js';
 import type { Case } from '../../model/system/case.js';
 import { aggregate, type Aggregation } from '../../model/system/ree/aggregate.js';
@@ -33,9 +34,15 @@ export interface PlannedTree {
   readonly openings: number;
 }
 
+/** Fits and stores a model of a case or an aggregation, with the run's own options but for those given. */
+export type Fit = (
+  name: ModelName | 'bridge',
+  input: { readonly study: Ref; readonly grouping?: Grouping; readonly leastOrder?: number },
+) => Promise<Ref>;
+
 export interface Planner {
   /** The models that it needs beside that of the plants. */
-  fit?(context: Context, study: Ref): Promise<Partial<Models>>;
+  fit?(context: Context, study: Ref, fit: Fit): Promise<Partial<Models>>;
   /** Fits those models without storing them, and so throws what `fit` would. Returns the first month's trees. */
   rehearse(study: Case, settings: Settings, roll: RollSettings, plants: InflowModel): PlannedTree[];
   stopRules(run: RunDefinition): { first: StopRule; later: StopRule; bridge?: StopRule };
@@ -92,16 +99,12 @@ function equivalentOf({ models }: MonthInput): NonNullable<Models['equivalent']>
 const OPENINGS_PER_BRIDGE_PROXY = 5;
 
 const ree: Planner = {
-  async fit({ store, run, reader, compute }, study) {
-    const [options, roll] = [run.settings.inflows, rollOf(run)];
+  async fit({ store, run, reader, compute }, study, fit) {
+    const roll = rollOf(run);
     const aggregation = await store.ensure(AGGREGATION, () => compute('aggregateCase', { study, by: roll.ree.by }));
-    const own = await store.ensure(modelFile('ree'), (path) =>
-      compute('fitModel', { study: aggregation, options: { ...options, grouping: 'basin' }, path }),
-    );
+    const own = await fit('ree', { study: aggregation, grouping: 'basin' });
     const leastOrder = (await reader.json<ModelRecord>(store, own)).inflowModel.order;
-    const bridge = await store.ensure(modelFile('bridge'), (path) =>
-      compute('fitModel', { study, options: { ...options, grouping: roll.bridge.grouping }, leastOrder, path }),
-    );
+    const bridge = await fit('bridge', { study, grouping: roll.bridge.grouping, leastOrder });
     return { equivalent: { aggregation, ree: own, bridge } };
   },
   rehearse: (study, { inflows }, { ree: own, bridge }) => [

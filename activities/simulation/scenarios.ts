@@ -51,7 +51,7 @@ export async function chooseScenarios(
       return store.ensure(modelFile(model), (path) => compute('fitModel', { study: models.study, options, path }));
     };
     const model = asked.model && asked.model !== inflows.model ? await fit(asked.model) : undefined;
-    return from({ kind: 'synthetic', key: [asked.seed, 'simulation'], model }, asked.count);
+    return from({ kind: 'synthetic', key: [asked.seed, 'simulation'], model, forecast: asked.forecast }, asked.count);
   }
 
   const { inflowModel } = await reader.json<ModelRecord>(store, models.plants);

@@ -94,6 +94,7 @@ export async function summarizeSimulation(
   const summary: SimulationSummary = {
     folder,
     kind: source.kind,
+    ...(source.kind === 'synthetic' && source.forecast && { followsForecast: true }),
     scenarios,
     guideWeight,
     meanCost: estimate.mean,

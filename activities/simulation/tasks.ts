@@ -2,6 +2,7 @@ import type { ModelRecord, SimulationRecord, StoredScenario, TrajectoryRow } fro
 import type { Detail } from '../../data/settings/schema.js';
 import type { MonthPolicy } from '../../model/future-cost/kind.js';
 import { nextLags, observedInflow } from '../../model/inflows/dynamics.js';
+import { forecastScenario, type Forecast } from '../../model/inflows/forecast.js';
 import { dynamicsOf } from '../../model/inflows/model.js';
 import { syntheticScenario } from '../../model/inflows/scenarios.js';
 import { operate, scenarioCosts, type Scenario } from '../../model/sddp/forward.js';
@@ -54,7 +55,11 @@ async function scenarioOf(
     other ? Float64Array.from(other.firstLags) : initial.lags,
   );
   const key = [...source.key, index];
-  const drawn = syntheticScenario(inflowModel, firstMonth + known.length, stages.length - known.length, lags, key);
+  const [firstT, months] = [loaded.horizon.firstT + known.length, stages.length - known.length];
+  const forecast = source.forecast && (await reader.json<Forecast>(store, source.forecast));
+  const drawn = forecast
+    ? forecastScenario({ system, inflowModel }, forecast, { firstT, months, lags }, key)
+    : syntheticScenario(inflowModel, system.firstMonth + firstT, months, lags, key);
   const inflows = [...known, ...drawn].map(({ plantM3s }) => asSeen(plantM3s));
   return { name: String(index + 1), lags: initial.lags, inflows };
 }

@@ -3,23 +3,37 @@ import { CASE, INFLOW_COMPARISON, modelFile, RESULT } from '../../data/run/layou
 import type { GuideChoice, ModelRecord, Models, TrainingOutcome } from '../../data/run/records.js';
 import type { RunResult } from '../../data/run/results.js';
 import type { Ref } from '../../data/store/store.js';
+import { withSeriesLeftOut } from '../../model/inflows/history.js';
 import type { InflowComparison } from '../../model/inflows/validation.js';
 import type { Context } from '../context.js';
-import { PLANNERS } from '../roll/planners.js';
+import { PLANNERS, type Fit } from '../roll/planners.js';
 
 export function loadDeck({ store, run, compute }: Context): Promise<Ref> {
   return store.ensure(CASE, () => compute('loadInputs', run));
 }
 
-export async function fitInflows(context: Context, study: Ref): Promise<Models> {
+/** With `heldOut`, the models that know nothing of the months which that series will meet. */
+async function fitModels(context: Context, study: Ref, heldOut?: number): Promise<Models> {
   const { store, run, compute } = context;
-  const { inflows: options, roll } = run.settings;
-  let models = {
-    study,
-    plants: await store.ensure(modelFile('plants'), (path) => compute('fitModel', { study, options, path })),
-  };
-  for (const model of roll?.models ?? []) models = { ...models, ...(await PLANNERS[model].fit?.(context, study)) };
+  const { inflows, roll } = run.settings;
+  const months = roll?.heldOutMonths ?? 0;
+  const options = heldOut === undefined ? inflows : withSeriesLeftOut(inflows, run.firstMonth, heldOut, months);
+  const fit: Fit = (name, { study: own, grouping = options.grouping, leastOrder }) =>
+    store.ensure(modelFile(name, heldOut), (path) =>
+      compute('fitModel', { study: own, options: { ...options, grouping }, leastOrder, path }),
+    );
+  let models = { study, plants: await fit('plants', { study }) };
+  for (const model of roll?.models ?? []) models = { ...models, ...(await PLANNERS[model].fit?.(context, study, fit)) };
   return models;
+}
+
+export async function fitInflows(context: Context, study: Ref): Promise<Models> {
+  const { roll } = context.run.settings;
+  const models = await fitModels(context, study);
+  if (!roll?.heldOutMonths) return models;
+  const bySeries: Record<number, Models> = {};
+  for (const series of roll.series) bySeries[series] = await fitModels(context, study, series);
+  return { ...models, bySeries };
 }
 
 /** The tables come first, so a run that has its result has them too. */
@@ -38,9 +52,9 @@ export async function recordTraining(context: Context, { outcome, guide }: { out
 
 export async function compareInflows(context: Context, { study, plants }: Models): Promise<Ref> {
   const { store, run, reader, compute } = context;
-  const { scenarios, seed } = run.settings;
+  const { scenarios, seed, inflows } = run.settings;
   const file = await store.ensure(INFLOW_COMPARISON, () =>
-    compute('compareInflows', { study, model: plants, series: scenarios, seed }),
+    compute('compareInflows', { study, model: plants, series: scenarios, seed, years: inflows.history }),
   );
   const { series, summary } = await store.readJson<InflowComparison>(file);
   const { notes } = (await reader.json<ModelRecord>(store, plants)).inflowModel;

@@ -14,7 +14,7 @@ import { writeDurably } from '../../data/store/files.js';
 import type { Ref } from '../../data/store/store.js';
 import { fitInflowModel } from '../../model/inflows/fit.js';
 import { initialLags } from '../../model/inflows/model.js';
-import type { InflowOptions } from '../../model/inflows/options.js';
+import type { InflowOptions, Years } from '../../model/inflows/options.js';
 import { compareWithHistory } from '../../model/inflows/validation.js';
 import { InputError } from '../../model/input-error.js';
 import type { Case } from '../../model/system/case.js';
@@ -55,12 +55,12 @@ export async function fitModel(
 }
 
 export async function compareWithRecord(
-  { store, reader }: Thread,
-  input: { study: Ref; model: Ref; series: number; seed: number },
+  { store, reader, progress }: Thread,
+  input: { study: Ref; model: Ref; series: number; seed: number; years?: Years },
 ): Promise<Ref> {
   const { inflowModel } = await reader.json<ModelRecord>(store, input.model);
   const study = await reader.json<Case>(store, input.study);
-  return store.writeJson(INFLOW_COMPARISON, compareWithHistory(study, inflowModel, input));
+  return store.writeJson(INFLOW_COMPARISON, compareWithHistory(study, inflowModel, { ...input, progress }));
 }
 
 /** Most threads never write a table, and so never load the library. */

@@ -4,6 +4,7 @@ import type { LaneResult } from '../../data/run/results.js';
 import type { StopReason } from '../../model/sddp/stopping.js';
 import { ACCOUNTS } from '../../model/stage/builder.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
+import { errorTable, missCounts, operationTables, whatAMissIs } from '../../report/inflow-tables.js';
 import { ACCOUNT_TERMS, proxiesText } from '../../report/terms.js';
 import type {
   InflowsSummary,
@@ -13,7 +14,7 @@ import type {
   SimulateSummary,
   TrainSummary,
 } from '../../runs/summaries.js';
-import { counted, duration, facts, money, moneyScale, number, paragraphs, percent, table } from './format.js';
+import { counted, duration, english, facts, money, moneyScale, number, paragraphs, percent, table } from './format.js';
 
 export function summaryText(summary: RunSummary | SimulateSummary): string {
   const engine = summary.engine === 'temporal' ? 'on Temporal' : 'without Temporal';
@@ -74,7 +75,7 @@ function simulateText(summary: SimulateSummary): string {
   const { scenarios, kind, meanCost, halfWidth95, means, lowerBound, riskAverse, guideWeight } = summary;
   const parts = ACCOUNTS.map((account) => [ACCOUNT_TERMS[account][0], means[`${account}Cost`]] as const);
   return paragraphs(
-    `Simulated ${number(scenarios)} ${kind} series.`,
+    `Simulated ${number(scenarios)} ${kind} series${summary.followsForecast ? ' that follow the forecast' : ''}.`,
     facts([
       ['Mean cost', `${money(meanCost)} ± ${money(halfWidth95)} (95%)`],
       ...[...parts, ['terminal value', means.futureCost] as const]
@@ -135,22 +136,19 @@ function qualityText({ rows }: QualitySummary): string {
   );
 }
 
-function inflowsText({ series, summary, notes }: InflowsSummary): string {
-  const ratio = (value: number | null) => (value === null ? '-' : number(value, 2));
-  const lines = [{ ...summary.system, name: 'System inflow energy' }, ...summary.basins].map((errors) => [
-    errors.name,
-    percent(errors.meanError),
-    percent(errors.deviationError),
-    number(errors.lag1Error, 2),
-    ratio(errors.droughtLengthRatio),
-    ratio(errors.droughtDepthRatio),
-    percent(errors.negativeNaturalShare, 2),
-  ]);
+function inflowsText(result: InflowsSummary): string {
+  const { operation } = result.summary;
+  const tables = [...operationTables(english, operation), errorTable(english, result)];
   return paragraphs(
-    `${number(series)} synthetic series against the history. Errors are those of the worst calendar month, and\n` +
-      'droughts are synthetic over historical.',
-    table([['', 'Mean', 'Deviation', 'Lag 1', 'Drought length', 'Drought depth', 'Negative flows'], ...lines]),
-    `Spatial correlations are off by ${number(summary.spatialCorrelationError, 3)} on average.`,
-    notes.join('\n'),
+    operation &&
+      facts(missCounts(english, operation).map(({ label, missed, sides }) => [label, `${missed}: ${sides}`])),
+    operation && wrapped(whatAMissIs(english, operation)),
+    ...tables.flatMap(({ title, note, heading, rows }) => [
+      wrapped(`${title}. ${note}`),
+      rows.length > 0 && table([heading, ...rows]),
+    ]),
+    result.notes.join('\n'),
   );
 }
+
+const wrapped = (text: string) => text.replace(/(.{1,100})(?: |$)/g, '$1\n').trimEnd();

@@ -103,7 +103,7 @@ function qualityTables(rows: readonly QualityRow[]): Tables {
   };
 }
 
-function inflowTables({ rows, summary }: InflowComparison): Tables {
+function inflowTables({ rows, operation, summary }: InflowComparison): Tables {
   const subject = { level: 'string', name: 'string' } as const;
   const errors = [{ level: 'system', ...summary.system }, ...summary.basins.map((own) => ({ level: 'basin', ...own }))];
   return {
@@ -125,6 +125,17 @@ function inflowTables({ rows, summary }: InflowComparison): Tables {
       },
       [errors],
     ),
+    ...(operation && {
+      operation: recordTable(
+        {
+          ...subject,
+          statistic: 'string',
+          ...ints('months', 'monthOfYear'),
+          ...doubles('longTermMean', 'historical', 'samplingError', 'synthetic', 'asSevere'),
+        },
+        [operation],
+      ),
+    }),
   };
 }
 

@@ -26,8 +26,12 @@ export const LOG = 'log/cascata.log';
 export const FAILED_LPS = 'failed';
 export const SERVER = 'temporal';
 
-/** A system with its inflow model. The bridge is the real system, with the inflow model that leads up to dispatch. */
-export const modelFile = (name: ModelName | 'bridge' | InflowModelName) => `models/${name}.json`;
+/**
+ * A system with its inflow model. The bridge is the real system, with the inflow model that leads up to dispatch.
+ * `heldOut` is a rolled series whose months the model was fitted without.
+ */
+export const modelFile = (name: ModelName | 'bridge' | InflowModelName, heldOut?: number) =>
+  `models/${name}${heldOut === undefined ? '' : `-without-${heldOut}`}.json`;
 export const AGGREGATION = 'models/aggregation.json';
 
 export function trainingFiles(folder: string) {

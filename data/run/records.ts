@@ -36,6 +36,8 @@ export interface Models {
   readonly plants: Ref;
   /** In a roll with equivalent reservoirs. */
   readonly equivalent?: { readonly aggregation: Ref; readonly ree: Ref; readonly bridge: Ref };
+  /** In a roll that holds its series out of the fit: the models that plan each one. */
+  readonly bySeries?: Readonly<Record<number, Models>>;
 }
 
 /** A training: its folder, and the problem.json in it. */
@@ -95,7 +97,7 @@ export interface GuideChoice {
 
 /** Synthetic series, drawn from the policy's own inflow model unless another is named, or series in a file. */
 export type ScenarioSource =
-  | { readonly kind: 'synthetic'; readonly key: StreamKey; readonly model?: Ref }
+  | { readonly kind: 'synthetic'; readonly key: StreamKey; readonly model?: Ref; readonly forecast?: Ref }
   | { readonly kind: 'historical' | 'given'; readonly file: Ref };
 
 /** An entry of scenarios.json. */
@@ -110,7 +112,13 @@ export interface StoredScenario {
 /** What `cascata simulate` was asked for. */
 export interface SimulationRequest {
   readonly scenarios:
-    | { readonly kind: 'synthetic'; readonly count: number; readonly seed: number; readonly model?: InflowModelName }
+    | {
+        readonly kind: 'synthetic';
+        readonly count: number;
+        readonly seed: number;
+        readonly model?: InflowModelName;
+        readonly forecast?: Ref;
+      }
     | { readonly kind: 'historical' }
     | { readonly kind: 'given'; readonly file: Ref; readonly count: number };
   /** Absent: the policy's own. */
@@ -142,6 +150,7 @@ export type TrajectoryRow = { readonly scenario: number; readonly stage: number 
 export interface SimulationSummary extends SolveCounts {
   readonly folder: string;
   readonly kind: ScenarioSource['kind'];
+  readonly followsForecast?: true;
   readonly scenarios: number;
   readonly guideWeight: number;
   readonly meanCost: number;

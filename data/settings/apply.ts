@@ -1,7 +1,9 @@
 /** What a run's settings do to its case, and what is refused or warned of when the two meet. */
+import { fewestYears, LEAST_YEARS, totalOf } from '../../model/inflows/basins.js';
 import { checkInflowOptions } from '../../model/inflows/fit.js';
-import { usableYears } from '../../model/inflows/history.js';
+import { usableYears, withSeriesLeftOut } from '../../model/inflows/history.js';
 import { assertTrainable } from '../../model/inflows/model.js';
+import { historyToFit } from '../../model/inflows/record.js';
 import { InputError } from '../../model/input-error.js';
 import type { Case } from '../../model/system/case.js';
 import { withoutFeatures, withoutNegativeInflows } from '../../model/system/features.js';
@@ -55,11 +57,28 @@ export function checkSettings(command: Command, settings: Settings, study: Case)
   }
   const years = usableYears(study, roll.months);
   const unusable = roll.series.find((year) => !years.includes(year));
-  if (unusable === undefined) return;
+  if (unusable === undefined) return checkHoldOut(settings, study);
   const wayOut = years.length ? `Start from ${years[0]} to ${years[years.length - 1]}, clear of any gap` : 'Add to it';
   throw new InputError(
     `--series ${unusable}: the inflow history has no ${roll.months} unbroken months from then. ${wayOut}, or lower --months.`,
   );
+}
+
+function checkHoldOut({ roll, inflows: options }: Settings, { system, inflows }: Case): void {
+  if (!roll?.heldOutMonths) return;
+  if (inflows.stated || !inflows.history)
+    throw new InputError('--hold-out: the case states its inflows, so no model is fitted. Leave it out.');
+  for (const series of roll.series) {
+    const left = historyToFit(
+      inflows.history,
+      withSeriesLeftOut(options, system.firstMonth, series, roll.heldOutMonths),
+    );
+    const years = Math.min(...system.hydros.map((_, plant) => fewestYears(totalOf(left, [plant]))));
+    if (years >= LEAST_YEARS) continue;
+    throw new InputError(
+      `--hold-out: without series ${series}, only ${years} year(s) are left to fit on, and a fit needs ${LEAST_YEARS}. Lower --months, or give more years.`,
+    );
+  }
 }
 
 /** With fewer, the few droughts among the states decide the fit. */

@@ -61,6 +61,11 @@ export function continued<Run extends Asked>(run: Run, further: Further): Run {
   );
   const stop = { ...settings.stop, iterations: noLess('iterations', iterations, settings.stop.iterations), seconds };
   const { roll } = settings;
+  if (roll?.heldOutMonths && months !== undefined && months > roll.heldOutMonths) {
+    throw new InputError(
+      `--months ${months}: this run left only ${roll.heldOutMonths} months out of its fits, which have seen the later ones. Start a new run.`,
+    );
+  }
   return {
     ...run,
     request: { ...run.request, ...limits, ...Object.fromEntries(given) },

@@ -72,6 +72,8 @@ export interface Settings {
 export interface RollSettings {
   readonly series: readonly number[];
   readonly months: number;
+  /** How many months of each series are left out of the fit that plans it. Absent: none. */
+  readonly heldOutMonths?: number;
   readonly models: readonly ModelName[];
   readonly monthlyStop: StopRule;
   readonly focusStages: number;
@@ -233,6 +235,7 @@ function rollOf(request: SettingsRequest, chosen: Preset, study: Case, stages: n
   const roll: RollSettings = {
     series: [...new Set(chosen.series ?? [driestYear(study, DEFAULT_SERIES_MONTHS)])],
     months,
+    ...(chosen.holdOut && { heldOutMonths: months }),
     models,
     monthlyStop: limited(monthly, monthly),
     focusStages: chosen.focusStages,

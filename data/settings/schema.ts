@@ -106,6 +106,7 @@ export const settingsSchema = z
 
     series: z.array(count(9999, 0)).min(1).max(200).describe('the years in which the historical series start'),
     months: count(MAX_MONTHS).describe('months to roll'),
+    holdOut: z.boolean().describe("fit each series' inflow model without the months that it will meet"),
     model: z.array(z.enum(MODEL_NAMES)).min(1).describe('the models that plan the roll'),
     monthlyIterations: iterations.describe('iterations in each month after the first'),
     focusStages: count(MAX_MONTHS, 0).describe('with reused cuts, stages that later iterations revisit; 0 is all'),
@@ -139,11 +140,18 @@ export type SettingsRequest = z.infer<typeof settingsSchema>;
 const DETAILS = ['costs', 'submarkets', 'plants'] as const;
 export type Detail = (typeof DETAILS)[number];
 
+const FORECAST_KINDS = ['incremental', 'natural', 'percent'] as const;
+export type ForecastKind = (typeof FORECAST_KINDS)[number];
+
 export const simulationSchema = z
   .strictObject({
     scenarios: count(1_000_000, 2).describe('synthetic series that played no part in training'),
     historical: z.boolean().describe('every series of the history instead'),
     scenarioFile: z.string().min(1).describe('your own series instead, from a CSV file'),
+    forecast: z.string().min(1).describe("a CSV file that the series' first months follow, by plant or by submarket"),
+    forecastKind: z
+      .enum(FORECAST_KINDS)
+      .describe("what it holds: plants' flows, or percentages of submarkets' long-term means"),
     inflowModel: z.enum(INFLOW_MODELS).describe("the model that draws the series; the policy's own by default"),
     seed: z.int().describe("the series follow from it; the run's own by default"),
     guide: z.number().min(0).max(1e6).describe("weight of the storage guide in R$/MWh; the policy's own by default"),

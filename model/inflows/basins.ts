@@ -60,12 +60,16 @@ export function totalOf(history: History, plants: readonly number[]): Series {
   return seriesOf(history, (flowOf) => sum(plants.map(flowOf)));
 }
 
+/** The years on record of the calendar month that has the fewest. */
+export function fewestYears(series: Series): number {
+  return Math.min(...SEASONS.map((season) => countOf(yearly(series, season))));
+}
+
 export function basinHistory(history: History, name: string, plants: readonly number[]): BasinHistory {
   const total = totalOf(history, plants);
-  const counts = SEASONS.map((season) => countOf(yearly(total, season)));
-  const years = Math.min(...counts);
+  const years = fewestYears(total);
   if (years < LEAST_YEARS) {
-    const seasons = nameSeasons(SEASONS.filter((season) => counts[season] === years));
+    const seasons = nameSeasons(SEASONS.filter((season) => countOf(yearly(total, season)) === years));
     throw new InputError(
       `The inflow history is too short: basin ${name} has ${years} complete year(s) for ${seasons}, and a fit needs ` +
         `${LEAST_YEARS}. Give a longer history, fill its gaps, or state the inflows instead.`,

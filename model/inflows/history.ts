@@ -5,6 +5,7 @@ import { formatMonth, seasonOf, yearOf, type Month } from '../system/calendar.js
 import { inflowEnergyMw } from '../system/energy.js';
 import { observedInflow, type Inflow } from './dynamics.js';
 import { lagsFrom, type InflowModel, type InflowStudy } from './model.js';
+import type { InflowOptions } from './options.js';
 import type { History } from './record.js';
 
 const startOf = ({ system }: InflowStudy, year: number): Month => 12 * year + seasonOf(system.firstMonth);
@@ -81,4 +82,14 @@ export function driestYear(study: InflowStudy, months: number): number {
     return sum(energyMw.slice(first, first + months).flat());
   });
   return years[totals.indexOf(Math.min(...totals))];
+}
+
+/** Options that keep out of a fit the months which the series of `year` meets, in a study that starts in `firstMonth`. */
+export function withSeriesLeftOut(
+  options: InflowOptions,
+  firstMonth: Month,
+  year: number,
+  months: number,
+): InflowOptions {
+  return { ...options, leftOut: [{ firstMonth: 12 * year + seasonOf(firstMonth), months }] };
 }

@@ -1,24 +1,25 @@
 /** The history and synthetic series in one form, so that the same code measures both. */
 import { dot } from '../statistics/least-squares.js';
+import { mean } from '../statistics/moments.js';
+import { sum } from '../sum.js';
 import { seasonOf } from '../system/calendar.js';
 import { accumulatedProductivity, cascadeOf, sumUpstream } from '../system/cascade.js';
 import type { System } from '../system/system.js';
-import { STRETCH_MONTHS } from './droughts.js';
 import { observedInflow } from './dynamics.js';
-import { lagsFrom, type InflowModel } from './model.js';
+import type { InflowModel } from './model.js';
 import type { Series } from './periodic.js';
 import type { History } from './record.js';
-import { syntheticScenario } from './scenarios.js';
+import { settledScenario } from './scenarios.js';
 
 /** Each list has one entry for each basin's inflow in m³/s, then one for the system's inflow energy in MW. */
 export interface InflowSample {
   readonly series: readonly Series[];
-  /** The share of plant-months in which the natural flow is negative. */
+  /** The fraction of plant-months in which the natural flow is negative. */
   readonly negativeNaturalShare: readonly number[];
 }
 
-/** Drawn and dropped, so that a series has forgotten its start. */
-const WARM_UP_MONTHS = 60;
+/** The length of a synthetic series. Droughts are compared within stretches of it, since a longer record holds worse ones. */
+export const STRETCH_MONTHS = 60;
 /** Shares that cancel leave this much. */
 const ROUNDING_M3S = 1e-6;
 
@@ -40,8 +41,7 @@ function recorder(system: System, model: InflowModel, months: number) {
       });
     },
     sample(): InflowSample {
-      const count = (counts: number[], subject: number) =>
-        subject < basins ? counts[subject] : counts.reduce((sum, value) => sum + value);
+      const count = (counts: number[], subject: number) => (subject < basins ? counts[subject] : sum(counts));
       return { series, negativeNaturalShare: series.map((_, i) => count(negative, i) / Math.max(1, count(known, i))) };
     },
   };
@@ -60,15 +60,55 @@ export function historicalSample(system: System, model: InflowModel, history: Hi
 }
 
 /** The series stand end to end with an empty year between them, so that no lag or drought spans two. */
-export function syntheticSample(system: System, model: InflowModel, count: number, seed: number): InflowSample {
-  const { firstMonth } = system;
-  const dropped = WARM_UP_MONTHS + seasonOf(12 - seasonOf(firstMonth));
-  const meanLags = lagsFrom(model, firstMonth, () => undefined);
-  const recording = recorder(system, model, count * (STRETCH_MONTHS + 12));
-  for (let i = 0; i < count; i++) {
-    syntheticScenario(model, firstMonth, dropped + STRETCH_MONTHS, meanLags, [seed, 'comparison', i])
-      .slice(dropped)
-      .forEach(({ plantM3s }, month) => recording.record(i * (STRETCH_MONTHS + 12) + month, plantM3s));
+export function syntheticSample(
+  system: System,
+  model: InflowModel,
+  { series, seed, progress }: { readonly series: number; readonly seed: number; readonly progress?: () => void },
+): InflowSample {
+  const recording = recorder(system, model, series * (STRETCH_MONTHS + 12));
+  for (let i = 0; i < series; i++) {
+    progress?.();
+    settledScenario(model, system.firstMonth, STRETCH_MONTHS, [seed, 'comparison', i]).forEach(({ plantM3s }, month) =>
+      recording.record(i * (STRETCH_MONTHS + 12) + month, plantM3s),
+    );
   }
   return recording.sample();
+}
+
+function worstOf(stretch: Series, means: readonly number[]) {
+  let [months, depth, longest, deepest] = [0, 0, 0, 0];
+  stretch.forEach((value, month) => {
+    const lack = means[month % 12] - value;
+    const dry = lack > 1e-9 * (1 + Math.abs(value));
+    months = dry ? months + 1 : 0;
+    depth = dry ? depth + lack : 0;
+    longest = Math.max(longest, months);
+    deepest = Math.max(deepest, depth);
+  });
+  return { longest, deepest };
+}
+
+/**
+ * A drought here is a run of months below their calendar means, and its depth is all that it lacks. One wet month ends it,
+ * so it says little of the droughts that empty reservoirs, which operation.ts measures.
+ *
+ * The longest and the deepest drought of every unbroken stretch that starts in a January: their means, and the values
+ * that one stretch in twenty reaches. Undefined when there is no such stretch.
+ */
+export function droughtsOf(series: Series, means: readonly number[]) {
+  const worst = [];
+  for (let start = 0; start + STRETCH_MONTHS <= series.length; start += 12) {
+    const stretch = series.subarray(start, start + STRETCH_MONTHS);
+    if (!stretch.includes(NaN)) worst.push(worstOf(stretch, means));
+  }
+  if (worst.length === 0) return undefined;
+  const lengths = Float64Array.from(worst, ({ longest }) => longest).sort();
+  const depths = Float64Array.from(worst, ({ deepest }) => deepest).sort();
+  const severe = Math.ceil(0.95 * worst.length) - 1;
+  return {
+    droughtLength: mean(lengths),
+    droughtDepth: mean(depths),
+    severeDroughtLength: lengths[severe],
+    severeDroughtDepth: depths[severe],
+  };
 }

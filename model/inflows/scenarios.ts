@@ -1,8 +1,9 @@
+/** Series drawn from an inflow model. */
 import { randomStream, type Random, type StreamKey } from '../random.js';
 import { seasonOf, type Month } from '../system/calendar.js';
 import { flooredLags, nextLags, openingInflow, sharedInflow, type Inflow, type InflowDynamics } from './dynamics.js';
 import { drawInflow } from './law.js';
-import { dynamicsOf, type InflowModel } from './model.js';
+import { dynamicsOf, lagsFrom, type InflowModel } from './model.js';
 import { drawNoise } from './noise.js';
 import { pickOpening, regionalOpenings, statedOpenings } from './tree.js';
 
@@ -53,4 +54,14 @@ export function syntheticScenario(
     state = nextLags(state, inflow.basinM3s);
     return inflow;
   });
+}
+
+/** Drawn and dropped, so that a series has forgotten its start. */
+const WARM_UP_MONTHS = 60;
+
+/** A series that starts in a January some years after `firstMonth`, and so from no particular past. */
+export function settledScenario(model: InflowModel, firstMonth: Month, months: number, key: StreamKey): Inflow[] {
+  const dropped = WARM_UP_MONTHS + seasonOf(12 - seasonOf(firstMonth));
+  const meanLags = lagsFrom(model, firstMonth, () => undefined);
+  return syntheticScenario(model, firstMonth, dropped + months, meanLags, key).slice(dropped);
 }

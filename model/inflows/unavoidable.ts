@@ -79,13 +79,13 @@ function nearestReservoirs({ hydros }: System, cascade: Cascade): number[][] {
 }
 
 /**
- * Gives a function from natural flows `[plant][month]`, whose month `first` is met as the system's first, to
- * each plant's discounted penalties in R$ for minimum outflow, turbined flow and generation.
+ * Gives a function from natural flows `[plant][month]` to each plant's discounted penalties in R$ for minimum outflow,
+ * turbined flow and generation. It returns their means over `starts`, the months that are met as the system's first.
  */
 export function unavoidablePenalties(
   system: System,
   months: number,
-): (naturalM3s: readonly ArrayLike<number>[], first: number) => number[] {
+): (naturalM3s: readonly Float64Array[], starts: readonly number[]) => number[] {
   const cascade = cascadeOf(system.hydros);
   const rivers = Array.from({ length: months }, (_, t) => riverMonth(system, cascade, t));
   const reservoirs = nearestReservoirs(system, cascade);
@@ -102,20 +102,27 @@ export function unavoidablePenalties(
     takenAboveLakesM3s: Float64Array.from(rivers, ({ takenM3s }) => sum(reservoirs[plant].map((i) => takenM3s[i]))),
   }));
 
-  function penaltyAt(plant: number, naturalM3s: readonly ArrayLike<number>[], first: number): number {
+  function meanPenalty(plant: number, naturalM3s: readonly Float64Array[], starts: readonly number[]): number {
     const { mostM3s, takenM3s, takenAboveLakesM3s } = lakes[plant];
-    let [stored, cost] = [initial[plant], 0];
-    for (let t = 0; t < months; t++) {
-      const available = stored + naturalM3s[plant][first + t] - takenM3s[t];
-      if (available < mostM3s[t]) {
-        for (const { flowM3s, price } of rivers[t].needs[plant])
-          cost += Math.min(price, rivers[t].takenPrice[plant]) * Math.max(0, flowM3s - Math.max(0, available));
+    const own = naturalM3s[plant];
+    if (mostM3s.every((flow) => flow === 0)) return 0;
+    const intoLakesM3s = new Float64Array(own.length);
+    for (const lake of reservoirs[plant])
+      for (let month = 0; month < own.length; month++) intoLakesM3s[month] += naturalM3s[lake][month];
+    let cost = 0;
+    for (const first of starts) {
+      let stored = initial[plant];
+      for (let t = 0; t < months; t++) {
+        const available = stored + own[first + t] - takenM3s[t];
+        if (available < mostM3s[t]) {
+          for (const { flowM3s, price } of rivers[t].needs[plant])
+            cost += Math.min(price, rivers[t].takenPrice[plant]) * Math.max(0, flowM3s - Math.max(0, available));
+        }
+        const storable = stored + intoLakesM3s[first + t] - takenAboveLakesM3s[t];
+        stored = Math.max(0, Math.min(room[plant], storable, available - mostM3s[t]));
       }
-      let storable = -takenAboveLakesM3s[t];
-      for (const lake of reservoirs[plant]) storable += naturalM3s[lake][first + t];
-      stored = Math.max(0, Math.min(room[plant], stored + storable, available - mostM3s[t]));
     }
-    return cost;
+    return cost / starts.length;
   }
-  return (naturalM3s, first) => initial.map((_, plant) => penaltyAt(plant, naturalM3s, first));
+  return (naturalM3s, starts) => initial.map((_, plant) => meanPenalty(plant, naturalM3s, starts));
 }

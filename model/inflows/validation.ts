@@ -1,14 +1,15 @@
 /** Synthetic series beside the history. */
 import { InputError } from '../input-error.js';
 import { correlation, countOf, mean, skewness } from '../statistics/moments.js';
-import { droughtsOf } from './droughts.js';
 import type { InflowModel, InflowStudy } from './model.js';
-import { MAX_ORDER } from './options.js';
+import { judgeOperation, type OperationRow, type OperationSummary } from './operation.js';
+import { MAX_ORDER, type Years } from './options.js';
 import { periodicMoments, SEASONS, yearly, type Series } from './periodic.js';
-import { historicalSample, syntheticSample, type InflowSample } from './samples.js';
+import { historyToFit } from './record.js';
+import { droughtsOf, historicalSample, STRETCH_MONTHS, syntheticSample, type InflowSample } from './samples.js';
 import { partialAutocorrelation } from './autoregression.js';
 
-/** Lengths are in months and depths in the subject's unit times months; droughts.ts defines them. */
+/** Lengths are in months and depths in the subject's unit times months; samples.ts defines them. */
 export type InflowStatistic =
   | 'mean'
   | 'deviation'
@@ -44,7 +45,10 @@ export interface WorstErrors {
   readonly deviationError: number;
   /** A difference of correlations. */
   readonly lag1Error: number;
-  /** Synthetic over historical; null when the history has no five unbroken years, or no drought. */
+  /**
+   * Synthetic over historical; null when the history has no five unbroken years, or no drought. These pass a model that
+   * has no long droughts, so they are kept for programs that read them and are not shown.
+   */
   readonly droughtLengthRatio: number | null;
   readonly droughtDepthRatio: number | null;
   /** Of synthetic plant-months. */
@@ -54,11 +58,14 @@ export interface WorstErrors {
 export interface InflowComparison {
   readonly series: number;
   readonly rows: readonly ComparisonRow[];
+  /** Absent, with the summary's `operation`, in runs of version 0.2 and where there is no hydro plant. */
+  readonly operation?: readonly OperationRow[];
   readonly summary: {
     readonly system: WorstErrors;
     readonly basins: readonly WorstErrors[];
     /** The mean absolute difference, over pairs of basins and calendar months. */
     readonly spatialCorrelationError: number;
+    readonly operation?: OperationSummary;
   };
 }
 
@@ -96,18 +103,26 @@ function ownMeasures(series: Series, normal: readonly number[]): Measure[] {
 }
 
 /** By subject: the basins, then the system. */
-function measures(sample: InflowSample, basinNames: readonly string[], normals: readonly number[][]): Measure[][] {
+function measures(
+  sample: InflowSample,
+  basinNames: readonly string[],
+  normals: readonly number[][],
+  progress?: () => void,
+): Measure[][] {
   const bySeason = basinNames.map((_, basin) => SEASONS.map((season) => yearly(sample.series[basin], season)));
-  return sample.series.map((series, subject) => [
-    ...bySeason.slice(subject + 1).flatMap((others, i) =>
-      others.map((values, season) => {
-        const value = correlation(bySeason[subject][season], values);
-        return measure('spatialCorrelation', value, season, undefined, basinNames[subject + 1 + i]);
-      }),
-    ),
-    measure('negativeNaturalShare', sample.negativeNaturalShare[subject]),
-    ...ownMeasures(series, normals[subject]),
-  ]);
+  return sample.series.map((series, subject) => {
+    progress?.();
+    return [
+      ...bySeason.slice(subject + 1).flatMap((others, i) =>
+        others.map((values, season) => {
+          const value = correlation(bySeason[subject][season], values);
+          return measure('spatialCorrelation', value, season, undefined, basinNames[subject + 1 + i]);
+        }),
+      ),
+      measure('negativeNaturalShare', sample.negativeNaturalShare[subject]),
+      ...ownMeasures(series, normals[subject]),
+    ];
+  });
 }
 
 const difference = (row: ComparisonRow) => Math.abs(row.synthetic - row.historical);
@@ -136,19 +151,36 @@ function worstErrors(rows: readonly ComparisonRow[]): WorstErrors {
   };
 }
 
-/** Draws `series` series of five years each, after five that are dropped, and measures them as it does the history. */
+export interface ComparisonRequest {
+  readonly series: number;
+  readonly seed: number;
+  /** The years to compare with. Absent: all. */
+  readonly years?: Years;
+  /** Called often, to show that the work goes on. */
+  readonly progress?: () => void;
+}
+
+/** Fewer records could not show that one in forty is as dry as the history, and more would add little. */
+const [FEWEST_RECORDS, MOST_RECORDS] = [40, 1000];
+
+/**
+ * Draws `series` series of five years each and measures them as it does the history. About as many years again are drawn
+ * in records as long as the history, to judge what matters to operation.
+ */
 export function compareWithHistory(
-  { system, inflows }: InflowStudy,
+  study: InflowStudy,
   model: InflowModel,
-  { series, seed }: { readonly series: number; readonly seed: number },
+  request: ComparisonRequest,
 ): InflowComparison {
+  const [{ system, inflows }, { series, years, progress }] = [study, request];
   if (!inflows.history) throw new InputError('The case has no inflow history to compare its model with. Give it one.');
   if (!Number.isInteger(series) || series < 1)
     throw new InputError(`A comparison cannot draw ${series} series. Use a whole number from 1 up.`);
   const names = model.basins.map(({ name }) => name);
-  const history = historicalSample(system, model, inflows.history);
+  const chosen = historyToFit(inflows.history, { history: years });
+  const history = historicalSample(system, model, chosen);
   const normals = history.series.map((own) => SEASONS.map((season) => mean(yearly(own, season))));
-  const synthetic = measures(syntheticSample(system, model, series, seed), names, normals);
+  const synthetic = measures(syntheticSample(system, model, request), names, normals, progress);
   const bySubject = measures(history, names, normals).map((own, subject) =>
     own.map(({ value, ...what }, i): ComparisonRow => ({
       level: subject < names.length ? 'basin' : 'system',
@@ -161,9 +193,10 @@ export function compareWithHistory(
   const rows = bySubject.flat();
   const errors = bySubject.map(worstErrors);
   const spatialCorrelationError = mean(rows.filter((row) => row.statistic === 'spatialCorrelation').map(difference));
-  return {
-    series,
-    rows,
-    summary: { system: errors[names.length], basins: errors.slice(0, -1), spatialCorrelationError },
-  };
+  const summary = { system: errors[names.length], basins: errors.slice(0, -1), spatialCorrelationError };
+  if (system.hydros.length === 0) return { series, rows, summary };
+  const asMany = Math.round((series * STRETCH_MONTHS) / chosen.flowsM3s.length);
+  const records = Math.max(FEWEST_RECORDS, Math.min(MOST_RECORDS, asMany));
+  const judged = judgeOperation(study, model, chosen, { ...request, records });
+  return { series, rows, operation: judged.rows, summary: { ...summary, operation: judged.summary } };
 }

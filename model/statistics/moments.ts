@@ -70,7 +70,7 @@ export function covariances(samples: readonly Sample[]): number[][] {
 
 /** The values that are not missing, from the least up. */
 export function sortedValues(values: Sample): Float64Array {
-  return Float64Array.from(values).sort().subarray(0, countOf(values));
+  return new Float64Array(values).sort().subarray(0, countOf(values));
 }
 
 /** The value with a fraction `p` of the sample below it, at Weibull's plotting positions; 0 for an empty sample. */

@@ -6,7 +6,7 @@ import { expectNear, matching, readTable, sums, total } from './tables.js';
 
 const path = scratch();
 const run = path();
-const SETTINGS = { stages: 6, iterations: 4, paths: 2, openings: 4, guide: 0, maxOrder: 2 };
+const SETTINGS = { stages: 6, iterations: 4, paths: 2, openings: 4, guide: 0, maxOrder: 2, annualTerm: false };
 
 /** Gas must run at 20 MW and R$ 95/MWh, in months of 730 hours. */
 const valleys = loadCase('examples/cases/two-valleys');
