@@ -1,11 +1,16 @@
-/** What every measure is given, and how it runs the command. */
+/** What every measure is given, and how it runs the command or trains a problem of its own. */
 import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { LOG } from '../data/run/layout.js';
+import { LOG, trainingFiles } from '../data/run/layout.js';
+import type { ProblemRecord, Training, TrainingOutcome } from '../data/run/records.js';
+import type { Store } from '../data/store/store.js';
 import type { InflowsSummary, QualitySummary, RollSummary, SimulateSummary, TrainSummary } from '../index.js';
+import { withSolvers } from '../runs/drive.js';
+import { withDirectFlow } from '../runs/engine.js';
 import { builtFile } from '../workers/processes.js';
+import { trainPolicy } from '../workflows/train.js';
 
 export interface Bench {
   /** The folder of all the decks. NEWAVE's results stand beside it, in `official`. */
@@ -63,4 +68,24 @@ export function busyFraction(folder: string): number {
   if (!last) throw new Error(`The log of ${folder} has no finished command.`);
   const { busySeconds, seconds, threads } = JSON.parse(last) as Record<'busySeconds' | 'seconds' | 'threads', number>;
   return busySeconds / (seconds * threads);
+}
+
+/** A training of a problem that a measure has stated itself, in the folder of a finished run. */
+export async function stated(store: Store, folder: string, problem: ProblemRecord): Promise<Training> {
+  return { folder, problem: await store.writeJson(trainingFiles(folder).problem, problem) };
+}
+
+/** `use` is given a function that takes the training to a number of iterations. */
+export async function withTrainer<T>(
+  store: Store,
+  threads: number,
+  use: (train: (training: Training, iterations: number) => Promise<TrainingOutcome>) => Promise<T>,
+): Promise<T> {
+  return withSolvers({ threads }, (solvers) =>
+    withDirectFlow(store, { solvers }, (flow) =>
+      use(async (training, iterations) =>
+        store.readJson(await trainPolicy(flow, { training, goal: { rule: { iterations } }, workers: 1 })),
+      ),
+    ),
+  );
 }

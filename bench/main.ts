@@ -13,12 +13,10 @@ import { cuts } from './measures/cuts.js';
 import { decks } from './measures/decks.js';
 import { features, hydraulics } from './measures/features.js';
 import { gap, gapUnderLoad } from './measures/gap.js';
-import { memory } from './measures/memory.js';
 import { newave } from './measures/newave.js';
 import { peerDeck, peerLong, peerThesis } from './measures/peer.js';
-import { reuse } from './measures/reuse.js';
-import { scenarios, threads } from './measures/scaling.js';
-import { thesis } from './measures/thesis.js';
+import { memory, scenarios, threads } from './measures/scaling.js';
+import { reuse, thesis } from './measures/time-to-bound.js';
 
 const MEASURES: Record<string, Measure> = {
   'peer-thesis': peerThesis,

@@ -62,7 +62,7 @@ test.each([
   [{ timeLimit: '3d' }, /about 3 days/, []],
   [{ timeLimit: '1m', paths: 5000, openings: 1000, proxies: 'all' }, /hours/, [/--time-limit ends neither/]],
 ])('a training with %j is sized by what will stop it', async (settings, estimate, warnings) => {
-  expect(await sizeOf('train', { stages: 24, ...settings })).toEqual({
+  expect(await sizeOf('train', { stages: 24, annualTerm: false, ...settings })).toEqual({
     estimate: expect.stringMatching(estimate),
     warnings: warnings.map((warning) => expect.stringMatching(warning)),
   });
