@@ -14,11 +14,19 @@ export { parseCase, type CaseDocument } from './data/case/read.js';
 export { writeCase } from './data/case/write.js';
 export { delayPlant, removePlant, scaleDemand, scaleFuelCosts, setInitialStorage } from './model/system/what-if.js';
 
-export { inflows, quality, resume, roll, simulate, train } from './runs/commands.js';
+export { certify, inflows, quality, resume, roll, simulate, train } from './runs/commands.js';
 export { cancel, pause, status, type RunStatus } from './runs/status.js';
 export type { SettingsRequest as Settings, SimulationSettings } from './data/settings/schema.js';
 export type { RunOptions } from './runs/drive.js';
-export type { InflowsSummary, QualitySummary, RollSummary, SimulateSummary, TrainSummary } from './runs/summaries.js';
+export type { CertificateSettings } from './data/run/certificates.js';
+export type {
+  CertifySummary,
+  InflowsSummary,
+  QualitySummary,
+  RollSummary,
+  SimulateSummary,
+  TrainSummary,
+} from './runs/summaries.js';
 
 export {
   readCurves,

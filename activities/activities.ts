@@ -1,6 +1,14 @@
 /** Every durable step, bound to a solver pool. Temporal calls these as activities; a direct run calls them as they are. */
 import { readDefinition } from '../data/run/definition.js';
 import type { Store } from '../data/store/store.js';
+import {
+  chooseSeries,
+  openCertificate,
+  regretBatch,
+  sampleSeries,
+  summarizeCertificate,
+  weighCharge,
+} from './certificate/steps.js';
 import type { Context, Solvers } from './context.js';
 import { recordQuality, recordTree } from './quality.js';
 import { Reader } from './reader.js';
@@ -28,6 +36,12 @@ const STEPS = {
   openSimulation,
   simulateBatch,
   summarizeSimulation,
+  openCertificate,
+  chooseSeries,
+  sampleSeries,
+  regretBatch,
+  weighCharge,
+  summarizeCertificate,
   surveyLane,
   sampleMonthTree,
   sampleBridgeTree,

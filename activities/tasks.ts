@@ -4,6 +4,7 @@ import { sha256 } from '../data/store/files.js';
 import { Store } from '../data/store/store.js';
 import { SolveError } from '../model/stage/highs.js';
 import { StageSolver } from '../model/stage/solver.js';
+import { dryness, seriesRegret } from './certificate/tasks.js';
 import { Reader } from './reader.js';
 import { dispatch, foresight } from './roll/tasks.js';
 import { simulateScenario } from './simulation/tasks.js';
@@ -28,6 +29,8 @@ const TASKS = {
   fixedPenalties: fixedPenaltiesOf,
   select,
   simulateScenario,
+  dryness,
+  seriesRegret,
   dispatch,
   loadInputs,
   aggregateCase,

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { settingsSchema } from '../data/settings/schema.js';
 import { InputError } from '../model/input-error.js';
 import type { EngineOptions, RunOptions } from '../runs/drive.js';
-import type { RunSummary, SimulateSummary } from '../runs/summaries.js';
+import type { CertifySummary, RunSummary, SimulateSummary } from '../runs/summaries.js';
 import { addFlags, flagValue } from './flags.js';
 import { print, printable, type OutputFlags } from './text/format.js';
 
@@ -58,7 +58,7 @@ export function interruption(): AbortSignal {
 export async function runAndPrint(
   folder: string,
   flags: RunFlags,
-  work: (options: RunOptions) => Promise<RunSummary | SimulateSummary>,
+  work: (options: RunOptions) => Promise<RunSummary | SimulateSummary | CertifySummary>,
 ): Promise<void> {
   const { temporal, address, namespace, taskQueue, root, workers, threads, quiet, verbose } = flags;
   if (temporal === false && address !== undefined) {

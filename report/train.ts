@@ -1,6 +1,8 @@
 /** The report of a training, with its simulations. */
+import { readCertificates } from '../data/run/certificates.js';
 import { TRAINING } from '../data/run/layout.js';
 import { trainingNotes } from '../data/run/trainings.js';
+import { certificateSection, certificateSentence, certificateTile } from './certificate.js';
 import { chart } from './charts.js';
 import { convergenceChart, timeAxis } from './convergence.js';
 import { curvesSection } from './curves.js';
@@ -71,6 +73,11 @@ export async function trainStory(subject: Subject): Promise<Story> {
       ]);
     }
   }
+  const certificate = training && (await readCertificates(store, training.policy)).at(0);
+  if (certificate) {
+    sentences.push(certificateSentence(language, certificate));
+    figures.push(certificateTile(language, certificate));
+  }
   if (result?.command === 'train' && !hasCurves)
     figures.push([say('Storage guide', 'Guia de armazenamento'), `R$ ${language.plain(result.guide.weight)}/MWh`]);
 
@@ -97,7 +104,7 @@ export async function trainStory(subject: Subject): Promise<Story> {
       series: [cuts(say('made', 'gerados'), GREY, 'cuts'), cuts(say('in use', 'em uso'), BLUE, 'activeCuts')],
     }),
   );
-  const sections = [];
+  const sections = certificate ? [await certificateSection(subject, certificate)] : [];
   for (const [i, simulation] of simulations.entries()) sections.push(await simulationSection(subject, simulation, i));
   if (training && hasCurves) sections.push(await curvesSection(subject, training.policy));
   return {

@@ -1,4 +1,10 @@
 /** The commands that work on a run folder, as functions. The command line and the library both call these. */
+import {
+  certificateSchema,
+  type Certificate,
+  type CertificateRequest,
+  type CertificateSettings,
+} from '../data/run/certificates.js';
 import { readControl } from '../data/run/control.js';
 import type { SimulationRequest, SimulationSummary } from '../data/run/records.js';
 import type { Further } from '../data/settings/continuation.js';
@@ -12,11 +18,19 @@ import {
 } from '../data/settings/schema.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
+import { certificateRequest } from './certificate.js';
 import { drive, type RunOptions } from './drive.js';
 import { runCase, type CaseSource } from './inputs.js';
 import { prepareCommand, prepareResume, type PreparedRun } from './prepare.js';
 import { simulationRequest } from './simulation.js';
-import { summarizeRun, summarizeSimulation, type RunSummary, type SimulateSummary } from './summaries.js';
+import {
+  summarizeCertificate,
+  summarizeRun,
+  summarizeSimulation,
+  type CertifySummary,
+  type RunSummary,
+  type SimulateSummary,
+} from './summaries.js';
 
 type SummaryOf<Name extends Command> = Extract<RunSummary, { command: Name }>;
 
@@ -65,8 +79,31 @@ async function finishSimulation(
   options: RunOptions,
   request: (store: Store) => Promise<SimulationRequest>,
 ): Promise<SimulateSummary> {
-  const { engine, output } = await drive(folder, prepared, options, request);
+  const { engine, output } = await drive(folder, prepared, options, {
+    name: 'simulate',
+    request: async (store) => ({ simulation: await request(store) }),
+  });
   return summarizeSimulation(new Store(folder), engine, output as SimulationSummary);
+}
+
+/** Limits how far the policy of a training is from optimal. It finishes the training first if need be. */
+export async function certify(folder: string, asked: CertificateSettings = {}, options: RunOptions = {}) {
+  const [store, settings] = [new Store(folder), checkedSettings(certificateSchema, asked)];
+  const prepared = await prepareResume(store);
+  return finishCertificate(folder, prepared, options, certificateRequest(store, prepared.run, settings));
+}
+
+async function finishCertificate(
+  folder: string,
+  prepared: PreparedRun,
+  options: RunOptions,
+  certificate: CertificateRequest,
+): Promise<CertifySummary> {
+  const { engine, output } = await drive(folder, prepared, options, {
+    name: 'certify',
+    request: () => ({ certificate }),
+  });
+  return summarizeCertificate(new Store(folder), engine, output as Certificate);
 }
 
 /** Goes on with the last command on a folder, on the engine that it had unless `options` names another. */
@@ -80,7 +117,8 @@ export async function resume(folder: string, further: Further = {}, options: Run
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const temporal = options.address !== undefined || !control?.direct;
   const chosen: RunOptions = { temporal, ...control?.service, ...Object.fromEntries(given) };
-  const simulation = prepared.run === prepared.found ? control?.simulation : undefined;
+  const { simulation, certificate } = (prepared.run === prepared.found ? control : undefined) ?? {};
+  if (certificate) return finishCertificate(folder, prepared, chosen, certificate);
   return simulation
     ? finishSimulation(folder, prepared, chosen, () => Promise.resolve(simulation))
     : finish(folder, prepared, chosen);

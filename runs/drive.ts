@@ -2,11 +2,17 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import type { Solvers } from '../activities/context.js';
-import { clearStopRequest, readControl, requestedStop, writeControl, type Control } from '../data/run/control.js';
+import {
+  clearStopRequest,
+  readControl,
+  requestedStop,
+  writeControl,
+  type Control,
+  type FollowUp,
+} from '../data/run/control.js';
 import { findDefinition, writeDefinition, type RunDefinition } from '../data/run/definition.js';
 import { LOG, RESULT, SERVER } from '../data/run/layout.js';
 import { damagedUnder, sweep, writeManifest } from '../data/run/manifest.js';
-import type { SimulationRequest } from '../data/run/records.js';
 import { diskFull, isOutOfSpace } from '../data/store/files.js';
 import { LostFileError, type Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
@@ -89,15 +95,21 @@ export class RunStopped extends RunError {
   }
 }
 
-/** `simulation` is asked for once the folder is held. Returns what the run's recipe returns. */
+/** A command on a training's policy. Its request is made once the folder is held. */
+export interface PolicyCommand {
+  readonly name: 'simulate' | 'certify';
+  readonly request: (store: Store) => FollowUp | Promise<FollowUp>;
+}
+
+/** Returns what the run's recipe returns. */
 export async function drive(
   folder: string,
   { found, run, originals, warnings, work }: PreparedRun,
   options: RunOptions,
-  simulationFor?: (store: Store) => Promise<SimulationRequest>,
+  onPolicy?: PolicyCommand,
 ): Promise<{ engine: EngineName; output: unknown }> {
   const ofSize = work ? checkSize(run, work, options).warnings : [];
-  const lock = await holdRunFolder(folder, `cascata ${simulationFor ? 'simulate' : run.command}`);
+  const lock = await holdRunFolder(folder, `cascata ${onPolicy?.name ?? run.command}`);
   const log = createLog({ file: `${folder}/${LOG}`, stderrLevel: options.logLevel ?? 'warn' });
   const store = storeWithLog(folder, log);
   try {
@@ -115,9 +127,9 @@ export async function drive(
     await restoreInputs(store, run, originals);
     await writeManifest(store, run);
     const engine = await chooseEngine(options, earlier, log);
-    const simulation = await simulationFor?.(store);
-    const control: Control = { state: 'running', direct: !options.temporal, simulation, service: earlier?.service };
-    const output = await underControl({ store, run, simulation, log }, control, engine, options, lock);
+    const followUp = (await onPolicy?.request(store)) ?? {};
+    const control: Control = { state: 'running', direct: !options.temporal, ...followUp, service: earlier?.service };
+    const output = await underControl({ store, run, followUp, log }, control, engine, options, lock);
     return { engine: engine.name, output };
   } finally {
     await lock.release();
@@ -128,7 +140,7 @@ const LOOK_FOR_STOP_MS = 300;
 
 /** Keeps control.json and the manifest up to date, and obeys `pause` and `cancel`. */
 async function underControl(
-  job: Pick<Assignment, 'store' | 'run' | 'simulation' | 'log'>,
+  job: Pick<Assignment, 'store' | 'run' | 'followUp' | 'log'>,
   begun: Control,
   engine: Engine,
   options: RunOptions,

@@ -1,9 +1,8 @@
 /** What an engine is given, the recipe that it follows, and the engine that needs no Temporal. */
 import { createActivities, type Activities } from '../activities/activities.js';
 import type { Solvers } from '../activities/context.js';
-import type { Control } from '../data/run/control.js';
+import type { Control, FollowUp } from '../data/run/control.js';
 import type { RunDefinition } from '../data/run/definition.js';
-import type { SimulationRequest } from '../data/run/records.js';
 import type { Settings } from '../data/settings/resolve.js';
 import type { Store } from '../data/store/store.js';
 import { VERSION } from '../data/version.js';
@@ -15,7 +14,7 @@ import { directFlow, type Flow, type Spread } from '../workflows/flow.js';
 export interface Assignment {
   readonly store: Store;
   readonly run: RunDefinition;
-  readonly simulation?: SimulationRequest;
+  readonly followUp: FollowUp;
   readonly threads: number;
   /** Starts the threads on first use. */
   readonly solvers: () => Solvers;
@@ -37,10 +36,11 @@ type Studies = typeof STUDIES;
 /** Which recipe a run follows, and with what. */
 export type Job = { [Name in keyof Studies]: { recipe: Name; input: Parameters<Studies[Name]>[1] } }[keyof Studies];
 
-export function jobOf(run: RunDefinition, simulation: SimulationRequest | undefined, spread: Spread): Job {
+export function jobOf(run: RunDefinition, { simulation, certificate }: FollowUp, spread: Spread): Job {
   const { seed, stop, guide, scenarios, roll, quality, variants } = run.settings;
   const input = { firstMonth: run.firstMonth, settings: { seed, stop, guide, scenarios }, ...spread };
   if (simulation) return { recipe: 'simulationStudy', input: { ...input, request: simulation } };
+  if (certificate) return { recipe: 'certificateStudy', input: { ...input, request: certificate } };
   if (roll) return { recipe: 'rollingHorizon', input: { ...input, roll } };
   if (quality) return { recipe: 'qualityStudy', input: { ...input, ...quality, variants: variants.length } };
   return run.command === 'train' ? { recipe: 'policyStudy', input } : { recipe: 'inflowStudy', input: undefined };
@@ -101,9 +101,9 @@ export async function withDirectFlow<T>(
 
 export const directEngine: Engine = {
   name: 'direct',
-  run({ store, run, simulation, threads, solvers, signal }) {
+  run({ store, run, followUp, threads, solvers, signal }) {
     const spread = spreadOverThreads(run.settings, threads);
-    const { recipe, input } = jobOf(run, simulation, spread);
+    const { recipe, input } = jobOf(run, followUp, spread);
     return withDirectFlow<unknown>(store, { ...spread, solvers: solvers(), signal }, (flow) =>
       STUDIES[recipe](flow, input as never),
     );

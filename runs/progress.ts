@@ -18,12 +18,13 @@ import { sum } from '../model/sum.js';
 import { formatMonth } from '../model/system/calendar.js';
 
 export interface Progress {
-  /** Months of a roll, trees of a study, iterations of a training or scenarios of a simulation. */
+  /** Months of a roll, trees of a study, iterations of a training or scenarios of a simulation or certificate. */
   readonly unit: 'months' | 'trees' | 'iterations' | 'scenarios';
   readonly done: number;
   /** Absent when only time or convergence ends the work. */
   readonly total?: number;
   /** Of the work under way. */
+  readonly step?: string;
   readonly month?: string;
   readonly iteration?: number;
   readonly lowerBound?: number;

@@ -16,11 +16,12 @@ import { connectionSettings, withClient } from '../workers/connection.js';
 import { RunError } from '../workers/failures.js';
 import { holderOf, holdRunFolder, type Holder } from '../workers/lock.js';
 import { endOrphans } from '../workers/server/embedded.js';
+import { readCertificateProgress } from './certificate.js';
 import { readProgress, readSimulationProgress, type Progress } from './progress.js';
 import { endWorkflow } from './temporal-engine.js';
 
 export interface RunStatus extends Progress, Pick<Control, 'state' | 'error' | 'uiUrl'> {
-  readonly command: Command | 'simulate';
+  readonly command: Command | 'simulate' | 'certify';
   readonly holder?: Holder;
   /** The Temporal service whose workers may be going on with the run, though its command has died. */
   readonly leftWith?: string;
@@ -33,10 +34,11 @@ export async function status(folder: string): Promise<RunStatus> {
   const left = control?.state ?? (hasResult ? 'finished' : 'running');
   const state = holder ? 'running' : left === 'running' ? 'interrupted' : left;
   const simulated = control?.simulation && hasResult ? await readSimulationProgress(store) : undefined;
+  const certified = control?.certificate && (await readCertificateProgress(store, control.certificate));
   return {
-    command: control?.simulation ? 'simulate' : run.command,
+    command: control?.simulation ? 'simulate' : control?.certificate ? 'certify' : run.command,
     state,
-    ...(simulated ?? (await readProgress(store, run))),
+    ...(simulated ?? certified ?? (await readProgress(store, run))),
     ...(!holder && left === 'running' && control?.service && { leftWith: control.service.address }),
     ...(state === 'finished' && { secondsLeft: 0 }),
     ...(holder ? { holder, uiUrl: control?.uiUrl } : { error: control?.error }),

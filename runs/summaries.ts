@@ -1,4 +1,5 @@
 /** What each command returns, and prints with --json. Money is in R$, discounted to the first month. */
+import { certificateSeconds, type Certificate } from '../data/run/certificates.js';
 import { readDefinition } from '../data/run/definition.js';
 import { RESULT, TRAINING } from '../data/run/layout.js';
 import type { GuideChoice, SimulationSummary, TrainingOutcome } from '../data/run/records.js';
@@ -32,6 +33,14 @@ export interface SimulateSummary extends Finished, SimulationSummary {
   readonly inflowSlackCost: number;
   readonly lowerBound: number;
   readonly riskAverse: boolean;
+}
+
+export interface CertifySummary extends Finished, Certificate {
+  readonly command: 'certify';
+  /** The training's own, which holds for its tree. */
+  readonly lowerBound: number;
+  /** Spent on the certificate, over all the commands that worked on it. */
+  readonly seconds: number;
 }
 
 export type RollSummary = Finished & RollResult;
@@ -90,4 +99,14 @@ export async function summarizeSimulation(store: Store, engine: EngineName, simu
     riskAverse,
   };
   return summary;
+}
+
+export async function summarizeCertificate(
+  store: Store,
+  engine: EngineName,
+  certificate: Certificate,
+): Promise<CertifySummary> {
+  const { lowerBound, run, policy } = (await summarizeRun(store, engine)) as TrainSummary;
+  const seconds = await certificateSeconds(store, certificate.folder);
+  return { command: 'certify', engine, run, policy, ...certificate, lowerBound, seconds };
 }

@@ -52,11 +52,12 @@ export type Service = NonNullable<Control['service']>;
 export function serviceEngine(connection: ConnectionSettings, service: Service, earlier?: string): Engine {
   const { taskQueue = DEFAULT_TASK_QUEUE } = service;
   const run = async (client: Client, assignment: Assignment) => {
-    const { store, run, simulation, log, signal, announce } = assignment;
+    const { store, run, followUp, log, signal, announce } = assignment;
     const workers = service.workers ?? (await countWorkers(client, taskQueue));
     const folder = await folderForWorkers(store.folder, service.root);
+    const asked = followUp.simulation ?? followUp.certificate;
     // A workflow that another release began is not joined: this release's workers would refuse it.
-    const identity = JSON.stringify([folder, taskQueue, run.settings, simulation, releaseOf(VERSION)]);
+    const identity = JSON.stringify([folder, taskQueue, run.settings, asked, releaseOf(VERSION)]);
     const workflowId = workers > 0 ? `${run.id}-${sha256(identity).slice(0, 8)}` : run.id;
     if (earlier !== undefined && earlier !== workflowId) await endWorkflow(client, earlier);
     await announce({ service: { ...service, workflowId } });
@@ -65,7 +66,7 @@ export function serviceEngine(connection: ConnectionSettings, service: Service, 
       return withOwnWorker(client, connection, assignment);
     }
     log.info(`The workers on "${taskQueue}" take the run: ${workers}`);
-    const job = jobOf(run, simulation, spreadOverWorkers(run.settings, workers));
+    const job = jobOf(run, followUp, spreadOverWorkers(run.settings, workers));
     const execution = { job, folder, workflowId, taskQueue, ifRunning: 'USE_EXISTING', signal } as const;
     return executeWorkflow(client, execution).finally(warnWhileWaiting(client, taskQueue, log));
   };
@@ -85,7 +86,7 @@ async function folderForWorkers(folder: string, root: string | undefined): Promi
  * before going on. Starting it over from the run folder takes less time, and checks the folder's hashes too.
  */
 async function withOwnWorker(client: Client, service: ConnectionSettings, assignment: Assignment): Promise<unknown> {
-  const { store, run, simulation, threads, solvers, log, signal } = assignment;
+  const { store, run, followUp, threads, solvers, log, signal } = assignment;
   const { startWorker } = await import('../workers/worker.js');
   const spread = spreadOverThreads(run.settings, threads);
   // A dead worker's unanswered polls would swallow the first tasks on its queue.
@@ -104,7 +105,7 @@ async function withOwnWorker(client: Client, service: ConnectionSettings, assign
   worker.stopped.catch((error: unknown) => failed.abort(new ServerLost(`The worker stopped: ${String(error)}`)));
   try {
     return await executeWorkflow(client, {
-      job: jobOf(run, simulation, spread),
+      job: jobOf(run, followUp, spread),
       folder: store.folder,
       workflowId: run.id,
       taskQueue,

@@ -1,8 +1,11 @@
 /** Checks a run folder without changing it. docs/audit.md lists the checks. */
+import { certificateFrom } from '../data/run/certificates.js';
 import { laneResult, lanesOf, type DecidedMonth } from '../data/run/decisions.js';
 import { readDefinition, type RunDefinition } from '../data/run/definition.js';
 import {
   CASE,
+  certificateFiles,
+  CERTIFICATES,
   INFLOW_COMPARISON,
   laneFiles,
   qualityTraining,
@@ -69,6 +72,7 @@ export async function verify(folder: string, options: VerifyOptions = {}): Promi
     if (idleFlow) found.notices.push(idleFlow);
     await checkReferences(store, hashes);
     found.simulatedMonths = await checkSimulations(store, hashes);
+    await checkCertificates(store, hashes);
     if (hashes.has(RESULT)) await checkResult(store, run, lanes);
     else found.notices.push('The run is not finished. What it holds so far was checked.');
     if (chosen) {
@@ -82,6 +86,17 @@ export async function verify(folder: string, options: VerifyOptions = {}): Promi
     if (!(error instanceof Disagreement)) throw error;
     const { file, month = /^series\/\d+\/\w+\/(\d{4}-\d\d)\//.exec(file)?.[1], message } = error;
     return { ...found, ok: false, disagreement: { file, month, message } };
+  }
+}
+
+/** Nothing refers to a certificate's summary, so it is worked out again from its series. */
+async function checkCertificates(store: Store, hashes: ReadonlyMap<string, string>): Promise<void> {
+  for (const name of await store.list(CERTIFICATES)) {
+    const folder = `${CERTIFICATES}/${name}`;
+    const { summary } = certificateFiles(folder);
+    if (!hashes.has(summary)) continue;
+    const key = differingKey(await store.readJson<object>(summary), await certificateFrom(store, folder));
+    if (key) throw new Disagreement(summary, `disagrees with its series on "${key}"`);
   }
 }
 

@@ -1,9 +1,11 @@
 /** One recipe for each command. */
 import type { QualityCheckpoint } from '../activities/quality.js';
+import type { Certificate, CertificateRequest } from '../data/run/certificates.js';
 import type { Models, SimulationRequest, SimulationSummary } from '../data/run/records.js';
 import type { RollSettings, Settings } from '../data/settings/resolve.js';
 import type { Ref } from '../data/store/store.js';
 import type { Month } from '../model/system/calendar.js';
+import { certifyPolicy } from './certify.js';
 import { sideBySide, upTo, type Flow, type Spread } from './flow.js';
 import { rollSeries } from './roll.js';
 import { chooseGuide, scenariosToChoose, simulatePolicy } from './simulate.js';
@@ -42,6 +44,14 @@ export async function simulationStudy(
   const { models, outcome, guide } = await trainedPolicy(flow, input);
   const simulation = await flow.steps.chooseScenarios({ models, outcome, request, guideWeight: guide.weight });
   return flow.child(simulatePolicy, 'simulation', { ...simulation, workers: input.workers });
+}
+
+export async function certificateStudy(
+  flow: Flow,
+  { request, ...input }: CommandInput & { request: CertificateRequest },
+): Promise<Certificate> {
+  const { outcome, guide } = await trainedPolicy(flow, input);
+  return certifyPolicy(flow, { outcome, request, guideWeight: guide.weight, workers: input.workers });
 }
 
 export async function rollingHorizon(flow: Flow, input: CommandInput & { roll: RollSettings }): Promise<Ref> {
@@ -107,4 +117,4 @@ export async function studyTree(flow: Flow, { models, study, settings, workers, 
 }
 
 /** The recipes that a command starts. */
-export const STUDIES = { inflowStudy, policyStudy, simulationStudy, rollingHorizon, qualityStudy };
+export const STUDIES = { inflowStudy, policyStudy, simulationStudy, certificateStudy, rollingHorizon, qualityStudy };

@@ -4,6 +4,7 @@ import { ContinueAsNew, TemporalFailure } from '@temporalio/workflow';
 import type { Activities, RunAddress, Steps } from '../activities/activities.js';
 import type { Lane } from '../data/run/layout.js';
 import { stepsOf, type Flow, type Recipe } from './flow.js';
+import * as certify from './certify.js';
 import * as commands from './commands.js';
 import * as roll from './roll.js';
 import * as simulate from './simulate.js';
@@ -61,6 +62,7 @@ function workflow<Input>(recipe: Recipe<Input, unknown>) {
 export const inflowStudy = workflow(commands.inflowStudy);
 export const policyStudy = workflow(commands.policyStudy);
 export const simulationStudy = workflow(commands.simulationStudy);
+export const certificateStudy = workflow(commands.certificateStudy);
 export const rollingHorizon = workflow(commands.rollingHorizon);
 export const qualityStudy = workflow(commands.qualityStudy);
 export const rollSeries = workflow(roll.rollSeries);
@@ -68,6 +70,7 @@ export const operateMonth = workflow(roll.operateMonth);
 export const studyTree = workflow(commands.studyTree);
 export const trainPolicy = workflow(train.trainPolicy);
 export const simulatePolicy = workflow(simulate.simulatePolicy);
+export const measureRegrets = workflow(certify.measureRegrets);
 
 /** Takes the place of any workflow that this version lacks, which Temporal would otherwise try to start for ever. */
 export default function unknownWorkflow({ version }: RunAddress): never {

@@ -1,5 +1,6 @@
 import type { ModelRecord, SimulationRecord, StoredScenario, TrajectoryRow } from '../../data/run/records.js';
 import type { Detail } from '../../data/settings/schema.js';
+import type { Choice } from '../../model/certificate/sample.js';
 import type { MonthPolicy } from '../../model/future-cost/kind.js';
 import { nextLags, observedInflow } from '../../model/inflows/dynamics.js';
 import { forecastScenario, type Forecast } from '../../model/inflows/forecast.js';
@@ -54,7 +55,8 @@ async function scenarioOf(
     (before, inflow) => nextLags(before, inflow.basinM3s),
     other ? Float64Array.from(other.firstLags) : initial.lags,
   );
-  const key = [...source.key, index];
+  const chosen = source.chosen && (await reader.json<Choice>(store, source.chosen));
+  const key = [...source.key, chosen?.numbers[index] ?? index];
   const [firstT, months] = [loaded.horizon.firstT + known.length, stages.length - known.length];
   const forecast = source.forecast && (await reader.json<Forecast>(store, source.forecast));
   const drawn = forecast

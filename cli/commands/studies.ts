@@ -2,6 +2,7 @@
 import { join, parse, resolve } from 'node:path';
 import { Argument, type Command } from 'commander';
 import { z } from 'zod';
+import { certificateSchema } from '../../data/run/certificates.js';
 import type { Command as CommandName } from '../../data/settings/resolve.js';
 import { settingsFileSchema, simulationSchema } from '../../data/settings/schema.js';
 import type { PreparedRun } from '../../runs/prepare.js';
@@ -63,10 +64,23 @@ function addSimulate(program: Command): void {
   });
 }
 
+function addCertify(program: Command): void {
+  const command = program.command('certify').description('limit how far a trained policy is from optimal');
+  command.argument('<run>', 'the folder of "cascata train"');
+  addFlags(command, 'Series:', certificateSchema.shape, certificateSchema.keyof().options);
+  addRunFlags(command);
+  command.action(async (folder: string, flags: RunFlags) => {
+    const { certify } = await commands();
+    const settings = flagsOf(certificateSchema.shape, flags);
+    await runAndPrint(folder, { temporal: true, ...flags }, (options) => certify(folder, settings, options));
+  });
+}
+
 export function addStudies(program: Command): void {
   addStudy(program, 'inflows', 'fit the inflow model and test it against the history');
   addStudy(program, 'train', 'train one policy');
   addSimulate(program);
+  addCertify(program);
   addStudy(program, 'roll', 'plan and dispatch month by month through historical inflows');
   addStudy(program, 'quality', 'measure how far policies are from optimal, over several trees');
 }

@@ -3,9 +3,10 @@ import { SingleBar } from 'cli-progress';
 import { status, type RunStatus } from '../../runs/status.js';
 import { duration, money, number } from './format.js';
 
-function progressText({ unit, done, total, month, iteration, lowerBound, secondsLeft }: RunStatus): string {
+function progressText({ unit, done, total, step, month, iteration, lowerBound, secondsLeft }: RunStatus): string {
   const parts = [
     `${number(done)}${total === undefined ? '' : ` of ${number(total)}`} ${unit}`,
+    step,
     month,
     unit !== 'iterations' && iteration && `iteration ${iteration}`,
     lowerBound !== undefined && `bound ${money(lowerBound)}`,

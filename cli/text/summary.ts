@@ -7,6 +7,7 @@ import type { SolveCounts } from '../../model/stage/solver.js';
 import { errorTable, missCounts, operationTables, whatAMissIs } from '../../report/inflow-tables.js';
 import { ACCOUNT_TERMS, proxiesText } from '../../report/terms.js';
 import type {
+  CertifySummary,
   InflowsSummary,
   QualitySummary,
   RollSummary,
@@ -16,7 +17,7 @@ import type {
 } from '../../runs/summaries.js';
 import { counted, duration, english, facts, money, moneyScale, number, paragraphs, percent, table } from './format.js';
 
-export function summaryText(summary: RunSummary | SimulateSummary): string {
+export function summaryText(summary: RunSummary | SimulateSummary | CertifySummary): string {
   const engine = summary.engine === 'temporal' ? 'on Temporal' : 'without Temporal';
   const policy =
     summary.policy &&
@@ -24,12 +25,14 @@ export function summaryText(summary: RunSummary | SimulateSummary): string {
   return paragraphs(resultText(summary), `${policy ?? ''}Ran ${engine}. The run is in ${summary.run}`);
 }
 
-function resultText(summary: RunSummary | SimulateSummary): string {
+function resultText(summary: RunSummary | SimulateSummary | CertifySummary): string {
   switch (summary.command) {
     case 'train':
       return trainText(summary);
     case 'simulate':
       return simulateText(summary);
+    case 'certify':
+      return certifyText(summary);
     case 'roll':
       return rollText(summary);
     case 'quality':
@@ -68,6 +71,28 @@ function trainText(summary: TrainSummary): string {
       ['LPs solved', solvesText(summary)],
       ['Policy hash', summary.policyHash],
     ]),
+  );
+}
+
+const UNDER_RISK = `The policy is risk-averse, and these figures are about expected cost. The regret includes what the policy pays
+for safety on purpose, and does not show how far it is from the risk-adjusted optimum. The floor holds for that too.`;
+
+function certifyText(summary: CertifySummary): string {
+  const { scenarios, solved, seconds, gap, gapHalfWidth95, weights, guideWeight, riskAverse } = summary;
+  const within = (amount: number, halfWidth: number) => `${money(amount)} ± ${money(halfWidth)}`;
+  const charge = Object.entries(weights).map(([part, weight]) => `${part} ${weight}`);
+  return paragraphs(
+    `Simulated ${number(scenarios)} series, and solved foresight for ${number(solved)}, in ${duration(seconds)}. Intervals are at 95%.`,
+    facts([
+      ['Mean cost', within(summary.meanCost, summary.halfWidth95)],
+      ['Regret', within(summary.regret, summary.regretHalfWidth95)],
+      ['Floor for any policy', within(summary.floor, summary.floorHalfWidth95)],
+      [riskAverse ? 'Gap in expected cost' : 'Gap', `${percent(gap)} ± ${percent(gapHalfWidth95)}`],
+      ['Weights of the charge', charge.join(', ')],
+      ...guideFacts(summary, { weight: guideWeight }),
+      ['LPs solved', solvesText(summary)],
+    ]),
+    riskAverse ? UNDER_RISK : 'No policy can save more than the regret. The best one may save much less.',
   );
 }
 

@@ -1,6 +1,7 @@
 /** control.json: what was last asked of a run, and how that ended. Without it, `resume` runs the run's own command. */
 import { z } from 'zod';
 import type { Store } from '../store/store.js';
+import type { CertificateRequest } from './certificates.js';
 import { CONTROL, STOP_REQUEST } from './layout.js';
 import type { SimulationRequest } from './records.js';
 
@@ -10,8 +11,9 @@ export type Stop = (typeof STOPS)[number];
 const controlSchema = z.object({
   state: z.enum(['running', 'interrupted', 'failed', 'finished', ...STOPS]),
   error: z.string().optional(),
-  /** Absent: the run's own command. */
+  /** With neither, the run's own command. */
   simulation: z.custom<SimulationRequest>((value) => typeof value === 'object').optional(),
+  certificate: z.custom<CertificateRequest>((value) => typeof value === 'object').optional(),
   /** Whether the user asked for no Temporal. */
   direct: z.boolean(),
   /** The embedded server's web UI, or else the outside service. Credentials are never kept. */
@@ -29,6 +31,9 @@ const controlSchema = z.object({
 });
 
 export type Control = z.infer<typeof controlSchema>;
+
+/** What a command asks of a training's policy, if anything. */
+export type FollowUp = Pick<Control, 'simulation' | 'certificate'>;
 
 export async function readControl(store: Store): Promise<Control | undefined> {
   const text = (await store.readPlain(CONTROL))?.toString();

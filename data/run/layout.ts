@@ -14,6 +14,7 @@ export const RESULT = 'result.json';
 export const RESULTS = 'results';
 export const INFLOW_COMPARISON = 'inflows.json';
 export const SIMULATIONS = 'simulations';
+export const CERTIFICATES = 'certificates';
 /** The one training of `cascata train`. */
 export const TRAINING = 'training';
 
@@ -58,6 +59,22 @@ export function simulationFiles(folder: string) {
     scenarios: `${folder}/scenarios.json`,
     batch: (batch: number) => `${folder}/batch-${padded(batch, 5)}.arrow`,
     summary: `${folder}/summary.json`,
+  };
+}
+
+export function certificateFiles(folder: string) {
+  return {
+    request: `${folder}/request.json`,
+    weights: `${folder}/weights.json`,
+    summary: `${folder}/summary.json`,
+    progress: `${folder}/progress.jsonl`,
+    /** The folder of a set of series also holds their simulation. */
+    of: (set: string) => ({
+      folder: `${folder}/${set}`,
+      series: `${folder}/${set}/series.json`,
+      sample: `${folder}/${set}/sample.json`,
+      regrets: (batch: number) => `${folder}/${set}/regrets-${padded(batch, 5)}.arrow`,
+    }),
   };
 }
 

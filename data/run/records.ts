@@ -95,9 +95,12 @@ export interface GuideChoice {
   readonly tried?: readonly { readonly weight: number; readonly cost: number }[];
 }
 
-/** Synthetic series, drawn from the policy's own inflow model unless another is named, or series in a file. */
+/**
+ * Synthetic series, drawn from the policy's own inflow model unless another is named, or series in a file. Synthetic ones
+ * are the first that their key gives, or those that a certificate has `chosen`.
+ */
 export type ScenarioSource =
-  | { readonly kind: 'synthetic'; readonly key: StreamKey; readonly model?: Ref; readonly forecast?: Ref }
+  | { readonly kind: 'synthetic'; readonly key: StreamKey; readonly model?: Ref; readonly forecast?: Ref; readonly chosen?: Ref }
   | { readonly kind: 'historical' | 'given'; readonly file: Ref };
 
 /** An entry of scenarios.json. */

@@ -1,0 +1,48 @@
+/**
+ * The weights of the charge on foresight. Any weights give a valid certificate. At 0 foresight is free; at 1 it pays in
+ * full, which is best for an optimal policy, but lets it profit from every error in a poorer one's water values.
+ */
+import { dot } from '../stage/sparse.js';
+import { CHARGE_PARTS, type Regret } from './regret.js';
+
+export type ChargeWeights = Readonly<Record<(typeof CHARGE_PARTS)[number], number>>;
+
+export const weightList = (weights: ChargeWeights): Float64Array =>
+  Float64Array.from(CHARGE_PARTS, (part) => weights[part]);
+
+/** Each is near the one before, where its solve starts. */
+export const WEIGHTS_TRIED: readonly ChargeWeights[] = [
+  { energy: 0, scarcity: 0, rest: 0 },
+  { energy: 0.5, scarcity: 0.2, rest: 0.1 },
+  { energy: 0.8, scarcity: 0.6, rest: 0.3 },
+  { energy: 1, scarcity: 1, rest: 1 },
+];
+
+/** Points looked at between two lists of weights. */
+const STEPS = 20;
+
+/**
+ * The weights that promise the least mean regret. Between two lists that were tried, the regret is taken to follow the
+ * cubic with their values and slopes, kept where a convex function can be: above both tangents.
+ */
+export function chooseWeights(tried: readonly Regret[]): ChargeWeights {
+  let best: Pick<Regret, 'weights' | 'regret'> = tried.reduce((least, each) =>
+    each.regret < least.regret ? each : least,
+  );
+  for (const [i, from] of tried.entries()) {
+    for (const to of tried.slice(i + 1)) {
+      const way = to.weights.map((weight, part) => weight - from.weights[part]);
+      const [leaving, arriving] = [dot(from.slopes, 0, way), dot(to.slopes, 0, way)];
+      const rise = to.regret - from.regret;
+      for (let step = 1; step < STEPS; step++) {
+        const x = step / STEPS;
+        const cubic = from.regret + x * rise + x * (1 - x) * ((1 - x) * (leaving - rise) - x * (arriving - rise));
+        const regret = Math.max(cubic, from.regret + x * leaving, to.regret - (1 - x) * arriving);
+        if (regret < best.regret)
+          best = { regret, weights: from.weights.map((weight, part) => weight + x * way[part]) };
+      }
+    }
+  }
+  const rounded = CHARGE_PARTS.map((part, i) => [part, Math.round(100 * best.weights[i]) / 100]);
+  return Object.fromEntries(rounded) as ChargeWeights;
+}
