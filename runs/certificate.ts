@@ -25,7 +25,9 @@ export function certificateRequest(store: Store, run: RunDefinition, asked: Cert
   const { scenarios = CERTIFICATE_DEFAULTS.scenarios, seed = run.settings.seed, guide: guideWeight } = asked;
   const { sample = Math.min(CERTIFICATE_DEFAULTS.sample, scenarios) } = asked;
   if (guideWeight && run.settings.policy) {
-    throw new InputError(`--guide is for cuts, and the policy in ${store.folder} is of ${run.settings.policy}. Leave it out.`);
+    throw new InputError(
+      `--guide is for cuts, and the policy in ${store.folder} is of ${run.settings.policy}. Leave it out.`,
+    );
   }
   if (sample > scenarios) {
     throw new InputError(

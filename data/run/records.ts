@@ -100,7 +100,13 @@ export interface GuideChoice {
  * are the first that their key gives, or those that a certificate has `chosen`.
  */
 export type ScenarioSource =
-  | { readonly kind: 'synthetic'; readonly key: StreamKey; readonly model?: Ref; readonly forecast?: Ref; readonly chosen?: Ref }
+  | {
+      readonly kind: 'synthetic';
+      readonly key: StreamKey;
+      readonly model?: Ref;
+      readonly forecast?: Ref;
+      readonly chosen?: Ref;
+    }
   | { readonly kind: 'historical' | 'given'; readonly file: Ref };
 
 /** An entry of scenarios.json. */
