@@ -5,7 +5,7 @@ import type { Case } from '../model/system/case.js';
 import { CASE_FILE, openCaseFolder } from './case/folder.js';
 import { readCase } from './case/read.js';
 import { exampleCase } from './example/example.js';
-import type { Reading } from './newave/conventions.js';
+import { HYDRAULICS, type Reading } from './newave/conventions.js';
 import { readDeck } from './newave/deck.js';
 import { openDeck, publicationNotice, type Publication } from './newave/publications.js';
 
@@ -28,6 +28,8 @@ const CASE_FILES = [CASE_FILE, 'case.yml', 'case.json'];
 
 /** Loads `example`, a case file, a folder that holds one named case.yaml, or a NEWAVE folder or zip, as `reading` says. */
 export function loadCase(source: string, reading: Reading = {}): LoadedCase {
+  if (reading.hydraulics !== undefined && !HYDRAULICS.includes(reading.hydraulics))
+    throw new InputError(`hydraulics cannot be ${JSON.stringify(reading.hydraulics)}. Give ${HYDRAULICS.join(' or ')}.`);
   if (source === EXAMPLE) return { study: exampleCase(), files: new Map(), entry: EXAMPLE };
   if (!existsSync(source))
     throw new InputError(`${source} does not exist. Give a NEWAVE folder or zip, a case file, or "${EXAMPLE}".`);

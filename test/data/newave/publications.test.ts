@@ -60,7 +60,8 @@ test('decks of different months are not publications of one, but can be named', 
   expect(titleOf(path, 'april')).toBe('later');
 });
 
-test('a way of reading is refused where there is no deck to read', () => {
+test('a way of reading is refused if it is unknown, or there is no deck to read', () => {
+  expect(() => loadStudy('example', { hydraulics: 'old' })).toThrow('Give newave or simple');
   expect(() => loadStudy('example', { publication: 1 })).toThrow('this case is not one');
   expect(() => loadStudy(saved(titled('only')), { publication: 2 })).toThrow('It holds one deck');
 });
@@ -88,7 +89,7 @@ test('a run keeps its publication and its hydraulics when it is repeated, resume
   const [path, out] = [saved(both), join(folderWith(), 'run')];
   const small = { stages: 2, paths: 2, openings: 2, iterations: 1, guide: 0 };
   const asked = { ...small, publication: 1, hydraulics: 'simple' };
-  const options = { temporal: false, threads: 1 };
+  const options = { temporal: false, threads: 1, logLevel: 'silent' };
   const { lowerBound } = await train(path, out, asked, options);
   const converted = loadStudy(path, { publication: 1, hydraulics: 'simple' });
   expect((await train(converted, join(folderWith(), 'run'), small, options)).lowerBound).toBe(lowerBound);

@@ -14,7 +14,7 @@ const winds = (keyword: string, station: number) =>
     }),
   );
 
-/** 100 MW in 2030 and 200 in 2031, from April 2030 in the second form. The curve gives 0.3 at 5 m/s and 0.5 at 7. */
+/** 100 MW in 2030 and 200 in 2031, but not in June 2030. The curve gives 0.3 at 5 m/s and 0.5 at 7. */
 const FORMS = {
   'EOLICA-CADASTRO': [
     'EOLICA-CADASTRO;1;Dunas;;1',
