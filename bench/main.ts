@@ -12,9 +12,9 @@ import type { Bench, Figures, Measure } from './bench.js';
 import { cuts } from './measures/cuts.js';
 import { decks } from './measures/decks.js';
 import { features, hydraulics } from './measures/features.js';
-import { gap, gapUnderLoad } from './measures/gap.js';
 import { newave } from './measures/newave.js';
 import { peerDeck, peerLong, peerThesis } from './measures/peer.js';
+import { curves, gap, rolls, seeds } from './measures/policies.js';
 import { memory, scenarios, threads } from './measures/scaling.js';
 import { reuse, thesis } from './measures/time-to-bound.js';
 
@@ -32,8 +32,10 @@ const MEASURES: Record<string, Measure> = {
   features,
   hydraulics,
   newave,
+  curves,
   gap,
-  'gap-load': gapUnderLoad,
+  seeds,
+  rolls,
 };
 
 const reference = process.env.CASCATA_REFERENCE_DIR;

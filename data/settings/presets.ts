@@ -75,13 +75,25 @@ export const PRESETS: Record<(typeof PRESET_NAMES)[number], Preset> = { quick, n
 
 /** Curves are fitted to the states of one iteration at a time, so they take few iterations of many paths. */
 const withCurves = {
-  quick: { paths: 128, iterations: 3, monthlyIterations: 1, focusStages: 6, reeIterations: 3, bridgeIterations: 1 },
-  night: { paths: 512, iterations: 8, monthlyIterations: 2, focusStages: 12, reeIterations: 8, bridgeIterations: 2 },
+  quick: { paths: 160, iterations: 2, monthlyIterations: 1, focusStages: 4, reeIterations: 2, bridgeIterations: 1 },
+  night: { paths: 1024, iterations: 4, monthlyIterations: 1, focusStages: 12, reeIterations: 4, bridgeIterations: 1 },
   thesis: {},
 };
 
 export function presetOf({ preset = 'quick' }: SettingsRequest, policy: PolicyName): Preset {
   return { ...PRESETS[preset], ...(kindOf({ policy }).learner && withCurves[preset]) };
+}
+
+/** What two cores take for one path's month of learning on a real deck, and about twice that with production planes. */
+const SECONDS_PER_LEARNED_STATE = 0.009;
+
+/**
+ * More states in one fit do more than more fits. So a time limit buys as many paths as two iterations have room for, on
+ * two cores. A faster machine adds iterations.
+ */
+export function pathsToLearnIn(seconds: number, stages: number, hasPlanes: boolean): number {
+  const paths = seconds / (2 * stages * SECONDS_PER_LEARNED_STATE * (hasPlanes ? 2 : 1));
+  return Math.max(48, Math.min(2048, 16 * Math.floor(paths / 16)));
 }
 
 /** The most months that a policy covers unless `stages` says otherwise. */

@@ -1,5 +1,5 @@
 /** From what the user asked, the preset and the case, to every setting that a run depends on. */
-import type { PolicyName } from '../../model/future-cost/kinds.js';
+import { kindOf, type PolicyName } from '../../model/future-cost/kinds.js';
 import { assignPlants } from '../../model/inflows/basins.js';
 import { driestYear } from '../../model/inflows/history.js';
 import {
@@ -19,7 +19,15 @@ import { indexByReference } from '../../model/system/names.js';
 import type { Cvar, RunOfRiverBalance } from '../../model/system/system.js';
 import type { WhatIf } from '../../model/system/what-if.js';
 import { within } from '../case/mistake.js';
-import { DEFAULT_STAGES, GUIDE_MULTIPLES, GUIDE_WEIGHT, presetOf, PRESETS, type Preset } from './presets.js';
+import {
+  DEFAULT_STAGES,
+  GUIDE_MULTIPLES,
+  GUIDE_WEIGHT,
+  pathsToLearnIn,
+  presetOf,
+  PRESETS,
+  type Preset,
+} from './presets.js';
 import { secondsOf, type ModelName, type SettingsRequest } from './schema.js';
 
 export const COMMANDS = ['train', 'roll', 'quality', 'inflows'] as const;
@@ -103,12 +111,15 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
   // What pays on a real system would keep a small case from its exact optimum, or only slow it.
   const isLarge = study.source !== 'native' && chosen.paths !== 'all';
   const stop = stopRuleOf(command, request, chosen);
+  const production = chosen.production ?? (system.headDependent ? 'planes' : 'constant');
+  const postStudy = chosen.postStudy ?? (wholeCase ? system.studyMonths + system.postStudyMonths - stages : 0);
+  const learningSeconds = command === 'train' && kindOf({ policy }).learner && !request.paths && stop.seconds;
   return {
     seed: chosen.seed,
     whatIf: chosen.whatIf ?? {},
     without: [...new Set(chosen.without)].sort(),
     hydraulics: study.source === 'newave' ? (chosen.hydraulics ?? 'newave') : undefined,
-    production: chosen.production ?? (system.headDependent ? 'planes' : 'constant'),
+    production,
     physicalFlows: true,
     runOfRiverBalance: chosen.runOfRiverBalance ?? system.runOfRiverBalance ?? 'block',
     negativeInflows: chosen.negativeInflows ?? 'keep',
@@ -117,7 +128,7 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     inflows: inflowOptionsOf(chosen, study),
     basins: basinsOf(chosen, study),
     stages,
-    postStudy: chosen.postStudy ?? (wholeCase ? system.studyMonths + system.postStudyMonths - stages : 0),
+    postStudy,
     hasTerminalValue: chosen.terminalRun !== undefined,
     sampling: chosen.sampling ?? DEFAULT_SAMPLING,
     // Proxies can leave the bound short of the optimum, which a case that states its openings is there to find.
@@ -126,7 +137,9 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
       inflows.stated || chosen.paths === 'all' ? { ...chosen, proxies: request.proxies ?? 'all' } : chosen,
     ),
     policy: policy === 'cuts' ? undefined : policy,
-    paths: chosen.paths,
+    paths: learningSeconds
+      ? pathsToLearnIn(learningSeconds, stages + postStudy, production === 'planes')
+      : chosen.paths,
     dryPaths: chosen.dryPaths ?? isLarge,
     cutsSkipTies: chosen.cutsSkipTies ?? isLarge,
     guide: guideOf(chosen, study),

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { exampleCase } from '../../../data/example/example.js';
 import { loadCase } from '../../../data/load.js';
 import { checkSettings } from '../../../data/settings/apply.js';
 import { conflicts, continued } from '../../../data/settings/continuation.js';
@@ -54,4 +55,22 @@ test('a run may go further, but neither back nor another way', () => {
   expect(() => continued(run, { months: 4 })).toThrow('--months cannot change');
   expect(conflicts(run, { iterations: 8, paths: 2, seed: run.settings.seed }, resolve)).toEqual([]);
   expect(conflicts(run, { iterations: 5, paths: 3 }, resolve)).toEqual(['--paths was 2 and is now 3']);
+});
+
+test('curves are the default for a real system, unless something asked for speaks of cuts', () => {
+  const example = exampleCase();
+  const policyFor = (request, study = example) => resolveSettings('train', request, study).policy ?? 'cuts';
+  expect(resolveSettings('train', {}, example)).toMatchObject({ policy: 'curves', guide: { weight: 0 } });
+  for (const request of [{ guide: 40 }, { guide: 0 }, { guideScenarios: 9 }, { paths: 'all' }, { preset: 'thesis' }]) {
+    expect(policyFor(request)).toBe('cuts');
+  }
+  expect(policyFor({}, { ...example, source: 'native' })).toBe('cuts');
+  expect(resolveSettings('train', { policy: 'cuts' }, example).guide.candidates).toContain(40);
+  expect(() => policyFor({ policy: 'curves', guide: 40 })).toThrow('--guide is for cuts');
+});
+
+test('a longer time limit gives curves more paths, unless they are given', () => {
+  const pathsFor = (request) => resolveSettings('train', request, exampleCase()).paths;
+  expect(pathsFor({ timeLimit: '20m' })).toBeGreaterThan(3 * pathsFor({ timeLimit: '5m' }));
+  expect(pathsFor({ timeLimit: '20m', paths: 64 })).toBe(64);
 });

@@ -1,0 +1,111 @@
+/** How good policies are: curves against cuts, the certified gap, the steadiness of prices, and rolls against their floor. */
+import { join } from 'node:path';
+import { readTrajectories } from '../../index.js';
+import { estimateOf } from '../../model/sddp/statistics.js';
+import { sum } from '../../model/sum.js';
+import { cascata, flags, type Bench, type Figures, type Measure } from '../bench.js';
+
+const BILLION = 1e9;
+
+type Flags = Record<string, string | number>;
+
+/** The 2018 deck on expected cost, unless `--size` says otherwise. */
+function problemOf({ deck2018, decks, size }: Bench): [deck: string, flags: Flags] {
+  const common = { cvar: 'off', stages: size('stages', 60), 'demand-factor': size('load', 100) / 100, threads: 2 };
+  return [size('pde', 0) ? join(decks, 'pde-2031') : deck2018, common];
+}
+
+async function onHistory(bench: Bench, policy: Flags) {
+  const [deck, common] = problemOf(bench);
+  const out = bench.scratch();
+  const trained = await cascata('train', deck, flags({ ...common, ...policy, out }));
+  const { meanCost } = await cascata('simulate', out, '--historical', flags({ detail: 'costs', threads: 2 }));
+  return { ...trained, avoidable: (meanCost - trained.mustRunCost) / BILLION };
+}
+
+/**
+ * Both get the same time, and meet the historical series, which neither was trained on. Cuts choose their guide's weight
+ * within that time, and have few iterations of many paths, which suits them best. `--size curves-seconds` gives curves less.
+ */
+export const curves: Measure = async (bench) => {
+  const seconds = bench.size('seconds', 600);
+  const stages = bench.size('stages', 60);
+  const cuts = await onHistory(bench, {
+    policy: 'cuts',
+    paths: Math.ceil((20 * seconds) / stages),
+    'time-limit': seconds,
+  });
+  const fitted = await onHistory(bench, { policy: 'curves', 'time-limit': bench.size('curves-seconds', seconds) });
+  return {
+    'cuts, s': cuts.wallSeconds,
+    "cuts' guide, R$/MWh": cuts.guide.weight,
+    'cuts above must-run, R$ billion': cuts.avoidable,
+    'curves, s': fitted.wallSeconds,
+    'curves above must-run, R$ billion': fitted.avoidable,
+    'curves cost less by, %': 100 * (1 - fitted.avoidable / cuts.avoidable),
+  };
+};
+
+export const gap: Measure = async (bench) => {
+  const [deck, common] = problemOf(bench);
+  const out = bench.scratch();
+  const trained = await cascata('train', deck, flags({ ...common, 'time-limit': bench.size('seconds', 300), out }));
+  const certified = await cascata('certify', out, flags({ threads: 2 }));
+  return {
+    'training, s': trained.wallSeconds,
+    'must-run cost, R$ billion': trained.mustRunCost / BILLION,
+    'bound, R$ billion': trained.lowerBound / BILLION,
+    'mean cost, R$ billion': certified.meanCost / BILLION,
+    'regret, R$ billion': certified.regret / BILLION,
+    'certified gap, %': 100 * certified.gap,
+    'its 95% half-width, points': (100 * certified.regretHalfWidth95) / certified.meanCost,
+    'certify, s': certified.wallSeconds,
+  };
+};
+
+/** The first month's mean CMO in the first submarket of the March 2025 deck, on the same series for every seed. */
+export const seeds: Measure = async ({ decks, scratch, size }) => {
+  const prices: number[] = [];
+  for (let seed = 1; seed <= size('seeds', 5); seed++) {
+    const out = scratch();
+    const settings = {
+      stages: size('stages', 58),
+      paths: size('paths', 160),
+      iterations: size('iterations', 2),
+      seed,
+      out,
+    };
+    await cascata('train', join(decks, 'NW202503.zip'), flags(settings));
+    await cascata('simulate', out, flags({ scenarios: size('scenarios', 20), seed: 0, detail: 'submarkets' }));
+    const bySeries: number[] = [];
+    for await (const { months } of readTrajectories(out)) {
+      const { blocks } = months[0].submarkets[0];
+      bySeries.push(
+        sum(blocks.map(({ hours, cmoPerMwh }) => hours * cmoPerMwh)) / sum(blocks.map(({ hours }) => hours)),
+      );
+    }
+    prices.push(estimateOf(bySeries).mean);
+  }
+  const { mean } = estimateOf(prices);
+  return {
+    ...Object.fromEntries(prices.map((price, i) => [`seed ${i + 1}, R$/MWh`, price])),
+    'furthest from their mean, %': 100 * Math.max(...prices.map((price) => Math.abs(price / mean - 1))),
+  };
+};
+
+/** Each roll's floor has its own final storage, so the distance to it is fair to a policy that ends with more water. */
+export const rolls: Measure = async ({ deck2018, scratch, size }) => {
+  const figures: Figures = {};
+  for (const policy of ['curves', 'cuts']) {
+    const settings = { policy, series: size('series', 1951), months: size('months', 36), threads: 2, out: scratch() };
+    const {
+      results: [lane],
+      wallSeconds,
+    } = await cascata('roll', deck2018, '--foresight', flags(settings));
+    figures[`${policy}, minutes`] = wallSeconds / 60;
+    figures[`${policy}, cost, R$ billion`] = lane.totalCost / BILLION;
+    figures[`${policy}, above its floor, R$ billion`] = (lane.totalCost - (lane.foresightCost ?? NaN)) / BILLION;
+    figures[`${policy}, final storage, GW-month`] = lane.finalStoredEnergyMwMonth / 1000;
+  }
+  return figures;
+};
