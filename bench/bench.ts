@@ -6,7 +6,14 @@ import { promisify } from 'node:util';
 import { LOG, trainingFiles } from '../data/run/layout.js';
 import type { ProblemRecord, Training, TrainingOutcome } from '../data/run/records.js';
 import type { Store } from '../data/store/store.js';
-import type { InflowsSummary, QualitySummary, RollSummary, SimulateSummary, TrainSummary } from '../index.js';
+import type {
+  CertifySummary,
+  InflowsSummary,
+  QualitySummary,
+  RollSummary,
+  SimulateSummary,
+  TrainSummary,
+} from '../index.js';
 import { withSolvers } from '../runs/drive.js';
 import { withDirectFlow } from '../runs/engine.js';
 import { builtFile } from '../workers/processes.js';
@@ -44,6 +51,7 @@ interface Printed {
   roll: RollSummary;
   quality: QualitySummary;
   inflows: InflowsSummary;
+  certify: CertifySummary;
 }
 
 /** Runs the built command. Returns what it prints, with the time and memory of its process. */

@@ -7,7 +7,7 @@ import { number } from '../../cli/text/format.js';
 import { summaryText } from '../../cli/text/summary.js';
 import { audit, exportRun, readCurves, readTrajectories, report, roll, simulate, train } from '../../index.js';
 import { sum } from '../../model/sum.js';
-import { ROLL, TRAINING, valley } from '../audit/valley.js';
+import { ROLL, TRAINING, valley } from '../runs/valley.js';
 import { expectNear, matching, readTable, sums } from '../data/export/tables.js';
 import { inline, scratch } from '../runs.js';
 

@@ -5,7 +5,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { report } from '../../report/report.js';
 import { audit } from '../../runs/audit.js';
 import { inflows, quality, roll, simulate, train } from '../../runs/commands.js';
-import { BOTH_MODELS, ROLL, TRAINING, valley } from '../audit/valley.js';
+import { BOTH_MODELS, ROLL, TRAINING, valley } from '../runs/valley.js';
 import { cascata, inline, scratch } from '../runs.js';
 import { describeInBrowser } from './browser.js';
 
