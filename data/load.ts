@@ -1,9 +1,11 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../model/input-error.js';
 import type { Case } from '../model/system/case.js';
 import { CASE_FILE, openCaseFolder } from './case/folder.js';
 import { readCase } from './case/read.js';
+import { writeCase } from './case/write.js';
 import { exampleCase } from './example/example.js';
 import { HYDRAULICS, type Reading } from './newave/conventions.js';
 import { readDeck } from './newave/deck.js';
@@ -29,7 +31,9 @@ const CASE_FILES = [CASE_FILE, 'case.yml', 'case.json'];
 /** Loads `example`, a case file, a folder that holds one named case.yaml, or a NEWAVE folder or zip, as `reading` says. */
 export function loadCase(source: string, reading: Reading = {}): LoadedCase {
   if (reading.hydraulics !== undefined && !HYDRAULICS.includes(reading.hydraulics))
-    throw new InputError(`hydraulics cannot be ${JSON.stringify(reading.hydraulics)}. Give ${HYDRAULICS.join(' or ')}.`);
+    throw new InputError(
+      `hydraulics cannot be ${JSON.stringify(reading.hydraulics)}. Give ${HYDRAULICS.join(' or ')}.`,
+    );
   if (source === EXAMPLE) return { study: exampleCase(), files: new Map(), entry: EXAMPLE };
   if (!existsSync(source))
     throw new InputError(`${source} does not exist. Give a NEWAVE folder or zip, a case file, or "${EXAMPLE}".`);
@@ -63,4 +67,16 @@ function caseFileOf(source: string): string | undefined {
   const found = CASE_FILES.filter((name) => existsSync(join(source, name)));
   if (found.length > 1) throw new InputError(`${source} holds ${found.join(' and ')}. Give the path of one.`);
   return found.map((name) => join(source, name)).at(0);
+}
+
+/** A case that comes from no file is written as one and read back, which also checks it. */
+export function loadWithFiles(source: string | Case, reading: Reading): LoadedCase {
+  const loaded = typeof source === 'string' ? loadCase(source, reading) : { study: source };
+  if ('files' in loaded && loaded.files.size > 0) return loaded;
+  const folder = mkdtempSync(join(tmpdir(), 'cascata-case-'));
+  try {
+    return loadCase(writeCase(loaded.study, folder));
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }

@@ -1,9 +1,6 @@
 /** The copy of its inputs that a run keeps. */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { writeCase } from '../data/case/write.js';
-import { loadCase, type LoadedCase, type Reading } from '../data/load.js';
+import { resolve } from 'node:path';
+import { loadCase, loadWithFiles, type LoadedCase, type Reading } from '../data/load.js';
 import { readingOf, type RunDefinition } from '../data/run/definition.js';
 import { CASE, INPUTS } from '../data/run/layout.js';
 import { applySettings } from '../data/settings/apply.js';
@@ -20,18 +17,6 @@ const MADE_IN_CODE = 'a case made in code';
 export function sourceName(source: CaseSource): string {
   if (typeof source !== 'string') return MADE_IN_CODE;
   return source === 'example' ? source : resolve(source);
-}
-
-/** A case that comes from no file is written as one and read back, which also checks it. */
-export function loadWithFiles(source: CaseSource, reading: Reading): LoadedCase {
-  const loaded = typeof source === 'string' ? loadCase(source, reading) : { study: source };
-  if ('files' in loaded && loaded.files.size > 0) return loaded;
-  const folder = mkdtempSync(join(tmpdir(), 'cascata-case-'));
-  try {
-    return loadCase(writeCase(loaded.study, folder));
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
 }
 
 /** Undefined when the source is gone or no longer loads. */

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { dirname, resolve } from 'node:path';
 import { PLANNERS } from '../activities/roll/planners.js';
 import { checkedPathCount } from '../activities/training/problem.js';
-import { checkReading, type LoadedCase } from '../data/load.js';
+import { checkReading, loadWithFiles, type LoadedCase } from '../data/load.js';
 import { publicationNotice } from '../data/newave/publications.js';
 import { readControl } from '../data/run/control.js';
 import { findDefinition, readDefinition, readingOf, type RunDefinition } from '../data/run/definition.js';
@@ -29,7 +29,6 @@ import {
   isCaseOf,
   keptCase,
   loadIfPossible,
-  loadWithFiles,
   predatesReader,
   runCase,
   sourceName,

@@ -1,6 +1,6 @@
 /** Which runs a worker takes: those under its root, driven by a compatible version. */
 import { hostname } from 'node:os';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { RunAddress } from '../activities/activities.js';
 import { isUnder, linkOutOf, realPathOf } from '../data/store/files.js';
 import { Store } from '../data/store/store.js';

@@ -6,18 +6,11 @@ import { fixedForebayM, netHeadM } from '../../model/system/production.js';
 import type { Hydraulics, HydroPlant } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
 import { CONFHD, labelOf, type Site } from './confhd.js';
-import { UNIT, type Expansion } from './exph.js';
+import { UNIT } from './exph.js';
 import { refuse } from './fields.js';
 import { LEVEL, type Register, type UnitSet } from './hidr.js';
 import { frozen, series, stepwise } from './horizon.js';
-import type { Modified } from './modif.js';
-import { operatingLimits } from './operating-limits.js';
-
-export interface PlantData extends Modified {
-  readonly site: Site;
-  readonly submarket: number;
-  readonly expansion?: Expansion;
-}
+import { operatingLimits, type PlantData } from './operating-limits.js';
 
 export type DeckPlant = HydroPlant & { readonly ree: number; readonly hydraulics: Hydraulics };
 

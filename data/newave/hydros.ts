@@ -6,10 +6,10 @@ import { findTwins, readSites, realSites, type Rees, type Sites, type Twins } fr
 import { readExpansions } from './exph.js';
 import { openRegister, type Register } from './hidr.js';
 import { series } from './horizon.js';
-import { hydroPlant, productivityBetween, type DeckPlant, type PlantData } from './hydro-plant.js';
+import { hydroPlant, productivityBetween, type DeckPlant } from './hydro-plant.js';
 import type { CsvIndex } from './indices.js';
 import { readModifications } from './modif.js';
-import { readMinGeneration, readWithdrawals } from './operating-limits.js';
+import { readMinGeneration, readWithdrawals, type PlantData } from './operating-limits.js';
 import { readReferenceVolumes, type ReferenceVolumes } from './reference-volumes.js';
 import { lakeLevelsM, readTailraceCurves, registerTailrace } from './tailrace.js';
 

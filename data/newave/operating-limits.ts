@@ -2,13 +2,20 @@
 import { formatMonth, monthOf, type Month, type Monthly, type MonthlyByBlock } from '../../model/system/calendar.js';
 import { UNLIMITED, type HydroPlant } from '../../model/system/system.js';
 import { ignoreOf, type Deck } from './arquivos.js';
+import type { Site, Sites } from './confhd.js';
 import { HM3_PER_M3S_MONTH, NO_LIMIT, OTHER_MONTHS, OTHER_PLANTS } from './conventions.js';
-import type { Sites } from './confhd.js';
+import type { Expansion } from './exph.js';
 import { covers, decimal, integer, MONTH, SIGNED, stepped, text, YEAR } from './fields.js';
 import type { Register } from './hidr.js';
 import { frozen, seasonal, series, stepwise, type AfterStudy, type ByMonth, type Step } from './horizon.js';
-import type { PlantData } from './hydro-plant.js';
-import type { DatedKeyword } from './modif.js';
+import type { DatedKeyword, Modified } from './modif.js';
+
+/** What a deck's files say of one hydro plant. */
+export interface PlantData extends Modified {
+  readonly site: Site;
+  readonly submarket: number;
+  readonly expansion?: Expansion;
+}
 
 /** Undefined in the months that have none. */
 type Limit = ByMonth<number | undefined>;

@@ -2,8 +2,22 @@
 import { formatMonth } from '../../model/system/calendar.js';
 import type { DeficitTier } from '../../model/system/system.js';
 import type { Deck } from './arquivos.js';
-import { AMOUNT, byCode, decimal, FLAG, integer, optional, readRecord, reference, refuse } from './fields.js';
-import { repeated, SIGNED, text, type Columns, type Line } from './fields.js';
+import {
+  AMOUNT,
+  byCode,
+  decimal,
+  FLAG,
+  integer,
+  optional,
+  readRecord,
+  reference,
+  refuse,
+  repeated,
+  SIGNED,
+  text,
+  type Columns,
+  type Line,
+} from './fields.js';
 import type { ByMonth } from './horizon.js';
 import { isYearRow, readYearTable, WIDE_ROWS, type TableContext } from './year-table.js';
 
@@ -113,7 +127,8 @@ function readInterchanges(context: TableContext, nodes: Nodes): Interchange[] {
   const { cursor, horizon } = context;
   const fields = { from: nodeField([2, 4], nodes), to: nodeField([6, 8], nodes), isMinimum: MINIMUM_FLAG };
   type Tables = Map<string, { from: number; to: number; line: Line; mw: ByMonth }>;
-  const [limits, minimums]: Tables[] = [new Map(), new Map()];
+  const limits: Tables = new Map();
+  const minimums: Tables = new Map();
   cursor.header(3);
   for (const line of cursor.section()) {
     const { from, to, isMinimum } = readRecord(line, fields);

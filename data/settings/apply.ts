@@ -57,7 +57,10 @@ export function checkSettings(command: Command, settings: Settings, study: Case)
   }
   const years = usableYears(study, roll.months);
   const unusable = roll.series.find((year) => !years.includes(year));
-  if (unusable === undefined) return checkHoldOut(settings, study);
+  if (unusable === undefined) {
+    checkHoldOut(settings, study);
+    return;
+  }
   const wayOut = years.length ? `Start from ${years[0]} to ${years[years.length - 1]}, clear of any gap` : 'Add to it';
   throw new InputError(
     `--series ${unusable}: the inflow history has no ${roll.months} unbroken months from then. ${wayOut}, or lower --months.`,

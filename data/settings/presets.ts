@@ -84,7 +84,7 @@ export function presetOf({ preset = 'quick' }: SettingsRequest, policy: PolicyNa
   return { ...PRESETS[preset], ...(kindOf({ policy }).learner && withCurves[preset]) };
 }
 
-/** What two cores take for one path's month of learning on a real deck, and about twice that with production planes. */
+/** What two cores take for one path's month of learning on a real deck, and about four times that with production planes. */
 const SECONDS_PER_LEARNED_STATE = 0.009;
 
 /**
@@ -92,7 +92,7 @@ const SECONDS_PER_LEARNED_STATE = 0.009;
  * two cores. A faster machine adds iterations.
  */
 export function pathsToLearnIn(seconds: number, stages: number, hasPlanes: boolean): number {
-  const paths = seconds / (2 * stages * SECONDS_PER_LEARNED_STATE * (hasPlanes ? 2 : 1));
+  const paths = seconds / (2 * stages * SECONDS_PER_LEARNED_STATE * (hasPlanes ? 4 : 1));
   return Math.max(48, Math.min(2048, 16 * Math.floor(paths / 16)));
 }
 
