@@ -39,8 +39,8 @@ export function certificateRequest(store: Store, run: RunDefinition, asked: Cert
 
 /** The time that a series takes at each step, roughly, in that of one simulated. */
 const STEPS = {
-  tuning: { simulating: 'simulating the tuning series', solving: 'weighing the charge on foresight', effort: 35 },
-  reported: { simulating: 'simulating', solving: 'solving foresight', effort: 12 },
+  tuning: { simulating: 'simulating the tuning series', solving: 'weighing the charge on foresight', effort: 45 },
+  reported: { simulating: 'simulating', solving: 'solving foresight', effort: 18 },
 };
 
 /** A series counts once when it is simulated and again when it meets foresight. Undefined until the certificate is opened. */

@@ -29,7 +29,7 @@ const OUTCOMES = 16;
 /** Drawing a series' inflows takes about a hundredth of the time of simulating it. */
 const CANDIDATES_PER_SERIES = 16;
 const CANDIDATES_PER_TASK = 500;
-/** A batch is about this many months of foresight: under a minute of work on a real deck. */
+/** A batch is about this many months of foresight: a minute or two of work on a real deck. */
 const MONTHS_PER_BATCH = 480;
 /** The tuning set is this much smaller than the reported one, but no smaller than `FEWEST`. */
 const SMALLER = { scenarios: 6, sample: 8 };

@@ -19,7 +19,7 @@ import type { Ref, Store } from '../store/store.js';
 import { certificateFiles, CERTIFICATES, simulationFiles } from './layout.js';
 import type { SimulationSummary, TrainingOutcome, TrajectoryRow } from './records.js';
 
-export const CERTIFICATE_DEFAULTS = { scenarios: 360, sample: 80 };
+export const CERTIFICATE_DEFAULTS = { scenarios: 320, sample: 64 };
 
 export const certificateSchema = z
   .strictObject({

@@ -10,11 +10,11 @@ export type ChargeWeights = Readonly<Record<(typeof CHARGE_PARTS)[number], numbe
 export const weightList = (weights: ChargeWeights): Float64Array =>
   Float64Array.from(CHARGE_PARTS, (part) => weights[part]);
 
-/** Each is near the one before, where its solve starts. */
+/** Each solve starts where the one before ended. On a real deck, even a small weight on scarcity can cost much. */
 export const WEIGHTS_TRIED: readonly ChargeWeights[] = [
   { energy: 0, scarcity: 0, rest: 0 },
-  { energy: 0.5, scarcity: 0.2, rest: 0.1 },
-  { energy: 0.8, scarcity: 0.6, rest: 0.3 },
+  { energy: 0.5, scarcity: 0, rest: 0.1 },
+  { energy: 0.7, scarcity: 0.4, rest: 0.2 },
   { energy: 1, scarcity: 1, rest: 1 },
 ];
 

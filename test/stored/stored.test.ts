@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { audit, readMonths, resume, status, verify } from '../../index.js';
+import { audit, certify, readMonths, resume, status, verify } from '../../index.js';
 import { inline, scratch } from '../runs.js';
 
 const folder = scratch();
@@ -27,6 +27,14 @@ describe.for(archives)('run folders stored by %s', (archive) => {
     await resume(run, { months: 3 }, inline);
     expect((await readMonths(run)).slice(0, 2)).toEqual(stored);
     expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
+  });
+
+  test('a training can be certified, and still verifies', async () => {
+    const run = unpacked(archive, 'train');
+    const { floor, meanCost } = await certify(run, { scenarios: 20, sample: 10 }, inline);
+    expect(floor).toBeGreaterThan(0);
+    expect(floor).toBeLessThan(meanCost);
+    expect(await verify(run)).toMatchObject({ ok: true });
   });
 
   test('a training gives its stored simulation, and trains further', async () => {
