@@ -140,6 +140,11 @@ function scaleWarnings({ submarkets, hydros, thermals, monthlyDiscount }: System
       'Check that it is in hm³.',
     ),
     ...about(
+      hydros.filter((plant) => Math.max(...(plant.turbinedFloorM3s ?? [0])) > 2 * Math.max(...plant.maxTurbinedM3s)),
+      'The minimum turbined flow is over twice what the turbines ever take',
+      'Its penalty is paid whatever the operation. Check that it is meant for this plant.',
+    ),
+    ...about(
       thermals.filter(({ costPerMwh }) => Math.min(...costPerMwh) > deficitCost),
       'Generating costs more than the dearest deficit',
       'Load will be shed instead.',

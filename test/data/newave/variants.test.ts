@@ -205,3 +205,10 @@ test('thermal plants that all come out at 0 MW get a warning', () => {
   const allNew = replaced('expt.dat', /^ +4 POTEF.*\n/m, '', replaced('conft.dat', /EX/g, 'NE'));
   expect(warningsAbout(read(allNew))).toContainEqual(expect.stringMatching('^All 4 thermal plants come out at 0 MW'));
 });
+
+test('a minimum turbined flow far beyond the turbines gets a warning', () => {
+  const files = replaced('modif.dat', 'TURBMINT   3 2030   10.00', 'TURBMINT   3 2030  850.00');
+  expect(warningsAbout(read(files))).toEqual([
+    expect.stringMatching(/^The minimum turbined flow is over twice .* at FOZ/),
+  ]);
+});
