@@ -54,7 +54,7 @@ const CUTS_PER_ROUND = 20;
 const CUT_TOLERANCE = 1e-7;
 
 const OPTIONS = { output_flag: false, small_matrix_value: 1e-12 };
-/** From a basis, these weights took a third less time than Devex on the 2018 deck. */
+/** For a start from a basis. On a long chain, Dantzig's rule takes twice the pivots and Devex no fewer seconds. */
 const STEEPEST_EDGE = { simplex_dual_edge_weight_strategy: 2 };
 
 /** The least discounted cost of the months, in the first one's R$. */

@@ -20,22 +20,25 @@ const DDP = { stages: 3, paths: 'all', proxies: 'all', guide: 0, iterations: 60,
 const SERIES = { scenarios: 30, sample: 30 };
 const WITHOUT_RISK = EVERY_FEATURE.filter((feature) => !feature.includes('CVaR'));
 
-/** The case states its openings, so its tree is its inflow model, and the tree's optimum is the true one. */
-async function certified(study, settings = {}, asked = {}) {
+/** Foresight can always do as the policy did, on the very series that was simulated. */
+async function certifiedSoundly(study, settings, asked) {
   const { run } = await train(study, folder(), { ...DDP, ...settings }, inline);
   const certificate = await certify(run, { ...SERIES, ...asked }, inline);
-  const optimum = (await readTraining(run, study.system)).optimum();
-  expect(certificate.floor - certificate.floorHalfWidth95).toBeLessThan(optimum * (1 + 1e-7));
-
-  // Foresight can always do as the policy did, on the very series that was simulated.
   const store = new Store(run);
   const { costs } = await simulatedSeries(store, certificate.folder, 'reported');
-  for (const [{ series, cost, regret }] of (await readRegrets(store, certificate.folder, 'reported')).bySeries.filter(
-    Boolean,
-  )) {
+  const { bySeries } = await readRegrets(store, certificate.folder, 'reported');
+  for (const [{ series, cost, regret }] of bySeries.filter(Boolean)) {
     expect(cost).toBe(costs[series]);
     expect(regret).toBeGreaterThan(-1e-7 * cost);
   }
+  return certificate;
+}
+
+/** The case states its openings, so its tree is its inflow model, and the tree's optimum is the true one. */
+async function certified(study, settings = {}, asked = {}) {
+  const certificate = await certifiedSoundly(study, settings, asked);
+  const optimum = (await readTraining(certificate.run, study.system)).optimum();
+  expect(certificate.floor - certificate.floorHalfWidth95).toBeLessThan(optimum * (1 + 1e-7));
   return { ...certificate, optimum };
 }
 
@@ -76,12 +79,28 @@ describe('cost less regret is not above the optimum', () => {
     for (const { gap } of [long, short]) expect(gap).toBeLessThan(0.005);
   });
 
+  test('with a known first month, where the bound of a solved tree is the optimum', async () => {
+    const drawn = randomCase(1);
+    const study = { ...drawn, inflows: { ...drawn.inflows, firstMonthM3s: drawn.system.hydros.map(() => 5) } };
+    const { floor, floorHalfWidth95, lowerBound, gap } = await certifiedSoundly(study, {}, { sample: 10 });
+    expect(Math.abs(floor - lowerBound)).toBeLessThan(floorHalfWidth95);
+    expect(gap).toBeLessThan(0.005);
+  });
+
   test('under CVaR, whose optimum is no lower than that of the expected cost', async () => {
     const { study } = known('three inflows, CVaR in every month');
     const { riskAverse, floor, floorHalfWidth95 } = await certified(study());
     expect(riskAverse).toBe(true);
     expect(floor - floorHalfWidth95).toBeLessThan(known('three inflows, risk neutral').optimum);
   });
+});
+
+test('foresight pays a terminal value of curves as the policy does, so one month leaves it nothing to gain', async () => {
+  const study = randomCase(2, ['LNG'], { fitted: true });
+  const curves = { policy: 'curves', openings: 4, paths: 8, iterations: 1 };
+  const long = await train(study, folder(), { ...curves, stages: 3 }, inline);
+  const { gap } = await certifiedSoundly(study, { ...curves, stages: 1, terminalRun: long.run }, { sample: 10 });
+  expect(gap).toBeLessThan(1e-4);
 });
 
 /** A policy's exact mean cost and regrets, over every path of its tree. */
