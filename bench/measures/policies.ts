@@ -50,7 +50,11 @@ export const gap: Measure = async (bench) => {
   const [deck, common] = problemOf(bench);
   const out = bench.scratch();
   const trained = await cascata('train', deck, flags({ ...common, 'time-limit': bench.size('seconds', 300), out }));
-  const certified = await cascata('certify', out, flags({ threads: 2 }));
+  const certified = await cascata(
+    'certify',
+    out,
+    flags({ threads: 2, sample: bench.size('sample', 64), scenarios: bench.size('scenarios', 320) }),
+  );
   return {
     'training, s': trained.wallSeconds,
     'must-run cost, R$ billion': trained.mustRunCost / BILLION,
@@ -58,7 +62,7 @@ export const gap: Measure = async (bench) => {
     'mean cost, R$ billion': certified.meanCost / BILLION,
     'regret, R$ billion': certified.regret / BILLION,
     'certified gap, %': 100 * certified.gap,
-    'its 95% half-width, points': (100 * certified.regretHalfWidth95) / certified.meanCost,
+    'its 95% half-width, points': 100 * certified.gapHalfWidth95,
     'certify, s': certified.wallSeconds,
   };
 };

@@ -47,3 +47,9 @@ describe.for(archives)('run folders stored by %s', (archive) => {
     expect(await verify(run)).toMatchObject({ ok: true });
   });
 });
+
+test('a roll on curves stored by 0.3.0 verifies, and goes on from them', async () => {
+  const run = unpacked('0.3.0.zip', 'curves');
+  expect(await resume(run, { months: 3 }, inline)).toMatchObject({ policy: 'curves' });
+  expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
+});
