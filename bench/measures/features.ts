@@ -34,7 +34,7 @@ const HYDRAULICS: Record<string, Record<string, string>> = {
 
 /** CPU time for the same LPs with each kind of hydraulics, under planes and at constant productivity. */
 export const hydraulics: Measure = async ({ deck2025, scratch, size }) => {
-  const common = flags({ stages: size('stages', 24), iterations: size('iterations', 3), guide: 40, threads: 1 });
+  const common = flags({ stages: size('stages', 12), iterations: size('iterations', 2), guide: 40, threads: 1 });
   const figures: Figures = {};
   for (const production of ['planes', 'constant']) {
     for (const [name, settings] of Object.entries(HYDRAULICS)) {

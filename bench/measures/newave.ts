@@ -37,11 +37,11 @@ function compare(system: System, series: readonly (readonly MonthResult[])[], of
     return Math.abs(ours - theirs);
   };
 
-  const discounted = (months: readonly MonthResult[]) =>
-    sum(months.map(({ thermalCost }, t) => thermalCost * system.monthlyDiscount ** t));
+  const billions = (key: 'thermalCost' | 'limitsCost') =>
+    mean(series.map((months) => sum(months.map((month, t) => month[key] * system.monthlyDiscount ** t)))) / 1e9;
   const fuel = table<'part' | 'mean_mr'>('costs.csv').find(({ part }) => part === 'GERACAO TERMICA');
   const theirFuel = Number(fuel?.mean_mr) / 1000;
-  const fuelGap = both('fuel, R$ billion', mean(series.map(discounted)) / 1e9, theirFuel);
+  const fuelGap = both('fuel, R$ billion', billions('thermalCost'), theirFuel);
 
   const annual = table<'year' | 'submarket' | 'cmo_mean'>('annual.csv');
   const cmoGaps = annual.map(({ year, submarket, cmo_mean }) => {
@@ -59,6 +59,7 @@ function compare(system: System, series: readonly (readonly MonthResult[])[], of
   });
   return {
     ...figures,
+    'storage and other limits missed, R$ billion': billions('limitsCost'),
     'difference in fuel, %': (100 * fuelGap) / theirFuel,
     'largest difference in a yearly CMO, R$/MWh': Math.max(...cmoGaps),
     'largest difference in a year of storage, points': Math.max(...storageGaps),
@@ -67,14 +68,13 @@ function compare(system: System, series: readonly (readonly MonthResult[])[], of
 
 export const newave: Measure = async ({ decks, scratch, size }) => {
   const [deck, run] = [join(decks, DECK), scratch()];
-  const training = flags({ paths: size('paths', 32), iterations: size('iterations', 2), threads: 2, out: run });
+  const training = flags({ paths: size('paths', 64), iterations: size('iterations', 2), threads: 2, out: run });
   const trained = await cascata('train', deck, '--no-temporal', training);
-  const simulation = flags({ scenarios: size('scenarios', 200), detail: 'submarkets', threads: 2 });
+  const simulation = flags({ scenarios: size('scenarios', 100), detail: 'submarkets', threads: 2 });
   const simulated = await cascata('simulate', run, '--no-temporal', simulation);
   const { system } = loadCase(deck);
   return {
     ...compare(system, await simulatedMonths(run, system.studyMonths), join(decks, '..', 'official', DECK)),
-    "the guide's weight": trained.guide.weight,
     'CPU, s': trained.cpuSeconds + simulated.cpuSeconds,
   };
 };

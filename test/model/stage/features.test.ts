@@ -2,9 +2,11 @@
  * One small case for each feature, with its optimum derived by hand. A month is one hour, in which 1 m³/s fills 1 hm³
  * and gives 1 MW. Unless a case says otherwise: load 100, gas without limit at 10, deficit at 1,000, no inflow.
  */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseCase } from '../../../data/case/read.js';
-import { train } from '../../../runs/commands.js';
+import { simulate, train } from '../../../runs/commands.js';
 import { inline, scratch } from '../../runs.js';
 
 const folder = scratch();
@@ -342,4 +344,12 @@ test('a negative incremental inflow takes water from the river, unless it is tak
   await expectOptimum((100 - 45 - 45) * 10, 1, body, { negativeInflows: 'zero' });
   const lagged = { ...body, inflows: { stated: { ...body.inflows.stated, lagCoefficients: { Lower: [0.5] } } } };
   await expect(solve(caseOf(1, lagged), { negativeInflows: 'zero' })).rejects.toThrow('would make the cuts invalid');
+});
+
+test("negative inflows are taken as zero in the user's own scenarios too", async () => {
+  const hydros = [lake(50)];
+  const { run } = await solve(caseOf(1, { hydros }), { negativeInflows: 'zero' });
+  const scenarioFile = join(run, '..', 'dry.csv');
+  writeFileSync(scenarioFile, 'scenario,month,Lake\nDry,2030-01,-20\n');
+  expect((await simulate(run, { scenarioFile }, inline)).meanCost).toBeCloseTo((100 - 50) * 10, 5);
 });
