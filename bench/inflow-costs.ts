@@ -1,10 +1,11 @@
 /**
  * What one briefly trained policy costs above must-run on 1,000 synthetic series and on the historical ones.
  *
- *   npm run build && npx tsx bench/inflow-costs.ts [--all] [--out FOLDER] CASE [-- FLAGS FOR TRAINING]
+ *   npm run build && npx tsx bench/inflow-costs.ts [--all | --thin N] [--out FOLDER] CASE [-- FLAGS FOR TRAINING]
  *
  * The series are those of `cascata simulate --scenarios 1000`. Unless --all is given, a stratified sample of them is
- * solved: all the driest, and fewer and fewer of the wetter ones, whose costs hardly differ.
+ * solved: all the driest, and fewer and fewer of the wetter ones, whose costs hardly differ. --thin takes a sample
+ * N times smaller.
  */
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -34,7 +35,7 @@ const DEMAND_OF_MEAN = 0.9;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { all: { type: 'boolean' }, out: { type: 'string' } },
+  options: { all: { type: 'boolean' }, thin: { type: 'string', default: '1' }, out: { type: 'string' } },
 });
 const [source = 'example', ...trainingFlags] = positionals;
 const scratch = values.out ?? mkdtempSync(join(tmpdir(), 'cascata-inflow-costs-'));
@@ -65,7 +66,8 @@ const dryness = energiesMw.map((months) => {
   return Math.max(...months.map((mw) => (lack = Math.max(0, lack + demandMw - mw))));
 });
 const driestFirst = [...series.keys()].sort((a, b) => dryness[b] - dryness[a]);
-const strata = (values.all ? [{ end: SERIES, step: 1 }] : STRATA).map(({ end, step }, i, all) => {
+const strata = (values.all ? [{ end: SERIES, step: 1 }] : STRATA).map(({ end, step: usual }, i, all) => {
+  const step = values.all ? 1 : usual * Number(values.thin);
   const members = driestFirst.slice(i > 0 ? all[i - 1].end : 0, end);
   return { size: members.length, solved: members.filter((_, place) => place % step === step >> 1) };
 });

@@ -35,7 +35,7 @@ const TIME = {
   sampledOpening: 30e-6,
   clusteredPair: 1.6e-6,
   comparedSeries: 1e-3,
-  comparedSeriesPerPlant: 25e-6,
+  comparedSeriesPerPlant: 75e-6,
 };
 
 const BYTES = {
