@@ -13,7 +13,7 @@ import { each, field, refuse } from './mistake.js';
 import { readLinks, readSubmarkets } from './network.js';
 import { readPenalties } from './penalties.js';
 import { readHydros, readThermals, readTransfers } from './plants.js';
-import { caseJsonSchema, caseSchema, type CaseDocument, type CaseEntries } from './schema.js';
+import { caseSchema, type CaseEntries } from './schema.js';
 import { scopeOf, type Scope } from './scope.js';
 import { FRACTION, monthFrom, POSITIVE_FRACTION, wholeFractions } from './series.js';
 import { checkShape } from './shape.js';
