@@ -30,9 +30,9 @@ export async function auditMonth(thread: Thread, { settings }: RunDefinition, mo
   const { system, layout } = dispatch.stage;
   const { basins } = inflowModel;
   const { iterations, reason, lowerBound, riskAverse, convergence, lpSolves, retries } = plan.training;
-  const explained = explainDispatch(thread.solver, dispatch, operation);
+  const { solution, ...explained } = explainDispatch(thread.solver, dispatch, operation);
   const parts = kindOf(decision).explain({
-    solution: dispatch.solve(),
+    solution,
     learned: dispatch.learned,
     steered: explained.hydros.map(({ waterValuePerHm3 }) => waterValuePerHm3),
     unsteered: explained.hydros.map(({ waterValuePerHm3, guideAddedPerHm3 }) => waterValuePerHm3 - guideAddedPerHm3),

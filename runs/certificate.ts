@@ -17,18 +17,12 @@ import { seriesIn, type Sample } from '../model/certificate/sample.js';
 import { InputError } from '../model/input-error.js';
 import { sum } from '../model/sum.js';
 import type { Progress } from './progress.js';
+import { checkPolicyCommand } from './simulation.js';
 
 export function certificateRequest(store: Store, run: RunDefinition, asked: CertificateSettings): CertificateRequest {
-  if (run.command !== 'train') {
-    throw new InputError(`${store.folder} holds a run of "cascata ${run.command}". Certify one of "cascata train".`);
-  }
+  checkPolicyCommand(store, run, 'Certify', asked.guide);
   const { scenarios = CERTIFICATE_DEFAULTS.scenarios, seed = run.settings.seed, guide: guideWeight } = asked;
   const { sample = Math.min(CERTIFICATE_DEFAULTS.sample, scenarios) } = asked;
-  if (guideWeight && run.settings.policy) {
-    throw new InputError(
-      `--guide is for cuts, and the policy in ${store.folder} is of ${run.settings.policy}. Leave it out.`,
-    );
-  }
   if (sample > scenarios) {
     throw new InputError(
       `--sample ${sample} is more than the ${scenarios} series that it is drawn from. Raise --scenarios.`,

@@ -18,6 +18,7 @@ import { sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
 import { releaseOf, VERSION } from '../data/version.js';
 import { fitInflowModel } from '../model/inflows/fit.js';
+import type { InflowModel } from '../model/inflows/model.js';
 import { sampleOpenings } from '../model/inflows/tree.js';
 import { InputError } from '../model/input-error.js';
 import { highsVersion } from '../model/stage/highs.js';
@@ -122,10 +123,13 @@ export async function clearForAnotherRun(store: Store, run: RunDefinition): Prom
   for (const path of [...(await hashedUnder(store)), CONTROL]) await store.remove(path);
 }
 
-async function filesOf(loaded: LoadedCase, { terminalRun }: SettingsRequest, settings: Settings) {
+/** `fitted` spares another fit, where the inflow model is at hand. */
+async function filesOf(loaded: LoadedCase, { terminalRun }: SettingsRequest, settings: Settings, fitted?: InflowModel) {
   const files = inputFiles(loaded);
   if (terminalRun === undefined) return files;
-  return files.set(TERMINAL_CUTS, await terminalCutsFrom(terminalRun, applySettings(loaded.study, settings), settings));
+  const study = applySettings(loaded.study, settings);
+  const model = fitted ?? fitInflowModel(study, settings.inflows);
+  return files.set(TERMINAL_CUTS, await terminalCutsFrom(terminalRun, study, model, settings));
 }
 
 const withFullPaths = ({ terminalRun, ...request }: SettingsRequest): SettingsRequest =>
@@ -139,7 +143,7 @@ export async function begin(command: Command, source: CaseSource, asked: Setting
   const study = applySettings(loaded.study, settings);
   checkSettings(command, settings, study);
   const work = rehearse(command, settings, study);
-  const files = await filesOf(loaded, request, settings);
+  const files = await filesOf(loaded, request, settings, work.model);
   const run: RunDefinition = {
     id: randomUUID(),
     command,
@@ -196,7 +200,7 @@ async function repeat(
   const unasked = found.settings.physicalFlows
     ? {}
     : {
-        ...(predatesReader(found) && readingOf(found)),
+        ...readingOf(found),
         policy: 'cuts' as const,
         inflowModel: found.settings.inflows.model,
       };

@@ -15,21 +15,26 @@ import { runCase } from './inputs.js';
 const pathOf = (name: string, content: object) =>
   `${SIMULATIONS}/${name}-${sha256(JSON.stringify(content)).slice(0, 8)}.json`;
 
+/** What every command on a training's policy refuses. */
+export function checkPolicyCommand({ folder }: Store, run: RunDefinition, verb: string, guideWeight?: number): void {
+  if (run.command !== 'train') {
+    throw new InputError(`${folder} holds a run of "cascata ${run.command}". ${verb} one of "cascata train".`);
+  }
+  if (guideWeight && run.settings.policy) {
+    throw new InputError(
+      `--guide is for cuts, and the policy in ${folder} is of ${run.settings.policy}. Leave it out.`,
+    );
+  }
+}
+
 /** Checks what `cascata simulate` was given. The function returned copies any series or forecast of the user's into the folder. */
 export async function simulationRequest(
   folder: Store,
   run: RunDefinition,
   settings: SimulationSettings,
 ): Promise<(store: Store) => Promise<SimulationRequest>> {
-  if (run.command !== 'train') {
-    throw new InputError(`${folder.folder} holds a run of "cascata ${run.command}". Simulate one of "cascata train".`);
-  }
   const { historical, scenarioFile, guide: guideWeight, detail } = settings;
-  if (guideWeight && run.settings.policy) {
-    throw new InputError(
-      `--guide is for cuts, and the policy in ${folder.folder} is of ${run.settings.policy}. Leave it out.`,
-    );
-  }
+  checkPolicyCommand(folder, run, 'Simulate', guideWeight);
   const sources = (['historical', 'scenarioFile', 'scenarios', 'inflowModel', 'seed', 'forecast'] as const).filter(
     (key) => settings[key] !== undefined && settings[key] !== false,
   );

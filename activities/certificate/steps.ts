@@ -22,7 +22,7 @@ import { chooseWeights, WEIGHTS_TRIED, type ChargeWeights } from '../../model/ce
 import { forThreads } from '../../model/future-cost/cuts/stored.js';
 import { randomStream } from '../../model/random.js';
 import type { Context } from '../context.js';
-import type { SimulationInput } from '../simulation/steps.js';
+import { firstMissingBatch, type SimulationInput } from '../simulation/steps.js';
 
 /** More would sharpen a month's mean slopes beyond the errors that a policy's slopes have anyway. */
 const OUTCOMES = 16;
@@ -114,9 +114,7 @@ export async function sampleSeries({ store }: Context, { folder, set }: SetOfCer
     return store.writeJson(path, drawSample(simulated, count, randomStream([...key, 'sample'])));
   });
   const batches = batchesIn(await store.readJson<Sample>(sample), record);
-  let next = 0;
-  while (next < batches && (await store.find(files.regrets(next)))) next++;
-  return { batches, next };
+  return { batches, next: await firstMissingBatch(store, batches, files.regrets) };
 }
 
 export function regretBatch(context: Context, { folder, set, batch }: SetOfCertificate & { batch: number }) {

@@ -1,7 +1,7 @@
 /** A simulation runs in batches, each stored as it ends, so its memory does not grow with its scenarios. */
 import { simulationFiles, simulationOf } from '../../data/run/layout.js';
 import type { SimulationRecord, SimulationSummary, TrainingOutcome, TrajectoryRow } from '../../data/run/records.js';
-import type { Ref } from '../../data/store/store.js';
+import type { Ref, Store } from '../../data/store/store.js';
 import { COST_NAMES, costsFrom } from '../../model/costs.js';
 import { forThreads } from '../../model/future-cost/cuts/stored.js';
 import { scenarioCosts } from '../../model/sddp/forward.js';
@@ -28,6 +28,16 @@ export interface SimulationProgress {
   readonly next: number;
 }
 
+export async function firstMissingBatch(
+  store: Store,
+  batches: number,
+  fileOf: (batch: number) => string,
+): Promise<number> {
+  let next = 0;
+  while (next < batches && (await store.find(fileOf(next)))) next++;
+  return next;
+}
+
 export async function openSimulation(
   { store, reader }: Context,
   { place, outcome, ...input }: SimulationInput,
@@ -43,9 +53,7 @@ export async function openSimulation(
     return store.writeJson(path, record);
   });
   const batches = batchesOf(await store.readJson<SimulationRecord>(request));
-  let next = 0;
-  while (next < batches && (await store.find(files.batch(next)))) next++;
-  return { folder, request, batches, next };
+  return { folder, request, batches, next: await firstMissingBatch(store, batches, files.batch) };
 }
 
 export function simulateBatch(context: Context, input: { folder: string; request: Ref; batch: number }): Promise<Ref> {

@@ -1,7 +1,7 @@
 /** A terminal value taken from another run: its cuts at the end of this run's last month. */
 import { isDeepStrictEqual } from 'node:util';
 import { asTerminalValue, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
-import { fitInflowModel } from '../../model/inflows/fit.js';
+import type { InflowModel } from '../../model/inflows/model.js';
 import { InputError } from '../../model/input-error.js';
 import { carriedLayout } from '../../model/state.js';
 import { formatMonth } from '../../model/system/calendar.js';
@@ -14,8 +14,13 @@ import { modelFile, RESULT } from './layout.js';
 import type { ModelRecord } from './records.js';
 import type { RunResult } from './results.js';
 
-/** `study` has its settings applied. Returns the bytes of terminal-cuts.arrow. */
-export async function terminalCutsFrom(folder: string, study: Case, settings: Settings): Promise<Uint8Array> {
+/** `study` has its settings applied, and `own` is the inflow model fitted to it. Returns the bytes of terminal-cuts.arrow. */
+export async function terminalCutsFrom(
+  folder: string,
+  study: Case,
+  own: InflowModel,
+  settings: Settings,
+): Promise<Uint8Array> {
   const refuse = (cause: string) => new InputError(`--terminal-run ${folder}: ${cause}`);
   const store = new Store(folder);
   const other = await readDefinition(store);
@@ -27,7 +32,6 @@ export async function terminalCutsFrom(folder: string, study: Case, settings: Se
   if (!isDeepStrictEqual(carriedBy(system), carriedBy(study.system))) {
     throw refuse('its reservoirs, or what else it carries from month to month, differ from those of this case.');
   }
-  const own = fitInflowModel(study, settings.inflows);
   if (own.order !== inflowModel.order || (own.order > 0 && !isDeepStrictEqual(own.basins, inflowModel.basins))) {
     throw refuse('its cuts have other basins or inflow lags. Use the same inflow settings in both runs.');
   }

@@ -4,10 +4,13 @@ import { checkInflowOptions } from '../../model/inflows/fit.js';
 import { usableYears, withSeriesLeftOut } from '../../model/inflows/history.js';
 import { assertTrainable } from '../../model/inflows/model.js';
 import { historyToFit } from '../../model/inflows/record.js';
+import { historyToCompare } from '../../model/inflows/validation.js';
 import { InputError } from '../../model/input-error.js';
+import { weighsRisk } from '../../model/sddp/problem.js';
 import type { Case } from '../../model/system/case.js';
 import { withoutFeatures, withoutNegativeInflows } from '../../model/system/features.js';
 import { applyWhatIf } from '../../model/system/what-if.js';
+import { FEWEST_PATHS_TO_LEARN } from './presets.js';
 import type { Command, Settings } from './resolve.js';
 
 /** The case as a run trains on it. */
@@ -36,16 +39,14 @@ export function checkSettings(command: Command, settings: Settings, study: Case)
   const { inflows, roll, hasTerminalValue, stages, postStudy } = settings;
   if (command !== 'inflows' && !study.inflows.stated) assertTrainable({ kind: inflows.model });
   checkInflowOptions(inflows, study.inflows);
-  if (command === 'inflows' && !study.inflows.history) {
-    throw new InputError('The case has no inflow history to compare its model with. Give it one.');
-  }
+  if (command === 'inflows') historyToCompare(study.inflows);
   const trainings = (settings.quality?.trees ?? 1) * settings.variants.length;
   if (trainings > MOST_TRAININGS_IN_A_STUDY) {
     throw new InputError(
       `This study has ${trainings} trainings, and the limit is ${MOST_TRAININGS_IN_A_STUDY}. Lower --trees, or split it.`,
     );
   }
-  if (settings.stop.gap !== undefined && study.system.risk?.some(({ alpha, lambda }) => lambda > 0 && alpha < 1)) {
+  if (settings.stop.gap !== undefined && study.system.risk?.some(weighsRisk)) {
     throw new InputError('--stop-gap: under CVaR a simulated mean is no upper bound. Use --stall, or --cvar off.');
   }
   if (!roll) return;
@@ -83,9 +84,6 @@ function checkHoldOut({ roll, inflows: options }: Settings, { system, inflows }:
     );
   }
 }
-
-/** With fewer, the few droughts among the states decide the fit. */
-const FEWEST_PATHS_TO_LEARN = 48;
 
 export function warningsAboutSettings(command: Command, { policy, paths }: Settings, { source }: Case): string[] {
   const isThin =

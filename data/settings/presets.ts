@@ -84,6 +84,9 @@ export function presetOf({ preset = 'quick' }: SettingsRequest, policy: PolicyNa
   return { ...PRESETS[preset], ...(kindOf({ policy }).learner && withCurves[preset]) };
 }
 
+/** With fewer, the few droughts among the states decide the fit. */
+export const FEWEST_PATHS_TO_LEARN = 48;
+
 /** What two cores take for one path's month of learning on a real deck, and about four times that with production planes. */
 const SECONDS_PER_LEARNED_STATE = 0.009;
 
@@ -93,7 +96,7 @@ const SECONDS_PER_LEARNED_STATE = 0.009;
  */
 export function pathsToLearnIn(seconds: number, stages: number, hasPlanes: boolean): number {
   const paths = seconds / (2 * stages * SECONDS_PER_LEARNED_STATE * (hasPlanes ? 4 : 1));
-  return Math.max(48, Math.min(2048, 16 * Math.floor(paths / 16)));
+  return Math.max(FEWEST_PATHS_TO_LEARN, Math.min(2048, 16 * Math.floor(paths / 16)));
 }
 
 /** The most months that a policy covers unless `stages` says otherwise. */

@@ -48,6 +48,8 @@ export function explainDispatch(solver: StageSolver, dispatch: Dispatch, operati
   );
   const objective = objectiveOf(month);
   return {
+    /** The month as it was solved again. It is no part of the explanation. */
+    solution,
     objective,
     /** Whether solving again gave the stored optimum. */
     reproduced: isAt(objectiveOf({ system, operation: costsOf(solution) }), objective),

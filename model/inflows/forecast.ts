@@ -1,9 +1,10 @@
 /** Series whose first months follow a forecast. Later months are drawn from where the forecast leaves the rivers. */
 import { randomStream, type StreamKey } from '../random.js';
+import { bySubmarket } from '../stage/totals.js';
 import { mean } from '../statistics/moments.js';
 import { sum } from '../sum.js';
 import { seasonOf } from '../system/calendar.js';
-import { cascadeOf, sumUpstream } from '../system/cascade.js';
+import { cascadeOf, indexByCode, sumUpstream } from '../system/cascade.js';
 import { inflowEnergyMw } from '../system/energy.js';
 import type { System } from '../system/system.js';
 import { totalOf } from './basins.js';
@@ -24,10 +25,7 @@ export interface Forecast {
 const CANDIDATES = 64;
 
 function submarketEnergyMw(system: System, t: number, plantM3s: ArrayLike<number>): number[] {
-  const byPlant = inflowEnergyMw(system, t, plantM3s);
-  return system.submarkets.map(({ code }) =>
-    sum(byPlant.filter((_, plant) => system.hydros[plant].submarket === code)),
-  );
+  return [...bySubmarket(system, inflowEnergyMw(system, t, plantM3s))];
 }
 
 /** By submarket, the inflow energy of month `t` if every plant had its mean flow of that calendar month. */
@@ -50,7 +48,7 @@ function askedNaturals(system: System, forecast: Forecast, t: number, drawn: Flo
   const factors = values.map((value, i) => (value === null || inDraw[i] <= 0 ? undefined : value / inDraw[i]));
   const scaled = (plant: number, factor?: number) => (factor === undefined ? undefined : factor * naturals[plant]);
   if (forecast.of === 'energy') {
-    const submarketOf = (code: number) => system.submarkets.findIndex((submarket) => submarket.code === code);
+    const submarketOf = indexByCode(system.submarkets);
     return system.hydros.map(({ submarket }, plant) => scaled(plant, factors[submarketOf(submarket)]));
   }
   if (forecast.of === 'incremental') return [];

@@ -1,13 +1,13 @@
 /** Synthetic series beside the history. */
 import { InputError } from '../input-error.js';
 import { correlation, countOf, mean, skewness } from '../statistics/moments.js';
+import { partialAutocorrelation } from './autoregression.js';
 import type { InflowModel, InflowStudy } from './model.js';
 import { judgeOperation, type OperationRow, type OperationSummary } from './operation.js';
 import { MAX_ORDER, type Years } from './options.js';
 import { periodicMoments, SEASONS, yearly, type Series } from './periodic.js';
-import { historyToFit } from './record.js';
+import { historyToFit, type History } from './record.js';
 import { droughtsOf, historicalSample, STRETCH_MONTHS, syntheticSample, type InflowSample } from './samples.js';
-import { partialAutocorrelation } from './autoregression.js';
 
 /** Lengths are in months and depths in the subject's unit times months; samples.ts defines them. */
 export type InflowStatistic =
@@ -163,6 +163,11 @@ export interface ComparisonRequest {
 /** Fewer records could not show that one in forty is as dry as the history, and more would add little. */
 const [FEWEST_RECORDS, MOST_RECORDS] = [40, 1000];
 
+export function historyToCompare({ history }: InflowStudy['inflows']): History {
+  if (history) return history;
+  throw new InputError('The case has no inflow history to compare its model with. Give it one.');
+}
+
 /**
  * Draws `series` series of five years each and measures them as it does the history. About as many years again are drawn
  * in records as long as the history, to judge what matters to operation.
@@ -173,11 +178,11 @@ export function compareWithHistory(
   request: ComparisonRequest,
 ): InflowComparison {
   const [{ system, inflows }, { series, years, progress }] = [study, request];
-  if (!inflows.history) throw new InputError('The case has no inflow history to compare its model with. Give it one.');
+  const whole = historyToCompare(inflows);
   if (!Number.isInteger(series) || series < 1)
     throw new InputError(`A comparison cannot draw ${series} series. Use a whole number from 1 up.`);
   const names = model.basins.map(({ name }) => name);
-  const chosen = historyToFit(inflows.history, { history: years });
+  const chosen = historyToFit(whole, { history: years });
   const history = historicalSample(system, model, chosen);
   const normals = history.series.map((own) => SEASONS.map((season) => mean(yearly(own, season))));
   const synthetic = measures(syntheticSample(system, model, request), names, normals, progress);

@@ -104,8 +104,10 @@ export function inflowIn({ dynamics, openings, known }: Stage, opening: number, 
   return known ?? openingInflow(dynamics, openings, opening, lags);
 }
 
+export const weighsRisk = (risk?: Cvar): boolean => risk !== undefined && risk.lambda > 0 && risk.alpha < 1;
+
 export function isRiskAverse({ stages }: Problem): boolean {
-  return stages.some(({ risk }) => risk !== undefined && risk.lambda > 0 && risk.alpha < 1);
+  return stages.some(({ risk }) => weighsRisk(risk));
 }
 
 /** A stage with other openings than the tree's. */

@@ -78,6 +78,15 @@ export function overBands(rates: ArrayLike<number>, item: number, amount: number
   return total;
 }
 
+/** By item. */
+export function usableEnergy(
+  usable: ArrayLike<number>,
+  capacity: ArrayLike<number>,
+  carried: Float64Array,
+): Float64Array {
+  return carried.map((amount, item) => overBands(usable, item, amount, capacity[item]));
+}
+
 export function outlookAt({ outlook }: Stock, lags: Float64Array): number {
   let total = outlook.constant;
   for (let i = 0; i < outlook.lags.length; i++) total += outlook.weights[i] * lags[outlook.lags[i]];
@@ -103,7 +112,7 @@ export function tangentAt(fitted: Curves, state: State): Cut & { value: number }
   const { capacity, known, own, usable } = fitted;
   const { carried } = state;
   const bands = Array.from(carried, (amount, item) => bandOf(amount, capacity[item]));
-  const usableMwMonth = carried.map((amount, item) => overBands(usable, item, amount, capacity[item]));
+  const usableMwMonth = usableEnergy(usable, capacity, carried);
   const slopes = new Float64Array(carried.length + state.lags.length);
   let value = fitted.level;
   carried.forEach((amount, item) => {

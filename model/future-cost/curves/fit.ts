@@ -11,9 +11,9 @@ import {
   bandOf,
   BANDS,
   isEnergy,
-  overBands,
   stockAt,
   tangentAt,
+  usableEnergy,
   type Curve,
   type Curves,
   type Stock,
@@ -160,14 +160,18 @@ function meanValues({ count, capacity, values }: Data): Float64Array {
   return means;
 }
 
+/** With all its items at capacity, and without its outlook. */
+function fullStock(items: readonly Item[], stock: Stock): number {
+  return sum(
+    stock.items.map((item, i) => items[item].capacity * (isEnergy(stock) ? items[item].energy : stock.weights[i])),
+  );
+}
+
 /** By stock: the mean value of one unit of it. */
 function unitValues(items: readonly Item[], stocks: readonly Stock[], means: Float64Array): number[] {
-  return stocks.map((stock) => {
-    const units = stock.items.map(
-      (item, i) => items[item].capacity * (isEnergy(stock) ? items[item].energy : stock.weights[i]),
-    );
-    return sum(stock.items.map((item) => items[item].capacity * means[item])) / (sum(units) || 1);
-  });
+  return stocks.map(
+    (stock) => sum(stock.items.map((item) => items[item].capacity * means[item])) / (fullStock(items, stock) || 1),
+  );
 }
 
 /** At first, energy explains most of each value. Only a reservoir has bands that differ, and a shortfall has no own term. */
@@ -225,15 +229,10 @@ export function fitCurves(
   const model = firstModel(items, stocks, means);
   const knots: number[][] = [];
   const placeKnots = (count: number) => {
-    const usable = samples.map(({ carried }) =>
-      carried.map((amount, item) => overBands(model.usable.slopes, item, amount, items[item].capacity)),
-    );
+    const usable = samples.map(({ carried }) => usableEnergy(model.usable.slopes, data.capacity, carried));
     stocks.slice(0, count).forEach((stock, i) => {
       const levels = Float64Array.from(samples, (sample, n) => stockAt(stock, sample, usable[n]));
-      const room = stock.items.map(
-        (item, m) => items[item].capacity * (isEnergy(stock) ? items[item].energy : stock.weights[m]),
-      );
-      knots[i] = knotsAmong(levels, sum(room));
+      knots[i] = knotsAmong(levels, fullStock(items, stock));
       levels.forEach(
         (level, n) =>
           (data.curvePlace[n * stocks.length + i] = i * KNOTS + knots[i].findIndex((knot) => level <= knot)),
@@ -256,9 +255,9 @@ export function fitCurves(
   const units = unitValues(items, stocks, means);
   const curves = stocks.map((stock, i) => {
     // No floor can save more than the charge that is known to come, or the LP would make up a shortfall.
-    const most = items[stock.items.find((item) => items[item].kind === 'shortfall') ?? -1] as Item | undefined;
+    const shortfall = stock.items.map((item) => items[item]).find(({ kind }) => kind === 'shortfall');
     const steps = model.curves.steps.subarray(i * KNOTS, (i + 1) * KNOTS);
-    return curveOf(stock, knots[i], steps, LEAST_STEP * units[i], most ? 0.999 * most.known : Infinity);
+    return curveOf(stock, knots[i], steps, LEAST_STEP * units[i], shortfall ? 0.999 * shortfall.known : Infinity);
   });
   const shape = {
     level: 0,

@@ -5,7 +5,7 @@
 import { sum } from '../../sum.js';
 import type { System } from '../../system/system.js';
 import type { WaterValueCause } from '../kind.js';
-import { isEnergy, outlookAt, overBands, stockAt, type Curve, type Curves, type Stock } from './curves.js';
+import { isEnergy, outlookAt, stockAt, usableEnergy, type Curve, type Curves, type Stock } from './curves.js';
 
 export function causeOf({ submarkets, hydros, storageFloors }: System, { kind, subject }: Stock): WaterValueCause {
   if (kind === 'system') return { kind, name: 'system energy' };
@@ -34,7 +34,7 @@ export function profilesOf(system: System, fitted: Curves, lags: Float64Array, c
   const profiles = [...byStock.values()].map((curves): Profile => {
     const [stock] = curves;
     const stored = (amounts: Float64Array) => {
-      const usableMwMonth = amounts.map((amount, item) => overBands(usable, item, amount, capacity[item]));
+      const usableMwMonth = usableEnergy(usable, capacity, amounts);
       return stockAt(stock, { carried: amounts, lags }, usableMwMonth) - outlookAt(stock, lags);
     };
     const full = stored(Float64Array.from(capacity));

@@ -1,9 +1,10 @@
 /** Inflows in m³/s by plant, as inflow energy by equivalent plant. */
 import type { History, InflowRecord, StatedInflows } from '../../inflows/record.js';
+import { dot } from '../../statistics/least-squares.js';
 import { seasonOf } from '../calendar.js';
 import { cascadeOf, sumUpstream } from '../cascade.js';
 import type { System } from '../system.js';
-import { dot, weightedMean, type Part } from './parts.js';
+import { weightedMean, type Part } from './parts.js';
 
 const energyInflows = (parts: readonly Part[], plantM3s: ArrayLike<number>) =>
   parts.map(({ inflowMwPerM3s }) => dot(inflowMwPerM3s, plantM3s));

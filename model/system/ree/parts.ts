@@ -8,6 +8,7 @@
  * Arrays by plant follow the order of the real system's `hydros`.
  */
 import { InputError } from '../../input-error.js';
+import { dot } from '../../statistics/least-squares.js';
 import { sum } from '../../sum.js';
 import { at, type Monthly } from '../calendar.js';
 import { cascadeOf, sumDownstream, sumUpstream, type Cascade } from '../cascade.js';
@@ -92,9 +93,6 @@ function groupsOf(system: System, by: Grouping): readonly Ree[] {
 }
 
 // Sums and means over plants, month by month, from which the parts' data are made.
-
-export const dot = (weights: readonly number[], values: ArrayLike<number>) =>
-  weights.reduce((total, weight, i) => total + weight * values[i], 0);
 
 export const sumRows = (rows: readonly (readonly number[])[]) => rows[0].map((_, i) => sum(rows.map((row) => row[i])));
 

@@ -1,10 +1,11 @@
 /** What becomes of limits on sums of interchanges and plants, once plants cannot be told apart. */
+import { dot } from '../../statistics/least-squares.js';
 import { sum } from '../../sum.js';
 import { at } from '../calendar.js';
 import { indexByCode } from '../cascade.js';
 import type { PowerLimit, System } from '../system.js';
 import { capacityMw } from './generation.js';
-import { dot, type Part } from './parts.js';
+import type { Part } from './parts.js';
 
 export interface SortedLimits {
   /** In terms of the equivalent plants, with the same meaning. */

@@ -1,4 +1,5 @@
 /** Withdrawals and minimum flows and generation, as energy, with the price of falling short of each. */
+import { dot } from '../../statistics/least-squares.js';
 import { at, type Monthly } from '../calendar.js';
 import {
   isReservoir,
@@ -9,7 +10,7 @@ import {
   type PlantPenalties,
   type System,
 } from '../system.js';
-import { dot, monthly, sumRows, weightedMean, type Part } from './parts.js';
+import { monthly, sumRows, weightedMean, type Part } from './parts.js';
 
 /** A limit as the real plants have it, and how a unit of it counts in the equivalent plant. */
 interface RealLimit {

@@ -1,10 +1,11 @@
 /** Reservoirs as stored energy. An equivalent volume times the month's relative productivity is in MW-months. */
+import { dot } from '../../statistics/least-squares.js';
 import { sum } from '../../sum.js';
 import { at, type Monthly } from '../calendar.js';
 import { cascadeOf, indexByCode, sumDownstream } from '../cascade.js';
 import { isReservoir, operates, type HydroPlant, type StorageFloor, type System } from '../system.js';
 import { productivityOf } from './generation.js';
-import { dot, monthly, sumRows, type Part } from './parts.js';
+import { monthly, sumRows, type Part } from './parts.js';
 import { softLimit } from './soft-limits.js';
 
 /** `[t][part][plant]`: equivalent volume per useful hm³. */

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { exampleCase } from '../../../../data/example/example.js';
+import { dot } from '../../../../model/statistics/least-squares.js';
 import { sum } from '../../../../model/sum.js';
 import { at } from '../../../../model/system/calendar.js';
 import { inflowEnergyMw, storedEnergyMwMonth } from '../../../../model/system/energy.js';
 import { aggregate, inflowMap, storageMap } from '../../../../model/system/ree/aggregate.js';
-import { dot } from '../../../../model/system/ree/parts.js';
 import { losslessCase } from './lossless.js';
 
 const near = (rows) => rows.map((row) => row.map((value) => expect.closeTo(value, 12)));

@@ -1,8 +1,8 @@
 import { beforeAll, expect, test } from 'vitest';
+import { dot } from '../../../../model/statistics/least-squares.js';
 import { at, formatMonth } from '../../../../model/system/calendar.js';
 import { storedEnergyMwMonth } from '../../../../model/system/energy.js';
 import { aggregate, storageMap } from '../../../../model/system/ree/aggregate.js';
-import { dot } from '../../../../model/system/ree/parts.js';
 import { FIRST_MONTH, readOfficialDeck, readTable, sum, withCode } from '../../../data/newave/official.js';
 import { describeWithReference } from '../../../reference.js';
 
