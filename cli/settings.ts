@@ -33,6 +33,7 @@ const METHOD: Keys = [
   'proxyGrowth',
   'dryPaths',
   'cutsSkipTies',
+  'mergeBlocks',
   'guide',
   'guideScenarios',
 ];

@@ -46,7 +46,7 @@ export function carriedLayout(system: System): CarriedLayout {
   const commitment = system.thermals.map(({ code, name: owner, committedMw = [] }) =>
     add(
       committedMw.flatMap((_, month) =>
-        system.blockShares[0].map((_, index): CarriedItem => {
+        (system.mergedBlockShares ?? system.blockShares)[0].map((_, index): CarriedItem => {
           const [monthsAhead, block] = [month + 1, index + 1];
           const name = `${owner}, month ${monthsAhead}, block ${block}`;
           return { kind: 'commitment', code, owner, monthsAhead, block, name, unit: 'MW', initial: 0 };

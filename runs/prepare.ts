@@ -2,12 +2,13 @@
 import { randomUUID } from 'node:crypto';
 import { dirname, resolve } from 'node:path';
 import { PLANNERS } from '../activities/roll/planners.js';
+import { modelRecord } from '../activities/study/tasks.js';
 import { checkedPathCount } from '../activities/training/problem.js';
 import { checkReading, loadWithFiles, type LoadedCase } from '../data/load.js';
 import { publicationNotice } from '../data/newave/publications.js';
 import { readControl } from '../data/run/control.js';
 import { findDefinition, readDefinition, readingOf, type RunDefinition } from '../data/run/definition.js';
-import { CASE, CONTROL, LOG, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
+import { CASE, CONTROL, LOG, modelFile, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
 import { hashedUnder } from '../data/run/manifest.js';
 import { terminalCutsFrom } from '../data/run/terminal.js';
 import { applySettings, checkSettings, warningsAboutSettings } from '../data/settings/apply.js';
@@ -103,6 +104,12 @@ function rehearse(command: Command, settings: Settings, study: Case): Rehearsal 
     checkedPathCount(count);
   }
   return { study, model, trees };
+}
+
+/** Stores what the first two steps would, which spares them reading the case and fitting its model again. */
+export async function keepRehearsal(store: Store, { study, model }: Rehearsal): Promise<void> {
+  await store.writeJson(CASE, study);
+  await store.writeJson(modelFile('plants'), modelRecord(study, model));
 }
 
 /** What a run stores before its first solve. */

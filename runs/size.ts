@@ -10,7 +10,7 @@ import type { Settings } from '../data/settings/resolve.js';
 import { kindOf } from '../model/future-cost/kinds.js';
 import type { InflowModel } from '../model/inflows/model.js';
 import { InputError } from '../model/input-error.js';
-import { groupsOfPaths, methodFrom, pathsWithCuts } from '../model/sddp/method.js';
+import { groupsOfPaths, methodFrom, pathsWithCuts, PER_PATH_PAST_THE_STUDY } from '../model/sddp/method.js';
 import { proxyCount, type Proxies } from '../model/sddp/proxies.js';
 import type { StopRule } from '../model/sddp/stopping.js';
 import { carriedLayout } from '../model/state.js';
@@ -29,7 +29,11 @@ const TIME = {
   /** The first solve at a state, over a further one at another inflow. */
   newStateFactor: 2.5,
   /** A path's month with its samples and its part of the fit, where a future cost is learned. */
-  learningFactor: 9,
+  learningFactor: 5,
+  /** The same on a month whose load blocks are merged. */
+  mergedFactor: 2,
+  /** A month's LPs and its fit, whatever the paths. */
+  learnedMonthFactor: 130,
   opening: 1e-6,
   multiplication: 1e-9,
   sampledOpening: 30e-6,
@@ -129,14 +133,17 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
   const states = [1];
   if (inflows.firstMonthM3s && !settings.roll) states.push(1);
   while (states.length <= stages) states.push(states[states.length - 1] * openingsIn(states.length - 1));
+  const { mergeBlocks, postStudy } = settings;
   const paths = settings.paths === 'all' ? states[stages] : settings.paths;
-  const method = methodFrom({ key: [], paths, everyPath: false, guideWeight: 0 }, kindOf(settings));
+  const method = methodFrom({ key: [], paths, everyPath: false, guideWeight: 0, mergeBlocks }, kindOf(settings));
   const trials = sum(states.slice(1, -1).map((reached) => Math.min(pathsWithCuts(method), reached))) / stages;
   const openings = openingsIn(stages - 1);
   const groups = groupsOfPaths(method).length;
   const cores = Math.min(coresOf(machine), groups);
   const solve = solveSeconds(plants, settings);
-  const forward = (method.futureCost.learner ? TIME.learningFactor : TIME.newStateFactor) * solve;
+  const learning = mergeBlocks ? TIME.mergedFactor : TIME.learningFactor;
+  const forward = (method.futureCost.learner ? learning : TIME.newStateFactor) * solve;
+  const spared = mergeBlocks ? Math.min(postStudy, stages) * (1 - 1 / PER_PATH_PAST_THE_STUDY) : 0;
 
   function iterationSeconds(iteration: number): number {
     const solved = Math.min(openings, proxyCount(training.proxies, iteration));
@@ -145,7 +152,9 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
     const scanning = trials * iteration * width * TIME.multiplication * (2 + Math.sqrt(solved));
     const backward = (TIME.newStateFactor + solved - 1) * solve + weighing + scanning;
     const depth = iteration > 1 ? Math.min(stages, training.focusStages ?? stages) : stages;
-    return depth * (paths * forward + trials * backward) + openings * solve;
+    const building = method.futureCost.learner ? TIME.learnedMonthFactor * solve : 0;
+    const walked = depth < stages ? depth : stages - spared;
+    return walked * paths * forward + depth * (trials * backward + building) + openings * solve;
   }
   const fewest = fewestIterations(stop, settings);
   let [iterations, seconds] = [0, 0];
@@ -155,7 +164,7 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
   const perOpening = TIME.sampledOpening + (settings.sampling === 'clustered' ? TIME.clusteredPair * openings : 0);
 
   const tree = 8 * stages * openings * (2 * basins + 1) * (machine.threads + 1);
-  const visits = paths * stages * (BYTES.visit + BYTES.visitPerPlant * plants + 16 * width);
+  const visits = paths * (stages - spared) * (BYTES.visit + BYTES.visitPerPlant * plants + 16 * width);
   const cuts = (count: number) => count * trials * stages * width * BYTES.cutCoefficient;
   return {
     groups,

@@ -158,18 +158,13 @@ export async function runLearning(
   let { learned } = before.stages[paths[0].length - 1];
   for (let stage = paths[0].length - 1; stage >= until.stage; stage--) {
     const slice = stage === until.stage ? until.slice : WHOLE;
-    const policy = { ...forThreads(before.stages[stage]), start: startOf(paths[0][stage]), learned };
-    const groups = groupsOfPaths(method).filter((_, group) => isIn(slice, group));
-    const samples = (
-      await Promise.all(
-        groups.map((group) =>
-          solves.samples(
-            group.map((path) => paths[path][stage]),
-            policy,
-          ),
-        ),
-      )
-    ).flat();
+    const policy = { ...forThreads(before.stages[stage]), learned };
+    const groups = groupsOfPaths(method).filter(([first], group) => isIn(slice, group) && stage < paths[first].length);
+    const sampled = groups.map((group) => {
+      const trials = group.map((path) => paths[path][stage]);
+      return solves.samples(trials, { ...policy, start: startOf(trials[0]) });
+    });
+    const samples = (await Promise.all(sampled)).flat();
     lessons[stage] = { learned, samples };
     if (slice.of === 1) ({ learned } = await solves.fit(stage - 1, samples));
   }

@@ -8,7 +8,7 @@ import { kindOf } from '../../model/future-cost/kinds.js';
 import type { Openings } from '../../model/inflows/dynamics.js';
 import { InputError } from '../../model/input-error.js';
 import type { StreamKey } from '../../model/random.js';
-import { problemOf, type Horizon } from '../../model/sddp/problem.js';
+import { problemOf, weighsRisk, type Horizon } from '../../model/sddp/problem.js';
 import { countPaths } from '../../model/sddp/sampling.js';
 import { initialCarried } from '../../model/state.js';
 import type { Case } from '../../model/system/case.js';
@@ -47,6 +47,7 @@ async function discardIfOutdated(store: Store, folder: string, { horizon, inheri
 export async function stateProblem(context: Context, folder: string, statement: ProblemStatement): Promise<Training> {
   const { store, run, reader, compute } = context;
   const { seed, sampling, paths, guide, policy, cvarFirstMonth, dryPaths, cutsSkipTies } = run.settings;
+  const { mergeBlocks, postStudy } = run.settings;
   const { model, inherited, proxies, focusStages } = statement;
   await discardIfOutdated(store, folder, statement);
   const files = trainingFiles(folder);
@@ -72,8 +73,10 @@ export async function stateProblem(context: Context, folder: string, statement: 
     focusStages,
     dryPaths,
     cutsSkipTies,
+    mergeBlocks,
+    studyStages: mergeBlocks && postStudy > 0 && stages > postStudy ? stages - postStudy : undefined,
     // Cuts that decide keep every cost, so that they price the future in full for whoever reads them.
-    setsPenaltiesApart: (kindOf({ policy }).learner && !system.risk?.some(({ lambda }) => lambda > 0)) || undefined,
+    setsPenaltiesApart: (kindOf({ policy }).learner && !system.risk?.some(weighsRisk)) || undefined,
   };
   const record: ProblemRecord = { model, tree, horizon, method, inherited, policy };
   return { folder, problem: await store.ensure(files.problem, (path) => store.writeJson(path, record)) };

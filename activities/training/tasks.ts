@@ -6,7 +6,7 @@ import type { Learned, Learner, MonthPolicy } from '../../model/future-cost/kind
 import { sampleOpenings, type OpeningsRequest } from '../../model/inflows/tree.js';
 import { backwardCut, firstMonthValues } from '../../model/sddp/backward.js';
 import { fixedPenalties } from '../../model/sddp/fixed-penalties.js';
-import { forwardPaths, openStage, optionsForLearning } from '../../model/sddp/forward.js';
+import { forwardPaths, openForGroup } from '../../model/sddp/forward.js';
 import type { Method } from '../../model/sddp/method.js';
 import { packCuts, type CutSet } from '../../model/stage/cuts.js';
 import { NO_START } from '../../model/stage/warm-start.js';
@@ -53,7 +53,7 @@ export async function sample(
   const stage = { system: problem.system, t: problem.stages[index].t, guided: false };
   const key = [...method.key, 'sample', problem.stages[0].month, iteration, index, path];
   const { samples, start, ...counts } = solver.counting(() => {
-    const session = openStage(solver, stage, { ...method, policy, guideWeight: 0 }, optionsForLearning(method));
+    const session = openForGroup(solver, stage, policy, { method, iteration, path });
     return { samples: learnerOf(method).sample(session, problem, index, trials, key), start: session.warmStart() };
   });
   return samples.map((packed, i) => ({
@@ -100,7 +100,7 @@ export async function firstMonth(
 
 export async function fixedPenaltiesOf({ store, reader }: Thread, file: Ref): Promise<number> {
   const { problem, method } = await reader.problem(store, file);
-  return fixedPenalties(problem, method.key);
+  return fixedPenalties(problem, method);
 }
 
 export function select({ progress }: Thread, stages: readonly { pool: CutPool; firstNew: number }[]) {

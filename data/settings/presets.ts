@@ -1,4 +1,5 @@
 import { kindOf, type PolicyName } from '../../model/future-cost/kinds.js';
+import { PER_PATH_PAST_THE_STUDY } from '../../model/sddp/method.js';
 import { FEATURES } from '../../model/system/features.js';
 import type { PRESET_NAMES, SettingsRequest } from './schema.js';
 
@@ -75,8 +76,8 @@ export const PRESETS: Record<(typeof PRESET_NAMES)[number], Preset> = { quick, n
 
 /** Curves are fitted to the states of one iteration at a time, so they take few iterations of many paths. */
 const withCurves = {
-  quick: { paths: 160, iterations: 2, monthlyIterations: 1, focusStages: 4, reeIterations: 2, bridgeIterations: 1 },
-  night: { paths: 1024, iterations: 4, monthlyIterations: 1, focusStages: 12, reeIterations: 4, bridgeIterations: 1 },
+  quick: { paths: 512, iterations: 1, monthlyIterations: 1, focusStages: 4, reeIterations: 1, bridgeIterations: 1 },
+  night: { paths: 2048, iterations: 2, monthlyIterations: 1, focusStages: 6, reeIterations: 2, bridgeIterations: 1 },
   thesis: {},
 };
 
@@ -87,16 +88,25 @@ export function presetOf({ preset = 'quick' }: SettingsRequest, policy: PolicyNa
 /** With fewer, the few droughts among the states decide the fit. */
 export const FEWEST_PATHS_TO_LEARN = 48;
 
-/** What two cores take for one path's month of learning on a real deck, and about four times that with production planes. */
-const SECONDS_PER_LEARNED_STATE = 0.009;
+/** Seconds that two cores take for a month of learning on a real deck: for each path, and whatever their number. */
+const LEARNING = { perPath: 0.0025, perMonth: 0.15, planesFactor: 1.8, byBlockFactor: 2 };
+/** Each takes 7 kB a month until its iteration ends. */
+const MOST_PATHS_TO_LEARN = 2048;
 
 /**
- * More states in one fit do more than more fits. So a time limit buys as many paths as two iterations have room for, on
- * two cores. A faster machine adds iterations.
+ * More states in one fit do more than more fits. So a time limit buys as many paths as the fewest iterations have room
+ * for, on two cores. A faster machine adds iterations.
  */
-export function pathsToLearnIn(seconds: number, stages: number, hasPlanes: boolean): number {
-  const paths = seconds / (2 * stages * SECONDS_PER_LEARNED_STATE * (hasPlanes ? 4 : 1));
-  return Math.max(FEWEST_PATHS_TO_LEARN, Math.min(2048, 16 * Math.floor(paths / 16)));
+export function pathsToLearnIn(
+  seconds: number,
+  { stages, postStudy, hasPlanes, mergeBlocks }: { stages: number; postStudy: number; hasPlanes: boolean; mergeBlocks: boolean },
+): number {
+  const planes = hasPlanes ? LEARNING.planesFactor : 1;
+  const perPath = LEARNING.perPath * planes * (mergeBlocks ? 1 : LEARNING.byBlockFactor * planes);
+  const months = stages + postStudy / (mergeBlocks ? PER_PATH_PAST_THE_STUDY : 1);
+  const inAll = (seconds - (stages + postStudy) * LEARNING.perMonth * planes) / (months * perPath);
+  const paths = inAll / Math.max(1, Math.ceil(inAll / MOST_PATHS_TO_LEARN));
+  return Math.max(FEWEST_PATHS_TO_LEARN, 16 * Math.floor(paths / 16));
 }
 
 /** The most months that a policy covers unless `stages` says otherwise. */

@@ -68,6 +68,8 @@ export interface Settings {
   /** Absent in runs of version 0.1, which had neither. */
   readonly dryPaths?: boolean;
   readonly cutsSkipTies?: boolean;
+  /** Absent with cuts, and in runs of version 0.3 and before. */
+  readonly mergeBlocks?: boolean;
   /** `weight` guides training. With `candidates`, simulation chooses the policy's weight among them. */
   readonly guide: { readonly weight: number; readonly candidates?: readonly number[]; readonly scenarios: number };
   /** In a roll, the first month's. */
@@ -113,6 +115,8 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
   const stop = stopRuleOf(command, request, chosen);
   const production = chosen.production ?? (system.headDependent ? 'planes' : 'constant');
   const postStudy = chosen.postStudy ?? (wholeCase ? system.studyMonths + system.postStudyMonths - stages : 0);
+  // The test of the gap needs the costs of many paths, and merged ones have none that count.
+  const mergeBlocks = kindOf({ policy }).learner !== undefined && (chosen.mergeBlocks ?? (isLarge && stop.gap === undefined));
   const learningSeconds = command === 'train' && kindOf({ policy }).learner && !request.paths && stop.seconds;
   return {
     seed: chosen.seed,
@@ -138,10 +142,11 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     ),
     policy: policy === 'cuts' ? undefined : policy,
     paths: learningSeconds
-      ? pathsToLearnIn(learningSeconds, stages + postStudy, production === 'planes')
+      ? pathsToLearnIn(learningSeconds, { stages, postStudy, hasPlanes: production === 'planes', mergeBlocks })
       : chosen.paths,
     dryPaths: chosen.dryPaths ?? isLarge,
     cutsSkipTies: chosen.cutsSkipTies ?? isLarge,
+    mergeBlocks: mergeBlocks || undefined,
     guide: guideOf(chosen, study),
     stop,
     scenarios: command === 'inflows' ? (request.scenarios ?? 2000) : chosen.scenarios,

@@ -91,6 +91,9 @@ export const settingsSchema = z
     cutsSkipTies: z
       .boolean()
       .describe('leave the prices that only settle ties out of cuts; on for a deck, unless --no-cuts-skip-ties'),
+    mergeBlocks: z
+      .boolean()
+      .describe('learn curves on months whose load blocks are merged into one; on for a deck, unless --no-merge-blocks'),
     guide: z
       .union([z.number().min(0).max(1e6), z.literal('auto')])
       .describe('weight of the storage guide in R$/MWh, 0 for none, or "auto" to choose by simulation'),

@@ -6,13 +6,14 @@
 import { presentValue } from '../costs.js';
 import { nextLags } from '../inflows/dynamics.js';
 import { pickOpening } from '../inflows/tree.js';
-import { randomStream, type StreamKey } from '../random.js';
+import { randomStream } from '../random.js';
 import { penaltyAt } from '../stage/prices.js';
 import { sum } from '../sum.js';
 import { at, seasonOf } from '../system/calendar.js';
 import { cascadeOf, sumUpstream } from '../system/cascade.js';
 import { linearEvaporation } from '../system/evaporation.js';
 import { isReservoir, type System } from '../system/system.js';
+import type { Method } from './method.js';
 import { inflowIn, type Problem } from './problem.js';
 import { estimateOf, margin } from './statistics.js';
 
@@ -36,14 +37,15 @@ export function withoutFixedPenalties(system: System): System {
   return free;
 }
 
-const PATHS = 1000;
+/** A roll works them out again in each month, and takes fewer paths in those that only revisit their first stages. */
+const PATHS = { usual: 1000, inFocus: 100 };
 const CONFIDENCE = 0.999;
 
 /**
  * A lower limit on their mean over the tree, discounted to the first month. It is sampled, and holds with 99.9%
  * confidence. Each plant is credited with all the water that could reach it, as if none were withdrawn.
  */
-export function fixedPenalties({ system, stages, initial }: Problem, key: StreamKey): number {
+export function fixedPenalties({ system, stages, initial }: Problem, { key, focusStages }: Pick<Method, 'key' | 'focusStages'>): number {
   const { hydros, hoursPerMonth, monthlyDiscount, hm3PerM3sMonth } = system;
   const plants = unregulatedPlants(system);
   if (plants.length === 0) return 0;
@@ -56,7 +58,7 @@ export function fixedPenalties({ system, stages, initial }: Problem, key: Stream
     }),
   );
   const random = randomStream([...key, 'fixed penalties']);
-  const costs = Array.from({ length: PATHS }, () => {
+  const costs = Array.from({ length: focusStages ? PATHS.inFocus : PATHS.usual }, () => {
     let { lags } = initial;
     const monthly = stages.map((stage, index) => {
       const { plantM3s, basinM3s } = inflowIn(stage, pickOpening(stage.openings, random()), lags);

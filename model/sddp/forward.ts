@@ -6,12 +6,13 @@ import { randomStream } from '../random.js';
 import type { Costs } from '../stage/operation.js';
 import type { Solution } from '../stage/solution.js';
 import type { Session, SessionOptions, StageSolver } from '../stage/solver.js';
-import type { WarmStart } from '../stage/warm-start.js';
+import { NO_START, type WarmStart } from '../stage/warm-start.js';
 import { nextState, type State } from '../state.js';
-import { guideWeightOn, stagesVisited, type Method } from './method.js';
+import { inOneBlock } from '../system/one-block.js';
+import { guideWeightOn, isInFull, stagesOfGroup, type Method, type PathOfTraining } from './method.js';
 import { inflowIn, type Problem, type Stage } from './problem.js';
 
-/** One stage of a forward path: the state it began with, and where its solve ended. */
+/** One stage of a forward path: the state it began with, and where its solve ended. A merged group keeps that of its first path. */
 export interface Visit extends State, WarmStart {
   /** In that month's R$, must-run included. The last stage visited adds its discounted future cost. */
   readonly cost: number;
@@ -28,9 +29,20 @@ export function openStage(
   return solver.open(priced.stage, priced.cuts, { ...priced, search: true, ...options });
 }
 
-/** Paths and samples for learning only show where states go and what they are worth, so they are solved the fast way. */
-export function optionsForLearning({ futureCost, cutsSkipTies }: Method): SessionOptions {
-  return futureCost.learner ? { searchAlone: true, skipTies: cutsSkipTies } : {};
+/**
+ * A stage as the group that begins with `path` meets it. Paths and samples for learning only show where states go
+ * and what they are worth, so they are solved the fast way.
+ */
+export function openForGroup(
+  solver: StageSolver,
+  { system, t, guided }: Pick<Stage, 'system' | 't' | 'guided'>,
+  policy: MonthPolicy,
+  group: PathOfTraining,
+): Session {
+  const { method, path } = group;
+  const month = { system: isInFull(method, path) ? system : inOneBlock(system), t, guided };
+  const options = method.futureCost.learner ? { searchAlone: true, skipTies: method.cutsSkipTies } : {};
+  return openStage(solver, month, { ...method, policy, guideWeight: guideWeightOn(group) }, options);
 }
 
 /** One of `groupsOfPaths`: by path, then by stage. */
@@ -45,15 +57,11 @@ export function forwardPaths(
     const openingIn = method.sampling.plan(iteration, path).draw(problem, path, random);
     return { openingIn, state: problem.initial, visits: [] as Visit[] };
   });
-  const guideWeight = guideWeightOn({ method, iteration, path: paths[0] });
-  const depth = stagesVisited(method, iteration, problem.stages.length);
+  const group = { method, iteration, path: paths[0] };
+  const [depth, inFull] = [stagesOfGroup(group, problem.stages.length), isInFull(method, paths[0])];
   problem.stages.slice(0, depth).forEach((stage, index) => {
-    const session = openStage(
-      solver,
-      stage,
-      { ...method, policy: policy[index], guideWeight },
-      optionsForLearning(method),
-    );
+    // The policy's basis is that of the real month.
+    const session = openForGroup(solver, stage, inFull ? policy[index] : { ...policy[index], start: undefined }, group);
     for (const walk of walks) {
       const { state } = walk;
       const opening = walk.openingIn(index, state.lags);
@@ -62,7 +70,7 @@ export function forwardPaths(
       const later = index < depth - 1 ? problem.system.monthlyDiscount * solution.futureCost() : 0;
       walk.visits.push({
         ...state,
-        ...session.warmStart(),
+        ...(inFull || walk === walks[0] ? session.warmStart() : NO_START),
         cost: solution.stage.mustRunCost + solution.value() - later,
       });
       walk.state = nextState(state, inflow, solution.carried());

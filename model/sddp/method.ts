@@ -21,6 +21,10 @@ export interface Method {
   readonly setsPenaltiesApart?: boolean;
   /** When given, iterations go only this many stages deep, and lean on the policy beyond. The first of cuts goes all the way. */
   readonly focusStages?: number;
+  /** For a kind that learns: whether all but the paths with cuts meet months whose load blocks are merged into one. */
+  readonly mergeBlocks?: boolean;
+  /** With `mergeBlocks`: the later stages only value the water left, and most paths end before them. */
+  readonly studyStages?: number;
 }
 
 /** A method as problem.json has it. */
@@ -34,22 +38,28 @@ export function methodFrom({ everyPath, dryPaths, ...method }: StoredMethod, fut
   return { ...method, futureCost, sampling: everyPath ? wholeTree : sampled };
 }
 
-/** Where decisions rest on something learned, cuts only give the bound, and are made on one path in this many. */
-const PATHS_PER_CUT = 16;
+/**
+ * Where decisions rest on something learned, cuts only give the bound, and are made on one path in `perCut`. Paths go
+ * through a stage in groups, each solve starting where the last one ended. Merged months are several times cheaper.
+ */
+const PATHS = { byBlock: { perCut: 16, perGroup: 16 }, merged: { perCut: 256, perGroup: 32 } };
 
-export function pathsWithCuts({ futureCost, paths }: Method): number {
-  return futureCost.learner ? Math.ceil(paths / PATHS_PER_CUT) : paths;
+export function pathsWithCuts({ futureCost, paths, mergeBlocks }: Method): number {
+  return futureCost.learner ? Math.ceil(paths / PATHS[mergeBlocks ? 'merged' : 'byBlock'].perCut) : paths;
 }
 
-/** For learning, this many paths go through a stage together, each solve starting where the last one ended. */
-const PATHS_PER_GROUP = 16;
+/** Whether a path meets the real months. Only then do its costs and bases say anything of the policy. */
+export const isInFull = (method: Method, path: number): boolean => !method.mergeBlocks || path < pathsWithCuts(method);
 
-/** The units of a forward pass, and of learning. */
-export function groupsOfPaths({ futureCost, paths }: Method): number[][] {
-  const size = futureCost.learner ? PATHS_PER_GROUP : 1;
-  return Array.from({ length: Math.ceil(paths / size) }, (_, group) =>
-    Array.from({ length: Math.min(size, paths - group * size) }, (_, i) => group * size + i),
-  );
+/** The units of a forward pass, and of learning. No group has both paths in full and merged ones. */
+export function groupsOfPaths(method: Method): number[][] {
+  const { futureCost, paths, mergeBlocks } = method;
+  const size = futureCost.learner ? PATHS[mergeBlocks ? 'merged' : 'byBlock'].perGroup : 1;
+  const all = Array.from({ length: paths }, (_, path) => path);
+  return [true, false].flatMap((inFull) => {
+    const alike = all.filter((path) => isInFull(method, path) === inFull);
+    return Array.from({ length: Math.ceil(alike.length / size) }, (_, i) => alike.slice(i * size, (i + 1) * size));
+  });
 }
 
 /** One forward path, or a cut that is made on it. */
@@ -63,12 +73,24 @@ export function stagesVisited({ focusStages, futureCost }: Method, iteration: nu
   return (iteration > 1 || futureCost.learner) && focusStages ? Math.min(focusStages, stages) : stages;
 }
 
+/** Of so many paths, about one goes on past the `studyStages`, but no fewer than `FEWEST_PAST_THE_STUDY`. */
+export const PER_PATH_PAST_THE_STUDY = 4;
+const FEWEST_PAST_THE_STUDY = 64;
+
+/** For the group that begins with `path`. */
+export function stagesOfGroup({ method, iteration, path }: PathOfTraining, stages: number): number {
+  const goesOn = path < Math.max(FEWEST_PAST_THE_STUDY, method.paths / PER_PATH_PAST_THE_STUDY);
+  return Math.min(stagesVisited(method, iteration, stages), goesOn ? stages : (method.studyStages ?? stages));
+}
+
 export function guideWeightOn({ method, iteration, path }: PathOfTraining): number {
   return method.sampling.plan(iteration, path).guided ? method.guideWeight : 0;
 }
 
-export function fairPaths({ sampling, paths }: Method, iteration: number): number[] {
-  return Array.from({ length: paths }, (_, path) => path).filter((path) => sampling.plan(iteration, path).fair);
+/** The paths whose costs say what the policy costs. */
+export function fairPaths(method: Method, iteration: number): number[] {
+  const all = Array.from({ length: method.paths }, (_, path) => path);
+  return all.filter((path) => isInFull(method, path) && method.sampling.plan(iteration, path).fair);
 }
 
 const RUN_AHEAD = 2;

@@ -23,7 +23,7 @@ export function proxyCount(proxies: Proxies | undefined, iteration: number): num
 const energyRates = new WeakMap<Stage, Float64Array>();
 
 /** MW for each m³/s of a basin's inflow. */
-function energyRatesOf(stage: Stage): Float64Array {
+export function energyRatesOf(stage: Stage): Float64Array {
   const known = energyRates.get(stage);
   if (known) return known;
   const { basins, basinOf, share } = stage.dynamics;

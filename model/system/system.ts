@@ -24,6 +24,8 @@ export interface System {
   readonly monthlyDiscount: number;
   /** Each load block's fraction of the month. They add up to 1, and every month has the same number of blocks. */
   readonly blockShares: MonthlyByBlock;
+  /** Where one block stands for several (see one-block.ts), their fractions. The state keeps commitments by those. */
+  readonly mergedBlockShares?: MonthlyByBlock;
   readonly submarkets: readonly Submarket[];
   readonly links: readonly Link[];
   readonly hydros: readonly HydroPlant[];

@@ -23,14 +23,21 @@ import type { Item } from './stocks.js';
 
 const KNOTS = 12;
 /** Knot k of n lies where this power of k/n of the samples are below it, so knots are close at the dry end. */
-const KNOT_POWER = 1.8;
-const ROUNDS = 100;
+const KNOT_POWER = 2.3;
+/** More would follow the samples' noise, and give a dearer policy. */
+const ROUNDS = 60;
 /** Usable energy moves the stocks of energy, so their knots are placed again this often. After the last time it is fixed. */
-const ROUNDS_PER_PLACING = 25;
-/** Raising an update to this power takes fewer rounds. The first and last few rounds are plain, which is sure to descend. */
-const OVER_RELAXATION = 1.7;
+const ROUNDS_PER_PLACING = 20;
+/** Raising an update to the power 7/4 takes fewer rounds. The first and last few are plain, which is sure to descend. */
+const PACES = {
+  still: () => 1,
+  plain: (ratio: number) => ratio,
+  bold: (ratio: number) => (ratio * ratio) / Math.sqrt(Math.sqrt(ratio) || 1),
+};
 /** A step of a curve is dropped when it is under this fraction of the mean water value of the curve's members. */
-const LEAST_STEP = 0.004;
+const LEAST_STEP = 0.008;
+/** In these the steps that are left make up for those dropped. A loss of value would grow with each month back. */
+const ROUNDS_AFTER_PRUNING = 15;
 
 /** Steps in rows of `width`. The slope in a place is the sum of the steps from there to the row's end. */
 class Steps {
@@ -44,17 +51,18 @@ class Steps {
     private readonly width: number,
   ) {
     [this.slopes, this.wanted, this.given] = [0, 1, 2].map(() => new Float64Array(steps.length));
-    this.update(0);
+    this.update('still');
   }
 
   /** Moves the steps of the rows from `firstRow` on, works out the slopes, and clears the gradient. */
-  update(power: number, firstRow = 0): void {
+  update(pace: keyof typeof PACES, firstRow = 0): void {
     const { steps, slopes, wanted, given, width } = this;
+    const factorOf = PACES[pace];
     for (let start = firstRow * width; start < steps.length; start += width) {
       for (let i = start, above = 0, below = 0; i < start + width; i++) {
         above += wanted[i];
         below += given[i];
-        if (below > 0) steps[i] *= (above / below) ** power;
+        if (below > 0) steps[i] *= factorOf(above / below);
       }
       for (let i = start + width - 1, slope = 0; i >= start; i--) slopes[i] = slope += steps[i];
     }
@@ -69,6 +77,65 @@ interface Model {
   readonly curves: Steps;
 }
 
+/**
+ * Stocks lie inside one another: a tributary in its river, a submarket in the system. So an item's price is passed down
+ * from stock to stock, and its pull passed up, where adding up every stock's members would take ten times as long.
+ */
+interface Nesting {
+  /** The stocks, each before those inside it. */
+  readonly order: Int32Array;
+  /** By stock: the least one around it, or the count of stocks if there is none. */
+  readonly around: Int32Array;
+  /** The members that are in no stock further inside: the stock, the item and its weight. */
+  readonly stock: Int32Array;
+  readonly item: Int32Array;
+  readonly weight: Float64Array;
+}
+
+function nestingOf(stocks: readonly Stock[], isIncluded: (stock: Stock) => boolean): Nesting {
+  const order = [...stocks.keys()].filter((i) => isIncluded(stocks[i]));
+  order.sort((a, b) => stocks[b].items.length - stocks[a].items.length);
+  const around = new Int32Array(stocks.length).fill(stocks.length);
+  const innermost = new Map<number, number>();
+  const weighted: (readonly [stock: number, item: number, weight: number])[] = [];
+  for (const i of order) {
+    const { kind, items, weights } = stocks[i];
+    if (kind === 'floor') weighted.push(...items.map((item, member) => [i, item, weights[member]] as const));
+    else {
+      around[i] = innermost.get(items[0]) ?? stocks.length;
+      for (const item of items) innermost.set(item, i);
+    }
+  }
+  const members = [...[...innermost].map(([item, stock]) => [stock, item, 1]), ...weighted];
+  return {
+    order: Int32Array.from(order),
+    around,
+    stock: Int32Array.from(members, ([stock]) => stock),
+    item: Int32Array.from(members, ([, item]) => item),
+    weight: Float64Array.from(members, ([, , weight]) => weight),
+  };
+}
+
+/** Adds to each item the slopes of the stocks that it is in. `byStock` is scratch. */
+function passDown(nesting: Nesting, slopes: Float64Array, places: Int32Array, byStock: Float64Array, to: Float64Array) {
+  const { order, around, stock, item, weight } = nesting;
+  byStock[around.length] = 0;
+  for (let k = 0; k < order.length; k++) byStock[order[k]] = slopes[places[order[k]]] + byStock[around[order[k]]];
+  for (let m = 0; m < item.length; m++) to[item[m]] += weight[m] * byStock[stock[m]];
+}
+
+/** Adds to each stock's place the sum of `byItem` over its members. */
+function passUp(nesting: Nesting, byItem: Float64Array, places: Int32Array, byStock: Float64Array, to: Float64Array) {
+  const { order, around, stock, item, weight } = nesting;
+  for (let k = 0; k < order.length; k++) byStock[order[k]] = 0;
+  for (let m = 0; m < item.length; m++) byStock[stock[m]] += weight[m] * byItem[item[m]];
+  for (let k = order.length - 1; k >= 0; k--) {
+    const own = order[k];
+    to[places[own]] += byStock[own];
+    byStock[around[own]] += byStock[own];
+  }
+}
+
 /** The samples and stocks, flat for speed. Places are positions in the model's steps. */
 interface Data {
   readonly count: number;
@@ -76,60 +143,52 @@ interface Data {
   /** By sample and item. */
   readonly values: Float64Array;
   readonly bandPlace: Int32Array;
-  /** By sample and stock. */
-  readonly curvePlace: Int32Array;
-  readonly energyStocks: number;
-  readonly firstMember: Int32Array;
-  readonly member: Int32Array;
-  readonly weight: Float64Array;
+  /** By sample, then by stock. */
+  readonly curvePlaces: readonly Int32Array[];
+  readonly energy: Nesting;
+  readonly water: Nesting;
+  /** By place: the half of the gradient that no step changes, for the stocks of water. */
+  readonly waterGiven: Float64Array;
 }
 
 /** Adds up the loss's gradient in the model's steps. Returns Σ capacity · |fitted − sampled|. */
 function gather({ own, usable, curves }: Model, data: Data): number {
-  const { capacity, values, bandPlace, curvePlace, energyStocks, firstMember, member, weight } = data;
-  const [items, stocks] = [capacity.length, firstMember.length - 1];
-  const [energyPrice, fitted, pull, rate] = [0, 1, 2, 3].map(() => new Float64Array(items));
+  const { capacity, values, bandPlace, curvePlaces, energy, water } = data;
+  const items = capacity.length;
+  const [energyPrice, fitted, pull, energyPull, energyRoom] = [0, 1, 2, 3, 4].map(() => new Float64Array(items));
+  const byStock = new Float64Array(energy.around.length + 1);
   let error = 0;
+  curves.given.set(data.waterGiven);
   for (let sample = 0; sample < data.count; sample++) {
-    energyPrice.fill(0);
-    fitted.fill(1e-9);
-    for (let stock = 0; stock < stocks; stock++) {
-      const slope = curves.slopes[curvePlace[sample * stocks + stock]];
-      const target = stock < energyStocks ? energyPrice : fitted;
-      for (let m = firstMember[stock], end = firstMember[stock + 1]; m < end; m++)
-        target[member[m]] += slope * weight[m];
-    }
+    const places = curvePlaces[sample];
+    passDown(energy, curves.slopes, places, byStock, energyPrice);
+    passDown(water, curves.slopes, places, byStock, fitted);
     for (let item = 0; item < items; item++) {
       const place = bandPlace[sample * items + item];
       const sampled = values[sample * items + item];
-      rate[item] = usable.slopes[place];
-      const whole = fitted[item] + own.slopes[place] + rate[item] * energyPrice[item];
-      error += capacity[item] * Math.abs(whole - sampled);
-      pull[item] = (capacity[item] * sampled) / whole;
-      own.wanted[place] += pull[item];
-      own.given[place] += capacity[item];
-      usable.wanted[place] += pull[item] * energyPrice[item];
-      usable.given[place] += capacity[item] * energyPrice[item];
+      const size = capacity[item];
+      const rate = usable.slopes[place];
+      const price = energyPrice[item];
+      const whole = 1e-9 + fitted[item] + own.slopes[place] + rate * price;
+      const pulled = (size * sampled) / whole;
+      error += size * Math.abs(whole - sampled);
+      own.wanted[place] += pulled;
+      own.given[place] += size;
+      usable.wanted[place] += pulled * price;
+      usable.given[place] += size * price;
+      pull[item] = pulled;
+      energyPull[item] = rate * pulled;
+      energyRoom[item] = rate * size;
+      fitted[item] = energyPrice[item] = 0;
     }
-    for (let stock = 0; stock < stocks; stock++) {
-      let wanted = 0;
-      let given = 0;
-      for (let m = firstMember[stock], end = firstMember[stock + 1]; m < end; m++) {
-        const part = stock < energyStocks ? rate[member[m]] : weight[m];
-        wanted += part * pull[member[m]];
-        given += part * capacity[member[m]];
-      }
-      const place = curvePlace[sample * stocks + stock];
-      curves.wanted[place] += wanted;
-      curves.given[place] += given;
-    }
+    passUp(energy, energyPull, places, byStock, curves.wanted);
+    passUp(energy, energyRoom, places, byStock, curves.given);
+    passUp(water, pull, places, byStock, curves.wanted);
   }
   return error;
 }
 
 function dataOf(items: readonly Item[], stocks: readonly Stock[], samples: readonly Sample[]): Data {
-  const firstMember = new Int32Array(stocks.length + 1);
-  stocks.forEach((stock, i) => (firstMember[i + 1] = firstMember[i] + stock.items.length));
   const [values, bandPlace] = [
     new Float64Array(samples.length * items.length),
     new Int32Array(samples.length * items.length),
@@ -145,11 +204,10 @@ function dataOf(items: readonly Item[], stocks: readonly Stock[], samples: reado
     capacity: Float64Array.from(items, ({ capacity }) => capacity),
     values,
     bandPlace,
-    curvePlace: new Int32Array(samples.length * stocks.length),
-    energyStocks: stocks.filter(isEnergy).length,
-    firstMember,
-    member: Int32Array.from(stocks.flatMap((stock) => stock.items)),
-    weight: Float64Array.from(stocks.flatMap((stock) => (isEnergy(stock) ? stock.items.map(() => 1) : stock.weights))),
+    curvePlaces: samples.map(() => new Int32Array(stocks.length)),
+    energy: nestingOf(stocks, isEnergy),
+    water: nestingOf(stocks, (stock) => !isEnergy(stock)),
+    waterGiven: new Float64Array(stocks.length * KNOTS),
   };
 }
 
@@ -201,22 +259,24 @@ function knotsAmong(levels: Float64Array, room: number): number[] {
   const last = sorted.length - 1;
   return Array.from({ length: KNOTS }, (_, k) => {
     if (k === KNOTS - 1) return sorted[last] + 0.3 * (sorted[last] - sorted[0]) + room;
-    return sorted[Math.min(last, Math.max(2, Math.floor(sorted.length * ((k + 1) / KNOTS) ** KNOT_POWER)))];
+    return sorted[Math.min(last, Math.max(1, Math.floor(sorted.length * ((k + 1) / KNOTS) ** KNOT_POWER)))];
   });
 }
 
-/** Without the steps that hardly count, each of which would be a column of the LP. Each joins the next step kept. */
-function curveOf(stock: Stock, knots: readonly number[], steps: Float64Array, least: number, most: number): Curve {
-  const kept: { knot: number; step: number }[] = [];
+/** Empties the steps that hardly count, each of which would be a column of the LP. Each joins the next step kept. */
+function prune(knots: readonly number[], steps: Float64Array, least: number): void {
   let waiting = 0;
   knots.forEach((knot, k) => {
     waiting += steps[k];
-    if (waiting <= least || knot === knots[k + 1]) return;
-    kept.push({ knot, step: waiting });
-    waiting = 0;
+    steps[k] = waiting <= least || knot === knots[k + 1] ? 0 : waiting;
+    waiting -= steps[k];
   });
-  const slopes = kept.map((_, k) => Math.min(most, sum(kept.slice(k).map(({ step }) => step))));
-  return { ...stock, knots: kept.map(({ knot }) => knot), slopes };
+}
+
+function curveOf(stock: Stock, knots: readonly number[], steps: Float64Array, most: number): Curve {
+  const kept = [...knots.keys()].filter((k) => steps[k] > 0);
+  const slopes = kept.map((k) => Math.min(most, sum(steps.subarray(k))));
+  return { ...stock, knots: kept.map((k) => knots[k]), slopes };
 }
 
 export function fitCurves(
@@ -233,31 +293,37 @@ export function fitCurves(
     stocks.slice(0, count).forEach((stock, i) => {
       const levels = Float64Array.from(samples, (sample, n) => stockAt(stock, sample, usable[n]));
       knots[i] = knotsAmong(levels, fullStock(items, stock));
-      levels.forEach(
-        (level, n) =>
-          (data.curvePlace[n * stocks.length + i] = i * KNOTS + knots[i].findIndex((knot) => level <= knot)),
-      );
+      levels.forEach((level, n) => (data.curvePlaces[n][i] = i * KNOTS + knots[i].findIndex((knot) => level <= knot)));
     });
   };
 
+  placeKnots(stocks.length);
+  const byStock = new Float64Array(stocks.length + 1);
+  for (const places of data.curvePlaces) passUp(data.water, data.capacity, places, byStock, data.waterGiven);
+
+  const energyStocks = data.energy.order.length;
+  const units = unitValues(items, stocks, means);
+  const stepsOf = (stock: number) => model.curves.steps.subarray(stock * KNOTS, (stock + 1) * KNOTS);
   let error = 0;
   for (let round = 0; round < ROUNDS; round++) {
-    if (round % ROUNDS_PER_PLACING === 0) placeKnots(round === 0 ? stocks.length : data.energyStocks);
+    if (round > 0 && round % ROUNDS_PER_PLACING === 0) placeKnots(energyStocks);
+    if (round === ROUNDS - ROUNDS_AFTER_PRUNING) {
+      stocks.forEach((_, i) => prune(knots[i], stepsOf(i), LEAST_STEP * units[i]));
+      model.curves.update('still');
+    }
     error = gather(model, data);
-    const power = round < 5 || round >= ROUNDS - 3 ? 1 : OVER_RELAXATION;
+    const pace = round < 5 || round >= ROUNDS - 3 ? 'plain' : 'bold';
     // Usable energy and the curves of energy multiply each other, so they take turns.
     const isUsableTurn = round % 3 === 1 && round < ROUNDS - ROUNDS_PER_PLACING;
-    model.own.update(power);
-    model.usable.update(isUsableTurn ? 1 : 0);
-    model.curves.update(power, isUsableTurn ? data.energyStocks : 0);
+    model.own.update(pace);
+    model.usable.update(isUsableTurn ? 'plain' : 'still');
+    model.curves.update(pace, isUsableTurn ? energyStocks : 0);
   }
 
-  const units = unitValues(items, stocks, means);
   const curves = stocks.map((stock, i) => {
     // No floor can save more than the charge that is known to come, or the LP would make up a shortfall.
     const shortfall = stock.items.map((item) => items[item]).find(({ kind }) => kind === 'shortfall');
-    const steps = model.curves.steps.subarray(i * KNOTS, (i + 1) * KNOTS);
-    return curveOf(stock, knots[i], steps, LEAST_STEP * units[i], shortfall ? 0.999 * shortfall.known : Infinity);
+    return curveOf(stock, knots[i], stepsOf(i), shortfall ? 0.999 * shortfall.known : Infinity);
   });
   const shape = {
     level: 0,

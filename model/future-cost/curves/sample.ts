@@ -3,7 +3,8 @@ import { nextLags } from '../../inflows/dynamics.js';
 import { pickOpening } from '../../inflows/tree.js';
 import { randomStream, shuffled, type Random, type StreamKey } from '../../random.js';
 import { inflowIn, withFreshOpenings, type Problem } from '../../sddp/problem.js';
-import { driestFirst, inflowsOf } from '../../sddp/proxies.js';
+import { dot } from '../../stage/sparse.js';
+import { driestFirst, energyRatesOf, inflowsOf } from '../../sddp/proxies.js';
 import { riskWeights } from '../../sddp/statistics.js';
 import type { Cut } from '../../stage/cuts.js';
 import type { Session } from '../../stage/solver.js';
@@ -27,20 +28,27 @@ export function unpackSample(packed: Float64Array, items: number): Sample {
   return { value: packed[0], slopes, carried, lags: packed.subarray(1 + 2 * items) };
 }
 
-/** Fresh openings for each group of states, and the inflows that each state meets. */
+/** Fresh openings for each group of states. */
 const OPENINGS = 192;
-const DRAWS = 4;
+/** The inflows that each state meets. In the same time, more states with few inflows each give the better fit. */
+const DRAWS = 2;
+/** Up to this many stated openings are all solved. */
+const SMALL_TREE = 8;
+/** A month's inflow counts as this many, since it tends to go on. */
+const MONTHS_OF_INFLOW = 2;
 /** Draw k of n covers the openings up to this power of k/n, driest first. Dry ones vary most, so their strata are narrow. */
 const STRATUM_POWER = 1.5;
 
 /** Standard deviations, as fractions of capacity: for each reservoir, and for all of them together. */
 const OWN_SHAKE = 0.15;
-const COMMON_SHAKE = 0.05;
+const COMMON_SHAKE = 0.12;
+/** Shaken states lie this much lower on average, since the dry ones decide what water is worth. */
+const LOWER = 0.08;
 
 /** Reservoirs rise and fall together along a path, so without a shake the fit could not tell whose water a value is. */
-function shaken(carried: Float64Array, items: readonly Item[], random: Random): Float64Array {
+function shaken(carried: Float64Array, items: readonly Item[], random: Random, lower = 0): Float64Array {
   const normal = () => 2 * (random() + random() + random() - 1.5);
-  const common = COMMON_SHAKE * normal();
+  const common = COMMON_SHAKE * normal() - lower;
   return carried.map((amount, item) => {
     const { kind, capacity } = items[item];
     return kind === 'volume'
@@ -80,10 +88,10 @@ export function sampleStates(
   const edges = Array.from({ length: DRAWS + 1 }, (_, k) => (k / DRAWS) ** STRATUM_POWER);
   const widths = Float64Array.from({ length: DRAWS }, (_, k) => edges[k + 1] - edges[k]);
   const places = shuffled([...trials.keys()], random).map((place) => (place + random()) / trials.length);
-  const isSmallTree = probability.length <= 2 * DRAWS;
+  const isSmallTree = probability.length <= SMALL_TREE;
 
-  return trials.map(({ carried: reached, lags }, trial) => {
-    const carried = (trial % 2 === 0 ? reached : shaken(reached, items, random)).map((amount, item) =>
+  const states = trials.map(({ carried: reached, lags }, trial) => {
+    const carried = (trial % 2 === 0 ? reached : shaken(reached, items, random, LOWER)).map((amount, item) =>
       items[item].kind === 'shortfall' ? Math.max(amount, LEAST_SHORTFALL_MW_MONTH) : amount,
     );
     // Neighbouring strata are drawn from opposite ends, so that their errors tend to cancel.
@@ -91,33 +99,28 @@ export function sampleStates(
     const openings = isSmallTree
       ? [...probability.keys()]
       : Array.from(widths, (_, k) => order[pickOpening(ordered, underRisk(drawn(k), stage.risk))]);
-    // Every other state goes from wet to dry, so that its first inflow is like the last one solved.
-    const inTurn = <T>(list: T[]) => (trial % 2 === 0 ? list : list.toReversed());
-    const solved = inTurn(
-      inTurn(openings).map((opening) => {
-        const solution = session.solve(
-          { carried, lags },
-          inflowIn(stage, opening, lags),
-          () => `${stage.month}, a sample of water values`,
-        );
-        return { value: solution.value(), slopes: solution.parameterSlopes() };
-      }),
-    );
-    const weights = isSmallTree
-      ? riskWeights(
-          probability,
-          solved.map(({ value }) => value),
-          stage.risk,
-        )
-      : widths;
-    const mean = (of: (each: (typeof solved)[number]) => number) =>
-      sum(weights.map((weight, k) => weight * of(solved[k])));
-    return {
-      carried,
-      lags,
-      value: mean(({ value }) => value),
-      slopes: carried.map((_, item) => mean(({ slopes }) => slopes[item])),
-    };
+    return { carried, lags, inflows: openings.map((opening) => inflowIn(stage, opening, lags)) };
+  });
+
+  // From the least energy to the most, since a solve takes fewer pivots the nearer it is to the one before.
+  const rates = energyRatesOf(stage);
+  const solves = states.flatMap(({ carried, inflows }, state) => {
+    const storedMwMonth = sum(carried.map((amount, item) => amount * items[item].energy));
+    return inflows.map((inflow, draw) => {
+      return { state, draw, inflow, energy: storedMwMonth + MONTHS_OF_INFLOW * dot(rates, 0, inflow.basinM3s) };
+    });
+  });
+  const solved = states.map((): { value: number; slopes: Float64Array }[] => []);
+  for (const { state, draw, inflow } of solves.sort((a, b) => a.energy - b.energy)) {
+    const solution = session.solve(states[state], inflow, () => `${stage.month}, a sample of water values`);
+    solved[state][draw] = { value: solution.value(), slopes: solution.parameterSlopes() };
+  }
+
+  return states.map(({ carried, lags }, state) => {
+    const [values, slopes] = [solved[state].map(({ value }) => value), new Float64Array(carried.length)];
+    const weights = isSmallTree ? riskWeights(probability, values, stage.risk) : widths;
+    solved[state].forEach((each, draw) => slopes.forEach((_, item) => (slopes[item] += weights[draw] * each.slopes[item])));
+    return { carried, lags, value: sum(weights.map((weight, draw) => weight * values[draw])), slopes };
   });
 }
 

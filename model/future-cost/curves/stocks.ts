@@ -1,7 +1,6 @@
 /** What the curves of a month's end may be curves of: the items that it carries out, and the stocks that they make. */
 import { basinInflows, nextLags } from '../../inflows/dynamics.js';
 import type { Problem, Stage } from '../../sddp/problem.js';
-import { dot } from '../../stage/sparse.js';
 import { carriedLayout, type CarriedItem } from '../../state.js';
 import { sum } from '../../sum.js';
 import { at, seasonOf } from '../../system/calendar.js';
@@ -118,15 +117,21 @@ export function stocksOf(problem: Problem, index: number, items: readonly Item[]
   /** `perHm3` is, by plant, what one hm³ of its incremental inflow adds to the stock. */
   const withOutlooks = (stock: Omit<Stock, 'outlook'>, perHm3: (plant: number) => number): Stock[] => {
     const horizons = new Set(OUTLOOK_MONTHS[stock.kind].map((months) => Math.min(months, ahead.length)));
+    const feeding = hydros
+      .map((_, plant) => ({ plant, perM3s: hm3PerM3sMonth * perHm3(plant) }))
+      .filter(({ perM3s }) => perM3s !== 0);
     return [...horizons].map((months) => {
       const terms = new Float64Array(1 + initial.lags.length);
       ahead.slice(0, months).forEach(({ dynamics: { basins, basinOf, share, offset } }, month) => {
         const byBasin = new Float64Array(basins);
-        hydros.forEach((_, plant) => {
-          byBasin[basinOf[plant]] += hm3PerM3sMonth * perHm3(plant) * share[plant];
-          terms[0] += hm3PerM3sMonth * perHm3(plant) * offset[plant];
+        for (const { plant, perM3s } of feeding) {
+          byBasin[basinOf[plant]] += perM3s * share[plant];
+          terms[0] += perM3s * offset[plant];
+        }
+        const courses = expected[month];
+        byBasin.forEach((weight, basin) => {
+          if (weight !== 0) for (let term = 0; term < terms.length; term++) terms[term] += weight * courses[term][basin];
         });
-        expected[month].forEach((inflows, term) => (terms[term] += dot(byBasin, 0, inflows)));
       });
       const [constant, ...all] = terms;
       const least = LEAST_LAG_WEIGHT * Math.max(...all.map(Math.abs));

@@ -73,12 +73,12 @@ export function addThermals(builder: StageBuilder): Expr[][] {
   return parts.map((blocks) => blocks.map(sum));
 }
 
-/** A plant dispatched ahead delivers, and pays for, what was committed earlier, and commits for a later month. */
-function addCommitment(builder: StageBuilder, index: number, block: number): Expr {
+/** Commits one load block of a later month, and hands on what is still waiting. Returns what falls due now. */
+function commit(builder: StageBuilder, index: number, block: number, blocks: number): Expr {
   const { system, t, lp } = builder;
   const plant = system.thermals[index];
   const leadMonths = plant.committedMw?.length ?? 0;
-  const item = (ahead: number) => builder.layout.commitment[index] + ahead * builder.blockFractions.length + block;
+  const item = (ahead: number) => builder.layout.commitment[index] + ahead * blocks + block;
   const name = (quantity: string) => nameOf(quantity, plant.code, block);
 
   const roomMw = Math.max(0, at(plant.maxMw, t + leadMonths) - at(plant.minMw, t + leadMonths));
@@ -87,8 +87,18 @@ function addCommitment(builder: StageBuilder, index: number, block: number): Exp
     const waiting = builder.carry(item(ahead - 1), name(`committed${ahead}`), -Infinity, Infinity);
     lp.row(name(`waiting${ahead}`), minus(waiting, builder.incoming(item(ahead))), 0, 0);
   }
+  return builder.incoming(item(0));
+}
 
-  const deliveredMw = builder.incoming(item(0));
+/** A plant dispatched ahead delivers, and pays for, what was committed earlier, and commits for a later month. */
+function addCommitment(builder: StageBuilder, index: number, block: number): Expr {
+  const { system, t, lp } = builder;
+  const plant = system.thermals[index];
+  const name = (quantity: string) => nameOf(quantity, plant.code, block);
+  const merged = system.mergedBlockShares && at(system.mergedBlockShares, t);
+  const deliveredMw = merged
+    ? sum(merged.map((fraction, each) => times(fraction, commit(builder, index, each, merged.length))))
+    : commit(builder, index, block, builder.blockFractions.length);
   let paidPerMwh = 0;
   costCurve(plant, t).forEach(({ fromMw, costPerMwh }, i) => {
     const startMw = fromMw - baseMw(plant, t, block);
