@@ -14,12 +14,15 @@ export { parseCase, type CaseDocument } from './data/case/read.js';
 export { writeCase } from './data/case/write.js';
 export { delayPlant, removePlant, scaleDemand, scaleFuelCosts, setInitialStorage } from './model/system/what-if.js';
 
-export { certify, inflows, quality, resume, roll, simulate, train } from './runs/commands.js';
+export { backtest, certify, inflows, quality, resume, roll, simulate, train } from './runs/commands.js';
 export { cancel, pause, status, type RunStatus } from './runs/status.js';
 export type { SettingsRequest as Settings, SimulationSettings } from './data/settings/schema.js';
 export type { RunOptions } from './runs/drive.js';
 export type { CertificateSettings } from './data/run/certificates.js';
+export type { Trust } from './runs/trust.js';
+export type { YearAnswer } from './data/export/answers.js';
 export type {
+  BacktestSummary,
   CertifySummary,
   InflowsSummary,
   QualitySummary,
@@ -44,6 +47,7 @@ export type { ExportSettings } from './data/export/folder.js';
 
 export { audit, type Audit, type AuditOptions } from './runs/audit.js';
 export { report, type ReportOptions } from './report/report.js';
+export { compare, type CompareOptions, type CompareSummary } from './report/compare.js';
 export { verify, type Verification, type VerifyOptions } from './runs/verify.js';
 
 export { InputError } from './model/input-error.js';

@@ -8,7 +8,7 @@ import { dryness, seriesRegret } from './certificate/tasks.js';
 import { Reader } from './reader.js';
 import { dispatch, foresight } from './roll/tasks.js';
 import { simulateScenario } from './simulation/tasks.js';
-import { aggregateCase, compareWithRecord, exportTable, fitModel, loadInputs, publishResults } from './study/tasks.js';
+import { aggregateCase, compareWithRecord, exportTable, exportWorkbook, fitModel, loadInputs, publishResults } from './study/tasks.js';
 import {
   backward,
   firstMonth,
@@ -40,6 +40,7 @@ const TASKS = {
   foresight,
   publishResults,
   exportTable,
+  exportWorkbook,
 };
 
 export type TaskName = keyof typeof TASKS;

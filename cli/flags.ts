@@ -24,7 +24,7 @@ function readings(text: string, schema: z.ZodType): unknown[] {
   if (object && items.length === Object.keys(object.shape).length) {
     return [Object.fromEntries(Object.keys(object.shape).map((key, i) => [key, scalar(items[i])]))];
   }
-  if (takesList && (items.length > 1 || forms.length === 1)) return [items.map(scalar)];
+  if (takesList && (items.length > 1 || forms[0] instanceof z.ZodArray)) return [items.map(scalar)];
   return [scalar(text), text];
 }
 
@@ -58,6 +58,11 @@ const PLACEHOLDERS: Partial<Record<string, string>> = {
   publication: 'n|name',
   scenarioFile: 'file',
   forecast: 'file',
+  outflowRules: 'file',
+  observedInflows: 'file',
+  prices: 'file',
+  demandFactor: 'factor',
+  fuelCostFactor: 'factor',
   out: 'folder',
   simulation: 'name',
   series: 'years',
@@ -66,10 +71,10 @@ const PLACEHOLDERS: Partial<Record<string, string>> = {
   delayMonths: 'plant=n,…',
 };
 
-/** `keys` are listed in the help under `heading`. */
-export function addFlags<S extends Shape>(command: Command, heading: string, shape: S, keys: readonly (keyof S)[]) {
+/** `keys` are listed in the help under `heading`. Without one they are hidden. */
+export function addFlags<S extends Shape>(command: Command, heading: string | undefined, shape: S, keys: readonly (keyof S)[]) {
   for (const key of keys as readonly string[]) {
-    for (const option of optionsFor(key, shape[key], PLACEHOLDERS[key])) command.addOption(option.helpGroup(heading));
+    for (const option of optionsFor(key, shape[key], PLACEHOLDERS[key])) command.addOption(heading ? option.helpGroup(heading) : option.hideHelp());
   }
 }
 

@@ -1,14 +1,14 @@
 /** Common to every command that works on a run: the engine's flags, Ctrl-C, progress and the summary. */
 import { Option, type Command } from 'commander';
 import { z } from 'zod';
-import { settingsSchema } from '../data/settings/schema.js';
+import { settingsSchema, type PldLimits } from '../data/settings/schema.js';
 import { InputError } from '../model/input-error.js';
 import type { EngineOptions, RunOptions } from '../runs/drive.js';
 import type { CertifySummary, RunSummary, SimulateSummary } from '../runs/summaries.js';
 import { addFlags, flagValue } from './flags.js';
 import { print, printable, type OutputFlags } from './text/format.js';
 
-export interface RunFlags extends EngineOptions, OutputFlags {
+export interface RunFlags extends EngineOptions, OutputFlags, PldLimits {
   readonly threads?: number;
   readonly quiet?: boolean;
   readonly verbose?: boolean;
@@ -81,14 +81,14 @@ export async function runAndPrint(
     endProgress?.(),
   );
   await print(flags, summary, summaryText);
-  await writeReport(folder, quiet);
+  await writeReport(folder, flags);
 }
 
 /** The run's results stand whether or not its report can be written. */
-async function writeReport(folder: string, quiet?: boolean): Promise<void> {
+async function writeReport(folder: string, { quiet, pldFloor, pldCap }: RunFlags): Promise<void> {
   const tell = (message: string) => process.stderr.write(`${printable(message)}\n`);
   try {
-    const { path } = await (await import('../report/report.js')).report(folder);
+    const { path } = await (await import('../report/report.js')).report(folder, { pldFloor, pldCap });
     if (!quiet) tell(`The report is in ${path}`);
   } catch (error) {
     tell(`warn: The report was not written, and "cascata report" tries again. ${(error as Error).message}`);

@@ -1,9 +1,9 @@
 /** The settings of a run: flags, over a file, over a preset. */
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { z } from 'zod';
 import type { Command as CommandName } from '../data/settings/resolve.js';
-import { basinsSchema, settingsFileSchema, settingsSchema, type SettingsRequest } from '../data/settings/schema.js';
+import { basinsSchema, settingsFileSchema, settingsSchema, withFullPaths, type SettingsRequest } from '../data/settings/schema.js';
 import { readInput } from '../data/store/files.js';
 import { whatIfSchema } from '../model/system/what-if.js';
 import { addFlags, flagsOf } from './flags.js';
@@ -41,6 +41,8 @@ const STOPPING: Keys = ['iterations', 'timeLimit', 'stall', 'stallTolerance', 's
 const ROLLING: Keys = [
   'series',
   'months',
+  'pastInflows',
+  'outflowRules',
   'holdOut',
   'model',
   'monthlyIterations',
@@ -48,6 +50,7 @@ const ROLLING: Keys = [
   'freshTrees',
   'foresight',
 ];
+const BACKTESTING: Keys = ['months', 'model', 'observedInflows', 'observedKind', 'prices', 'outflowRules', 'keep'];
 const REE: Keys = ['reeBy', 'reeStages', 'reeShrinks', 'reeOpenings', 'reeIterations'];
 const BRIDGE: Keys = ['bridgeOpenings', 'bridgeIterations', 'bridgeGrouping'];
 
@@ -55,6 +58,12 @@ const TRAINING = { 'Training:': METHOD, 'Stopping:': STOPPING, 'System:': SYSTEM
 const GROUPS: Record<CommandName, Record<string, Keys>> = {
   train: TRAINING,
   roll: { 'Rolling:': [...ROLLING, 'keep'], ...TRAINING, 'Equivalent reservoirs:': [...REE, ...BRIDGE] },
+  backtest: {
+    'Backtesting:': BACKTESTING,
+    ...TRAINING,
+    'System:': SYSTEM.filter((key) => key !== 'terminalRun'),
+    'Equivalent reservoirs:': [...REE, ...BRIDGE],
+  },
   quality: { 'Study:': ['trees', 'scenarios', 'checkpoints', 'keep'], ...TRAINING },
   inflows: { 'Inflows:': [...INFLOWS, 'scenarios'] },
 };
@@ -64,6 +73,11 @@ export function addSettingsFlags(command: Command, name: CommandName): void {
   addFlags(command, 'Options:', settingsSchema.shape, ['preset', 'seed']);
   addFlags(command, 'Deck:', settingsSchema.shape, DECK);
   for (const [heading, keys] of Object.entries(GROUPS[name])) addFlags(command, heading, settingsSchema.shape, keys);
+  if (name === 'backtest') {
+    // A roll's other flags are taken too, so that a backtest can follow them or say why it cannot.
+    const others = [...ROLLING, 'terminalRun' as const].filter((key) => !BACKTESTING.includes(key));
+    addFlags(command, undefined, settingsSchema.shape, others);
+  }
   const basins = new Option('--basins <file>', 'your own basins: a YAML or JSON list, each with its name and plants');
   command.addOption(basins.helpGroup('Inflows:'));
   if (name !== 'inflows') addFlags(command, 'What if:', whatIfSchema.shape, whatIfSchema.keyof().options);
@@ -85,7 +99,7 @@ export async function settingsFrom({ config, basins, ...flags }: SettingsFiles):
   const whatIf = { ...file.whatIf, ...flagsOf(whatIfSchema.shape, flags) };
   return {
     ...file,
-    ...(config && file.terminalRun && { terminalRun: resolve(dirname(config), file.terminalRun) }),
+    ...(config && withFullPaths(file, dirname(config))),
     ...flagsOf(settingsSchema.shape, flags),
     ...(basins !== undefined && { basins: await readFile(basins, basinsSchema) }),
     ...(Object.keys(whatIf).length > 0 && { whatIf }),

@@ -21,6 +21,8 @@ export interface LoadedCase {
   readonly entry: string;
   /** Which deck was read, if the source has several. */
   readonly publication?: Publication;
+  /** Of data that cover less than the study. */
+  readonly warnings?: readonly string[];
 }
 
 const EXAMPLE = 'example';
@@ -40,7 +42,9 @@ export function loadCase(source: string, reading: Reading = {}): LoadedCase {
   const caseFile = caseFileOf(source);
   if (caseFile) {
     const folder = openCaseFolder(dirname(caseFile));
-    return { study: readCase(caseFile, folder), files: folder.used, entry: basename(caseFile) };
+    const warnings = new Set<string>();
+    const study = readCase(caseFile, folder, (warning) => warnings.add(warning));
+    return { study, files: folder.used, entry: basename(caseFile), warnings: [...warnings] };
   }
   const { publication, ...deck } = openDeck(source, reading.publication);
   const study = readDeck(deck, reading);
@@ -75,7 +79,7 @@ export function loadWithFiles(source: string | Case, reading: Reading): LoadedCa
   if ('files' in loaded && loaded.files.size > 0) return loaded;
   const folder = mkdtempSync(join(tmpdir(), 'cascata-case-'));
   try {
-    return loadCase(writeCase(loaded.study, folder));
+    return { ...loadCase(writeCase(loaded.study, folder)), warnings: [] };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

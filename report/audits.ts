@@ -33,7 +33,7 @@ export async function auditsSection(subject: Subject, lanes: readonly RolledLane
   }
   const isCut = lanes.some((lane) => lane.months.some(({ decision }) => !packed.has(idOf(lane, decision.month))));
   const highest = Math.max(...lanes.map(({ totals }) => Math.max(...totals.map(({ cmoPerMwh }) => cmoPerMwh))));
-  const options = lanes.map((lane) => html`<option>${language.lane(lane)}</option>`);
+  const options = lanes.map((lane) => html`<option>${lane.label}</option>`);
   return {
     id: 'audit',
     title: say('Audit', 'Auditoria'),
@@ -46,7 +46,7 @@ export async function auditsSection(subject: Subject, lanes: readonly RolledLane
       ),
       lanes.length > 1 &&
         html`<label class="lane"
-          >${say('Series', 'Série')}
+          >${run.decks ? say('Planned', 'Planejado') : say('Series', 'Série')}
           <select id="lane">
             ${options}
           </select></label

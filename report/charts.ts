@@ -2,9 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import type { SystemResult } from '../data/export/month-result.js';
-import { netDemandMw, systemMean } from '../model/stage/totals.js';
 import { sum } from '../model/sum.js';
-import type { System } from '../model/system/system.js';
+import type { Month } from '../model/system/calendar.js';
 import type { Language } from './language.js';
 import { html, type Content, type Html } from './layout.js';
 import { BLUE, INK, ORANGE, RED } from './style.js';
@@ -82,6 +81,22 @@ function horizontalAxis(language: Language, x: Chart['x'], values: readonly numb
   };
 }
 
+/** In pixels, for each line that runs over it. */
+const WIDER_BY = 3;
+/** Of the axis of values: points that are nearer than this hide each other. */
+const HIDING = 0.008;
+
+/** How many later lines run over most of one. It is drawn that much wider, so that it shows on both sides of them. */
+function coveredBy(series: readonly Series[], index: number): number {
+  const { points, as } = series[index];
+  const reach = HIDING * Math.max(0, ...series.flatMap((each) => each.points.map(([, y]) => Math.abs(y))));
+  const covers = (later: Series) => {
+    const heights = new Map(later.points);
+    return points.filter(([x, y]) => Math.abs((heights.get(x) ?? Infinity) - y) <= reach).length > points.length / 3;
+  };
+  return series.filter((later, i) => i > index && later.as === as && covers(later)).length;
+}
+
 export function chart(
   language: Language,
   { title, note, x, y, fitted, series, bands = [], marks = [] }: Chart,
@@ -93,14 +108,15 @@ export function chart(
     .flatMap(({ points, colour }) =>
       points.map(([at, value]) => ({ x1: at - 0.42, x2: at + 0.42, at, value, colour })),
     );
-  const lines = series.flatMap(({ points, colour, as }): Plot.Markish[] => {
+  const lines = series.flatMap(({ points, colour, as }, i): Plot.Markish[] => {
     if (as === 'bars') return [];
+    const widening = WIDER_BY * coveredBy(series, i);
     // A solver's -1e-12 would stretch the axis below zero.
     const data = points.map(([at, value]) => [at, Math.abs(value) < 1e-6 ? 0 : value]);
-    const dots = Plot.dot(data, { fill: colour, r: as === 'dots' ? 5.5 : 2.5 });
+    const dots = Plot.dot(data, { fill: colour, r: (as === 'dots' ? 5.5 : 2.5) + widening / 2 });
     const line = Plot.line(data, {
       stroke: colour,
-      strokeWidth: 2,
+      strokeWidth: 2 + widening,
       strokeDasharray: as === 'dashed' ? '5 4' : undefined,
     });
     if (as === 'dots') return [dots];
@@ -152,7 +168,7 @@ export function totalsChart(language: Language, { title, note, unit, rows, parts
   const plot: Plot.PlotOptions = {
     height: 50 + rows.length * (rows.length > 4 ? 28 : 48),
     marginTop: 8,
-    marginLeft: 92,
+    marginLeft: 16 + 8 * Math.max(...rows.map(({ length }) => length)),
     marginRight: 60,
     x: {
       label: unit,
@@ -188,11 +204,20 @@ export function labels(points: readonly Point[], texts: readonly string[]): Plot
   return Plot.text(points as [number, number][], { text: texts, dy: -13 });
 }
 
+/** A line before the first month that only values the water left. */
+export function postStudyMark({ say }: Language, month: Month): Plot.Markish[] {
+  const text = [`${say('post-study', 'pós-estudo')} →`];
+  return [
+    Plot.ruleX([month - 0.5], { strokeDasharray: '2 3' }),
+    Plot.text([month], { x: (at: number) => at, text, frameAnchor: 'top', textAnchor: 'start', dy: -14, fontSize: 12 }),
+  ];
+}
+
 export function supplyChart(
   language: Language,
   title: string,
-  system: System,
-  months: readonly Pick<SystemResult, 'hydroMw' | 'thermalMw' | 'deficitMw'>[],
+  firstMonth: Month,
+  months: readonly Pick<SystemResult, 'hydroMw' | 'thermalMw' | 'deficitMw' | 'netDemandMw'>[],
 ): Content {
   const { say } = language;
   const bars = (name: string, colour: string, source: keyof (typeof months)[number]) =>
@@ -200,9 +225,9 @@ export function supplyChart(
       name,
       colour,
       as: 'bars',
-      points: months.map((month, t) => [system.firstMonth + t, month[source]] as const),
+      points: months.map((month, t) => [firstMonth + t, month[source]] as const),
     }) as const;
-  const demand = months.map((_, t) => [system.firstMonth + t, systemMean(system, t, netDemandMw(system, t))] as const);
+  const demand = months.map(({ netDemandMw }, t) => [firstMonth + t, netDemandMw] as const);
   return chart(language, {
     title,
     x: 'months',

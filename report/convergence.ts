@@ -24,8 +24,9 @@ function thinned<T>(items: readonly T[]): T[] {
   return items.filter((_, i) => i % step === 0 || i === items.length - 1);
 }
 
-/** The bound against time, and for a lone training the cost of its forward paths too. */
+/** The bound against time, and for a lone training the cost of its forward paths too. One iteration shows nothing. */
 export function convergenceChart(language: Language, title: string, trainings: readonly Training[]): Content {
+  if (trainings.every(({ notes }) => notes.length < 2)) return undefined;
   const { say, moneyScale } = language;
   const all = trainings.flatMap(({ notes }) => thinned(notes));
   const time = timeAxis(language, all);

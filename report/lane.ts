@@ -6,31 +6,31 @@ import type { LaneResult } from '../data/run/results.js';
 import { monthlyMeans } from '../model/stage/totals.js';
 import { sum } from '../model/sum.js';
 import { maxStoredEnergyMwMonth } from '../model/system/energy.js';
-import type { System } from '../model/system/system.js';
 import { chart, supplyChart, type Series } from './charts.js';
 import { grid, type Content, type Subject } from './layout.js';
 import { BLUE, colourOf, GREY, MODEL_COLOURS, SKY } from './style.js';
 
 /** A lane that has decided a month or more. */
 export interface RolledLane extends Lane {
+  readonly label: string;
   readonly months: readonly DecidedMonth[];
   readonly totals: readonly SystemResult[];
   readonly result: LaneResult;
 }
 
-export const fullMwMonth = (system: System, t: number): number => sum(maxStoredEnergyMwMonth(system, t));
+export const fullMwMonth = ({ system, t }: DecidedMonth): number => sum(maxStoredEnergyMwMonth(system, t));
 
 export type Pair = Readonly<Record<'plants' | 'ree', LaneResult>>;
 
 /** The series that both models have operated, over the months that both have decided. */
-export function pairsOf({ system }: Subject, lanes: readonly RolledLane[]): Pair[] {
+export function pairsOf(lanes: readonly RolledLane[]): Pair[] {
   return lanes.flatMap((plants) => {
     const ree = lanes.find(({ series, model }) => series === plants.series && model === 'ree');
     if (plants.model !== 'plants' || !ree) return [];
     const common = Math.min(plants.months.length, ree.months.length);
     return {
-      plants: laneResult(system, plants.months.slice(0, common)),
-      ree: laneResult(system, ree.months.slice(0, common)),
+      plants: laneResult(plants.months.slice(0, common)),
+      ree: laneResult(ree.months.slice(0, common)),
     };
   });
 }
@@ -45,14 +45,16 @@ export function seriesCharts({ system, language }: Subject, lanes: readonly Roll
       points: monthly(values(lane)),
     }));
   const titled = (title: string, { model }: RolledLane) =>
-    lanes.length > 1 ? `${title}: ${language.model(model)}` : title;
+    lanes.length > 1 ? `${title}, ${language.model(model)}` : title;
   const longest = lanes.reduce((a, b) => (b.totals.length > a.totals.length ? b : a));
   const money = language.moneyScale(lanes.flatMap(({ totals }) => totals.map(({ cost }) => cost)));
   const costs = byModel(({ totals }) => totals.map(({ cost }) => cost / money.size));
   const bySubmarket = (lane: RolledLane): Series[] => {
-    const prices = lane.months.map(({ operation }, t) => monthlyMeans(system, t, operation.cmoPerMwh));
-    return system.submarkets.flatMap(({ name, transit }, i) =>
-      transit ? [] : [{ name, colour: colourOf(i), points: monthly(prices.map((month) => month[i])) }],
+    const prices = lane.months.map(({ system: own, t, operation }) => {
+      return new Map(monthlyMeans(own, t, operation.cmoPerMwh).map((price, i) => [own.submarkets[i].code, price]));
+    });
+    return system.submarkets.flatMap(({ code, name, transit }, i) =>
+      transit ? [] : [{ name, colour: colourOf(i), points: monthly(prices.map((month) => month.get(code) ?? NaN)) }],
     );
   };
   const systemCmo = chart(language, {
@@ -69,7 +71,7 @@ export function seriesCharts({ system, language }: Subject, lanes: readonly Roll
       series: lanes.length > 1 ? costs : [{ ...costs[0], colour: BLUE, as: 'bars' }],
     }),
     lanes.map((lane) =>
-      supplyChart(language, titled(say('Demand met by source', 'Atendimento por fonte'), lane), system, lane.totals),
+      supplyChart(language, titled(say('Demand met by source', 'Atendimento por fonte'), lane), system.firstMonth, lane.totals),
     ),
     systemCmo,
     lanes.map((lane) =>
@@ -90,7 +92,7 @@ export function seriesCharts({ system, language }: Subject, lanes: readonly Roll
           name: say('full', 'máxima'),
           colour: GREY,
           as: 'dashed',
-          points: monthly(longest.totals.map((_, t) => fullMwMonth(system, t))),
+          points: monthly(longest.months.map(fullMwMonth)),
         },
       ],
     }),

@@ -10,7 +10,10 @@ export const LANGUAGES = ['en', 'pt'] as const;
 export type LanguageName = (typeof LANGUAGES)[number];
 export type Language = ReturnType<typeof languageOf>;
 
-export function languageOf(name: LanguageName, { moneyDecimals = 2 } = {}) {
+type Forms = readonly [singular: string, plural: string];
+
+/** `space` follows the currency's sign. On a page it must not break. */
+export function languageOf(name: LanguageName, { moneyDecimals = 2, space = '\u00a0' } = {}) {
   const locale = name === 'pt' ? 'pt-BR' : 'en-US';
   const say = (english: string, portuguese: string) => (name === 'pt' ? portuguese : english);
   const formats: Intl.NumberFormat[] = [];
@@ -18,7 +21,7 @@ export function languageOf(name: LanguageName, { moneyDecimals = 2 } = {}) {
     const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
     return (formats[decimals] ??= new Intl.NumberFormat(locale, { ...digits, signDisplay: 'negative' })).format(value);
   };
-  const model = (planner: ModelName) => (planner === 'ree' ? 'REE' : say('plants', 'usinas'));
+  const model = (planner: ModelName) => (planner === 'ree' ? say('by REE', 'por REE') : say('by plant', 'por usina'));
   const seasons = say(
     'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec',
     'jan fev mar abr mai jun jul ago set out nov dez',
@@ -48,15 +51,19 @@ export function languageOf(name: LanguageName, { moneyDecimals = 2 } = {}) {
     unlessZero: (value: number, decimals = 0) =>
       Math.abs(value) < 0.5 * 10 ** -decimals ? '' : number(value, decimals),
     percent: (fraction: number, decimals = 1) => `${number(100 * fraction, decimals)}%`,
+    /** With the noun's singular and plural in each language. */
+    counted: (count: number, english: Forms, portuguese: Forms) =>
+      `${number(count)} ${say(english[Number(count !== 1)], portuguese[Number(count !== 1)])}`,
     moneyScale,
     money: (amount: number) => {
       const { shown, word } = moneyScale([amount]);
-      return `R$\u00a0${shown(amount)}${word}`;
+      return `R$${space}${shown(amount)}${word}`;
     },
     seasons,
     month: (month: Month) => `${seasons[seasonOf(month)]}${say(' ', '/')}${yearOf(month)}`,
     model,
-    lane: (lane: Lane) => `${lane.series} ${model(lane.model)}`,
+    /** A backtest has no series to name. */
+    lane: (lane: Lane, isBacktest = false) => (isBacktest ? model(lane.model) : `${lane.series}, ${model(lane.model)}`),
     mwMonth: say('MW-month', 'MWmês'),
     meanMw: say('mean MW', 'MWmed'),
   };

@@ -1,9 +1,12 @@
 /** The markup and the pieces that pages are made of. style.ts gives them their looks. */
+import type { RealPrices } from '../data/case/observed.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import type { RunResult } from '../data/run/results.js';
+import type { PldLimits } from '../data/settings/schema.js';
 import type { Store } from '../data/store/store.js';
 import type { System } from '../model/system/system.js';
 import type { Language } from './language.js';
+import type { TextTable } from './statements.js';
 
 /** Markup that is safe by construction: whatever is not already `Html` is escaped, so users' names stay text. */
 export interface Html {
@@ -34,6 +37,8 @@ export interface Subject {
   /** Absent until the run is finished. */
   readonly result?: RunResult;
   readonly language: Language;
+  readonly pld?: PldLimits;
+  readonly prices?: RealPrices;
 }
 
 export interface Section {
@@ -45,6 +50,8 @@ export interface Section {
 /** What a kind of run has to say: its answer in a sentence or two, the figures behind it, and the rest. */
 export interface Story {
   readonly answer: string;
+  /** Sentences on how far to trust it. */
+  readonly trust?: readonly string[];
   readonly summary?: Content;
   readonly sections: readonly Section[];
 }
@@ -70,18 +77,24 @@ export const folded = (title: string, content: Content, open = false): Html =>
     ${content}
   </details>`;
 
+/** A phone has room for this many columns. */
+const MOST_COLUMNS_ON_A_PHONE = 4;
+
 /**
  * Columns hold numbers, but for those listed in `text`. One with nothing in it is left out, and so is a table without
- * rows. A wide table scrolls by itself, never the page.
+ * rows. On a phone each row of a wide table becomes a card, whose cells carry their headings.
  */
-export function table(heading: readonly string[], rows: readonly (readonly Content[])[], text = [0]): Content {
+export function table(heading: readonly string[], rows: readonly (readonly Content[])[], text: readonly number[] = [0]): Content {
   if (rows.length === 0) return undefined;
   const columns = [...heading.keys()].filter((column) => rows.some((row) => row[column]));
+  const isWide = columns.length > MOST_COLUMNS_ON_A_PHONE;
+  const cell = (content: Content, i: number, tag: 'th' | 'td') =>
+    html`<${tag}${text.includes(i) && html` class="t"`}${isWide && tag === 'td' && html` data-label="${heading[i]}"`}>${content}</${tag}>`;
   const line = (cells: readonly Content[], tag: 'th' | 'td') =>
     html`<tr>
-      ${columns.map((i) => html`<${tag}${text.includes(i) && html` class="t"`}>${cells[i]}</${tag}>`)}
+      ${columns.map((i) => cell(cells[i], i, tag))}
     </tr>`;
-  return html`<div class="table" tabindex="0">
+  return html`<div class="table${isWide && ' cards'}" tabindex="0">
     <table>
       <thead>
         ${line(heading, 'th')}
@@ -91,6 +104,10 @@ export function table(heading: readonly string[], rows: readonly (readonly Conte
       </tbody>
     </table>
   </div>`;
+}
+
+export function titledTable({ title, heading, rows, text }: TextTable): Content {
+  return rows.length > 0 && [html`<h4>${title}</h4>`, table(heading, rows, text)];
 }
 
 export function facts(rows: readonly (readonly [label: string, value: string] | false | null | undefined)[]): Html {

@@ -5,8 +5,9 @@ import { parseMonth } from '../model/system/calendar.js';
 import type { MonthAudit } from '../runs/audit-month.js';
 import { curveCharts, howCurvesAdd } from './curves.js';
 import type { Language } from './language.js';
-import { facts, folded, grid, html, meter, note, table, tiles, type Content, type Html } from './layout.js';
+import { facts, folded, grid, html, meter, note, table, tiles, titledTable, type Content, type Html } from './layout.js';
 import { rivers } from './rivers.js';
+import { changeText, firstMonthUnderCvar, outflowRulesTable } from './statements.js';
 import {
   blocksText,
   BOUND_TERMS,
@@ -25,7 +26,7 @@ export function monthPage(language: Language, audit: MonthAudit): Html {
   const part = (title: string, content: Content) =>
     html`<h4>${title}</h4>
       ${content}`;
-  return html`<h3>${language.month(parseMonth(audit.month) ?? 0)} <span>${language.lane(audit)}</span></h3>
+  return html`<h3>${language.month(parseMonth(audit.month) ?? 0)} <span>${language.lane(audit, audit.isBacktest)}</span></h3>
     ${[
       !audit.reproduced &&
         html`<p class="warning">
@@ -34,6 +35,8 @@ export function monthPage(language: Language, audit: MonthAudit): Html {
       headline(language, audit),
       part(say('What set the price', 'O que formou o preço'), prices(language, audit)),
       part(say('Submarkets', 'Submercados'), submarkets(language, audit)),
+      titledTable(outflowRulesTable(language, audit.outflowRules)),
+      audit.changes.map((change) => note(changeText(language, change))),
       audit.hydros.length > 0 && part(say('Rivers', 'Cascatas'), rivers(language, audit.hydros)),
       audit.curves && part(say('What water is worth', 'Quanto vale a água'), waterValues(language, audit)),
       folded(say('Thermal plants in merit order', 'Térmicas em ordem de mérito'), thermals(language, audit)),
@@ -215,7 +218,8 @@ function network({ say, number, unlessZero, meanMw }: Language, { links, transfe
   ];
 }
 
-function policy({ say, number, money, percent, plain, mwMonth }: Language, audit: MonthAudit): Content {
+function policy(language: Language, audit: MonthAudit): Content {
+  const { say, number, money, percent, plain, mwMonth } = language;
   const { policy, bindingCuts, curves, guide, residuals, state } = audit;
   const { cvar, convergence } = policy;
   const binding = bindingCuts.map(({ cut, share }) => `${cut} (${percent(share, 0)})`).join(', ');
@@ -233,7 +237,7 @@ function policy({ say, number, money, percent, plain, mwMonth }: Language, audit
       ],
       [
         say('Risk', 'Risco'),
-        cvar ? `CVaR, α ${plain(cvar.alpha)}, λ ${plain(cvar.lambda)}` : say('expected cost', 'custo esperado'),
+        cvar ? `CVaR, α ${plain(cvar.alpha)}, λ ${plain(cvar.lambda)}; ${firstMonthUnderCvar(language, cvar.inFirstMonth)}` : say('expected cost', 'custo esperado'),
       ],
       [
         say('Hydro generation', 'Geração hidráulica'),

@@ -1,102 +1,79 @@
-/** The whole report: one file that loads nothing. */
+/** The report of a run. */
+import { readPrices } from '../data/case/observed.js';
+import { runCase } from '../data/run/cases.js';
 import { readDefinition, type RunDefinition } from '../data/run/definition.js';
 import { CASE, REPORT, RESULT } from '../data/run/layout.js';
 import { writeOutput } from '../data/run/manifest.js';
 import type { RunResult } from '../data/run/results.js';
+import { pldLimitsIn, type PldLimits } from '../data/settings/schema.js';
 import { Store } from '../data/store/store.js';
+import { readTableFile } from '../data/tables/table.js';
 import { InputError } from '../model/input-error.js';
 import type { Case } from '../model/system/case.js';
 import { isReservoir } from '../model/system/system.js';
 import { readProgress } from '../runs/progress.js';
-import { languageOf, LANGUAGES, type Language, type LanguageName } from './language.js';
-import {
-  facts,
-  folded,
-  html,
-  note,
-  type Content,
-  type Html,
-  type Section,
-  type Story,
-  type Subject,
-} from './layout.js';
-import { pageScript } from './script.js';
-import { STYLE } from './style.js';
-import { createHash } from 'node:crypto';
+import { NOTHING_KNOWN } from '../runs/trust.js';
+import type { Language, LanguageName } from './language.js';
+import { facts, folded, html, note, type Content, type Section, type Story, type Subject } from './layout.js';
+import { checkedLanguage, page } from './page.js';
+import { trustSentences } from './statements.js';
 
-export interface ReportOptions {
+export interface ReportOptions extends PldLimits {
   /** English by default. */
   readonly lang?: LanguageName;
   /** report.html in the run folder by default. */
   readonly out?: string;
+  /** For a backtest: a table of real prices, in place of any that it was given. */
+  readonly prices?: string;
 }
 
 /** Writes a run's HTML report, whether or not the run is finished. */
-export async function report(folder: string, { lang = 'en', out }: ReportOptions = {}): Promise<{ path: string }> {
-  if (!LANGUAGES.includes(lang))
-    throw new InputError(`The report has no language "${lang}". Use ${LANGUAGES.join(' or ')}.`);
-  const store = new Store(folder);
+export async function report(folder: string, options: ReportOptions = {}): Promise<{ path: string }> {
+  const [store, language] = [new Store(folder), checkedLanguage(options.lang)];
   const run = await readDefinition(store);
-  return { path: await writeOutput(store, out ?? store.locate(REPORT), await reportPage(store, run, lang)) };
+  const prices = options.prices === undefined ? undefined : await pricesFor(store, run, options.prices);
+  const content = await reportPage({ store, run, language, prices, pld: pldLimitsIn(options) });
+  return { path: await writeOutput(store, options.out ?? store.locate(REPORT), content) };
+}
+
+async function pricesFor(store: Store, run: RunDefinition, file: string) {
+  if (!run.decks) throw new InputError(`--prices is for a backtest, and ${store.folder} holds a ${run.command}. Leave it out.`);
+  const systems = await Promise.all(run.decks.map(async (_, deck) => (await runCase(store, run, deck)).system));
+  return readPrices(await readTableFile(file), systems);
 }
 
 /** Each is loaded when it is needed, since the charting libraries are slow to load. */
 const STORIES = {
   roll: async () => (await import('./roll.js')).rollStory,
+  backtest: async () => (await import('./roll.js')).rollStory,
   train: async () => (await import('./train.js')).trainStory,
   quality: async () => (await import('./quality.js')).qualityStory,
   inflows: async () => (await import('./inflows.js')).inflowsStory,
 };
 
-/** Some compilers wrap named functions in a call to `__name`. */
-const SCRIPT = `const __name = (named) => named;\n(${pageScript.toString()})();`;
-const SCRIPT_HASH = createHash('sha256').update(SCRIPT).digest('base64');
-const POLICY = `default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${SCRIPT_HASH}'`;
-
-const verbatim = (tag: string, source: string): Html => ({ markup: `<${tag}>${source}</${tag}>` });
-
-async function reportPage(store: Store, run: RunDefinition, languageName: LanguageName): Promise<string> {
-  const language = languageOf(languageName);
+async function reportPage(given: Omit<Subject, 'system' | 'result'>): Promise<string> {
+  const { store, run, language } = given;
   const { say } = language;
   const study = await store.findJson<Case>(CASE);
   const result = await store.findJson<RunResult>(RESULT);
-  const subject: Subject | undefined = study && { store, run, system: study.system, result, language };
+  const subject: Subject | undefined = study && { ...given, system: study.system, result };
   const story: Story = subject
     ? await STORIES[run.command]().then((tell) => tell(subject))
     : { answer: say('The case is not loaded yet.', 'O caso ainda não foi carregado.'), sections: [] };
   const kind = {
     roll: say('Rolling horizon', 'Horizonte rolante'),
+    backtest: 'Backtest',
     train: say('Policy', 'Política'),
     quality: say('Policy quality', 'Qualidade da política'),
     inflows: say('Inflow model', 'Modelo de afluências'),
   }[run.command];
   const name = study?.system.name ?? run.entry;
-  const sections = [...story.sections, aboutSection(language, run, study)].filter(({ content }) => content);
-  const head = html`<meta charset="utf-8" /><meta name="viewport" content="width=device-width, initial-scale=1" />
-    <meta http-equiv="Content-Security-Policy" content="${POLICY}" /><link rel="icon" href="data:," />
-    <title>${name} · ${kind} · Cascata</title>${verbatim('style', STYLE)}`;
+  const trust = story.trust ?? (run.command === 'inflows' ? [] : trustSentences(language, NOTHING_KNOWN));
   const header = html`<h1>${name} <span>· ${kind} · ${language.month(run.firstMonth)}</span></h1>
     <p class="answer">${story.answer}</p>
-    ${!result && (await unfinished(language, store, run))}${story.summary}
-    <nav>${sections.map(({ id, title }) => html`<a href="#${id}">${title}</a>`)}</nav>`;
-  const main = sections.map(
-    ({ id, title, content }) =>
-      html`<section id="${id}">
-        <h2>${title}</h2>
-        ${content}
-      </section>`,
-  );
-  return html`<!doctype html>
-    <html lang="${language.locale}">
-      <head>
-        ${head}
-      </head>
-      <body>
-        <header>${header}</header>
-        <main>${main}</main>
-        ${verbatim('script', SCRIPT)}
-      </body>
-    </html>`.markup;
+    ${trust.length > 0 && html`<p class="trust"><b>${say('How far to trust it.', 'Até onde confiar.')}</b> ${trust.join(' ')}</p>`}
+    ${!result && (await unfinished(language, store, run))}${story.summary}`;
+  return page(language, `${name} · ${kind}`, header, [...story.sections, aboutSection(language, run, study)]);
 }
 
 async function unfinished({ say }: Language, store: Store, run: RunDefinition): Promise<Content> {
@@ -121,7 +98,7 @@ function aboutSection({ say }: Language, run: RunDefinition, study?: Case): Sect
     title: say('About this run', 'Sobre esta execução'),
     content: [
       facts([
-        [say('Case', 'Caso'), run.source.split(/[\\/]/).at(-1) ?? ''],
+        [say('Case', 'Caso'), (run.decks ?? [run]).map(({ source }) => source.split(/[\\/]/).at(-1)).join(', ')],
         plants + thermals.length > 0 && [
           say('Plants', 'Usinas'),
           say(

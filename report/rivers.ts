@@ -4,9 +4,9 @@ import type { Language } from './language.js';
 import { html, note, type Html } from './layout.js';
 import { priceColour } from './style.js';
 
-const [WIDTH, ROW, TOP, BRANCH] = [360, 26, 34, 19];
+const [WIDTH, ROW, TOP, BRANCH] = [400, 26, 34, 19];
 /** The right edges of the columns of numbers. */
-const [STORED, TURBINED, SPILLED, VALUE] = [212, 256, 304, 356];
+const [STORED, TURBINED, SPILLED, POWER, VALUE] = [210, 254, 299, 344, 396];
 const LETTER = 6.8;
 const RADIUS = 9;
 
@@ -69,11 +69,12 @@ function drawing(language: Language, river: River, scale: { dearest: number; wid
       stores(plant) && cell(STORED, number(100 * filled)),
       cell(TURBINED, number(plant.turbinedM3s)),
       cell(SPILLED, unlessZero(plant.spilledM3s), 'n s'),
+      cell(POWER, number(plant.generationMw)),
       value !== null &&
         html`<rect
-            x="${SPILLED + 8}"
+            x="${POWER + 8}"
             y="-9"
-            width="${VALUE - SPILLED - 4}"
+            width="${VALUE - POWER - 4}"
             height="18"
             rx="4"
             fill="${priceColour(value, scale.dearest)}"
@@ -95,6 +96,7 @@ function drawing(language: Language, river: River, scale: { dearest: number; wid
     [STORED, say('stored', 'armaz.'), '%'],
     [TURBINED, say('turb.', 'turb.'), 'm³/s'],
     [SPILLED, say('spill', 'vert.'), 'm³/s'],
+    [POWER, say('power', 'ger.'), 'MW'],
     [VALUE, say('water', 'água'), 'R$/MWh'],
   ];
   const heading = headings.map(

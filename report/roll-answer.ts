@@ -1,19 +1,18 @@
 /** What a roll found, in a sentence and in a few figures. */
 import { rollOf } from '../data/run/definition.js';
-import type { LaneResult } from '../data/run/results.js';
 import { sum } from '../model/sum.js';
 import { fullMwMonth, pairsOf, type RolledLane } from './lane.js';
 import { html, note, table, tiles, type Content, type Subject } from './layout.js';
 
-const finalFill = ({ system }: Subject, result: LaneResult) =>
-  result.finalStoredEnergyMwMonth / (fullMwMonth(system, result.months - 1) || 1);
+const finalFill = ({ result, months }: RolledLane) =>
+  result.finalStoredEnergyMwMonth / (fullMwMonth(months[months.length - 1]) || 1);
 
 /** Less than shows at one decimal. */
 const NO_DEFICIT_MW_MONTH = 0.05;
 
 export function answerOf(subject: Subject, lanes: readonly RolledLane[]): string {
   const { say, money, percent, number, mwMonth } = subject.language;
-  const pairs = pairsOf(subject, lanes);
+  const pairs = pairsOf(lanes);
   const results = lanes.map(({ result }) => result).sort((a, b) => a.totalCost - b.totalCost);
   const [cheapest, dearest] = [results[0], results[results.length - 1]];
   const short = [
@@ -35,8 +34,9 @@ export function answerOf(subject: Subject, lanes: readonly RolledLane[]): string
       sum(pairs.map((pair) => pair.plants.finalStoredEnergyMwMonth - pair.ree.finalStoredEnergyMwMonth)) / pairs.length;
     const [margin, energy] = [percent(Math.abs(plants - ree) / (ree || 1)), `${number(Math.abs(stored))} ${mwMonth}`];
     const than = (difference: number) => (difference > 0 ? say('more', 'a mais') : say('less', 'a menos'));
-    const over =
-      pairs.length > 1
+    const over = subject.run.decks
+      ? say('On the inflows that came', 'Com as afluências verificadas')
+      : pairs.length > 1
         ? say(`On average over ${pairs.length} series`, `Na média de ${pairs.length} séries`)
         : say(`In series ${pairs[0].plants.series}`, `Na série ${pairs[0].plants.series}`);
     return say(
@@ -52,20 +52,22 @@ export function answerOf(subject: Subject, lanes: readonly RolledLane[]): string
     );
   }
   const { months, series } = cheapest;
-  const full = percent(finalFill(subject, cheapest), 0);
+  const full = percent(finalFill(lanes[0]), 0);
   const span = months === 1 ? say('1 month', '1 mês') : `${months} ${say('months', 'meses')}`;
+  const inflows = subject.run.decks ? say('that came', 'verificadas') : `${say('of', 'de')} ${series}`;
   return say(
-    `Operating ${span} on the inflows of ${series} cost ${least}, and left the reservoirs ${full} full. ${deficit}`,
-    `Operar ${span} com as afluências de ${series} custou ${least} e deixou os reservatórios em ${full}. ${deficit}`,
+    `Operating ${span} on the inflows ${inflows} cost ${least}, and left the reservoirs ${full} full. ${deficit}`,
+    `Operar ${span} com as afluências ${inflows} custou ${least} e deixou os reservatórios em ${full}. ${deficit}`,
   );
 }
 
-export function laneTiles(subject: Subject, { result, totals }: RolledLane): Content {
+export function laneTiles(subject: Subject, lane: RolledLane): Content {
+  const { result, totals, months } = lane;
   const { system, language } = subject;
   const { say, money, number, percent, mwMonth } = language;
   const prices = totals.map(({ cmoPerMwh }) => cmoPerMwh);
   const peak = `${number(Math.max(...prices))} ${say('in', 'em')} ${language.month(system.firstMonth + prices.indexOf(Math.max(...prices)))}`;
-  const started = percent(result.initialStoredEnergyMwMonth / (fullMwMonth(system, 0) || 1), 0);
+  const started = percent(result.initialStoredEnergyMwMonth / (fullMwMonth(months[0]) || 1), 0);
   const supplied = result.hydroMwMonth + result.thermalMwMonth + result.deficitMwMonth || 1;
   const floor = result.foresightCost !== undefined && money(result.foresightCost);
   return tiles([
@@ -79,7 +81,7 @@ export function laneTiles(subject: Subject, { result, totals }: RolledLane): Con
     [say('Mean CMO', 'CMO médio'), `R$ ${number(result.meanCmoPerMwh)}/MWh`, `${say('peak of', 'pico de')} ${peak}`],
     [
       say('Stored at the end', 'Armazenamento final'),
-      percent(finalFill(subject, result), 0),
+      percent(finalFill(lane), 0),
       say(`from ${started} at the start`, `de ${started} no início`),
     ],
     [
@@ -101,7 +103,7 @@ export function resultsTable(subject: Subject, lanes: readonly RolledLane[]): Co
   const { unit, shown } = language.moneyScale(lanes.map(({ result }) => result.totalCost));
   const isUneven = lanes.some(({ months }) => months.length < rollOf(subject.run).months);
   const heading = [
-    say('Series', 'Série'),
+    subject.run.decks ? '' : say('Series', 'Série'),
     say('Months', 'Meses'),
     `${say('Total cost', 'Custo total')}, ${unit}`,
     `${say('With perfect foresight', 'Com previsão perfeita')}, ${unit}`,
@@ -112,12 +114,12 @@ export function resultsTable(subject: Subject, lanes: readonly RolledLane[]): Co
       (name) => `${name}, ${meanMw}`,
     ),
   ];
-  const rows = lanes.map(({ result }) => [
-    language.lane(result),
+  const rows = lanes.map(({ result, label }, i) => [
+    label,
     isUneven && result.months,
     html`<b>${shown(result.totalCost)}</b>`,
     result.foresightCost !== undefined && shown(result.foresightCost),
-    percent(finalFill(subject, result)),
+    percent(finalFill(lanes[i])),
     number(result.meanCmoPerMwh, 1),
     number(result.cmoVolatilityPerMwh, 1),
     ...[result.hydroMwMonth, result.thermalMwMonth, result.deficitMwMonth].map((energy) =>

@@ -1,6 +1,8 @@
 /** A roll's series and models side by side. */
 import { ACCOUNTS, type Account } from '../model/stage/builder.js';
+import type { Costs } from '../model/stage/operation.js';
 import { chart, labels, totalsChart } from './charts.js';
+import type { Language } from './language.js';
 import type { Pair, RolledLane } from './lane.js';
 import { grid, html, note, table, type Content, type Subject } from './layout.js';
 import { BLUE, GREEN, GREY, MODEL_COLOURS, ORANGE, PURPLE, RED, SKY } from './style.js';
@@ -16,47 +18,61 @@ const ACCOUNT_COLOURS: Record<Account, string> = {
   other: GREY,
 };
 
-export function totalsCharts({ language }: Subject, lanes: readonly RolledLane[]): Content {
+/** What one lane or one compared run cost, and what it left. */
+interface Total {
+  /** Short ones, for a bar and for a dot. */
+  readonly label: string;
+  readonly tag: string;
+  /** In the legend of the dots. */
+  readonly name: string;
+  readonly colour: string;
+  readonly costs: Costs;
+  readonly finalStoredEnergyMwMonth: number;
+}
+
+export function costsByKind(language: Language, totals: readonly Total[]): Content {
   const { say } = language;
-  const { unit, size } = language.moneyScale(lanes.map(({ result }) => result.totalCost));
+  const { unit, size } = language.moneyScale(totals.map(({ costs }) => costs.cost));
   const parts = ACCOUNTS.map((account) => ({
     name: say(...ACCOUNT_TERMS[account]),
     colour: ACCOUNT_COLOURS[account],
-    values: lanes.map(({ result }) => result.costs[`${account}Cost`] / size),
+    values: totals.map(({ costs }) => costs[`${account}Cost`] / size),
   }));
-  const points = lanes.map(({ result }) => [result.finalStoredEnergyMwMonth, result.totalCost / size] as const);
-  return grid(
-    totalsChart(language, {
-      title: say('Total cost, discounted', 'Custo total, descontado'),
-      unit,
-      rows: lanes.map((lane) => language.lane(lane)),
-      parts: parts.filter(({ values }) => values.some((value) => value * size >= 0.005)),
-    }),
-    chart(language, {
-      title: say('Cost against final storage', 'Custo contra armazenamento final'),
-      note: say(
-        'Lower and further right is better: less spent, more left.',
-        'Mais abaixo e à direita é melhor: menor gasto, maior reserva.',
-      ),
-      x: { label: `${say('stored at the end', 'armazenamento final')}, ${language.mwMonth}` },
-      y: unit,
-      series: lanes.map(({ model }, i) => ({
-        name: language.model(model),
-        colour: MODEL_COLOURS[model],
-        as: 'dots',
-        points: [points[i]],
-      })),
-      marks: [
-        labels(
-          points,
-          lanes.map(({ series }) => String(series)),
-        ),
-      ],
-    }),
-  );
+  return totalsChart(language, {
+    title: say('Total cost, discounted', 'Custo total, descontado'),
+    unit,
+    rows: totals.map(({ label }) => label),
+    parts: parts.filter(({ values }) => values.some((value) => value * size >= 0.005)),
+  });
 }
 
-export function comparison({ language }: Subject, pairs: readonly Pair[]): Content {
+/** One point would show nothing. */
+export function costAgainstStorage(language: Language, totals: readonly Total[]): Content {
+  if (totals.length < 2) return undefined;
+  const { say } = language;
+  const { unit, size } = language.moneyScale(totals.map(({ costs }) => costs.cost));
+  const points = totals.map(({ finalStoredEnergyMwMonth, costs }) => [finalStoredEnergyMwMonth, costs.cost / size] as const);
+  return chart(language, {
+    title: say('Cost against final storage', 'Custo contra armazenamento final'),
+    note: say(
+      'Lower and further right is better: less spent, more left.',
+      'Mais abaixo e à direita é melhor: menor gasto, maior reserva.',
+    ),
+    x: { label: `${say('stored at the end', 'armazenamento final')}, ${language.mwMonth}` },
+    y: unit,
+    series: totals.map(({ name, colour }, i) => ({ name, colour, as: 'dots', points: [points[i]] })),
+    marks: [labels(points, totals.map(({ tag }) => tag))],
+  });
+}
+
+export function totalsCharts({ language, run }: Subject, lanes: readonly RolledLane[]): Content {
+  const totals = lanes.map(({ result, label, series, model }) => {
+    return { ...result, label, tag: run.decks ? '' : String(series), name: language.model(model), colour: MODEL_COLOURS[model] };
+  });
+  return grid(costsByKind(language, totals), costAgainstStorage(language, totals));
+}
+
+export function comparison({ language, run }: Subject, pairs: readonly Pair[]): Content {
   if (pairs.length === 0) return undefined;
   const { say, number, percent, mwMonth } = language;
   const { unit, shown } = language.moneyScale(pairs.map(({ plants, ree }) => plants.totalCost - ree.totalCost));
@@ -67,7 +83,7 @@ export function comparison({ language }: Subject, pairs: readonly Pair[]): Conte
       show: (value: number) => string,
     ) => signed(plants[key] - ree[key], show(plants[key] - ree[key]));
     return [
-      plants.series,
+      !run.decks && plants.series,
       plants.months,
       less('totalCost', shown),
       html`<b>${less('totalCost', (cost) => percent(cost / (ree.totalCost || 1)))}</b>`,

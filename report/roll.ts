@@ -1,35 +1,40 @@
-/** The report of a roll: the answer, the series side by side, each series month by month, and the audits. */
+/** The report of a roll or a backtest: the answer, the series side by side, each series month by month, and the audits. */
+import { backtestMonths } from '../data/export/backtest.js';
 import { systemResult } from '../data/export/month-result.js';
 import { laneResult, lanesOf, readMonths } from '../data/run/decisions.js';
 import { rollOf } from '../data/run/definition.js';
 import { monthFiles } from '../data/run/layout.js';
 import { trainingNotes } from '../data/run/trainings.js';
+import { trustInLanes } from '../runs/trust.js';
 import { auditsSection } from './audits.js';
+import { realitySections } from './backtest.js';
 import { convergenceChart, type Training } from './convergence.js';
 import { pairsOf, seriesCharts, type RolledLane } from './lane.js';
-import { folded, grid, type Story, type Subject } from './layout.js';
+import { folded, grid, note, type Story, type Subject } from './layout.js';
 import { answerOf, laneTiles, resultsTable } from './roll-answer.js';
 import { comparison, totalsCharts } from './roll-totals.js';
+import { pastInflowsSentence, trustSentences } from './statements.js';
 import { colourOf } from './style.js';
 
 const SERIES_UNFOLDED = 2;
 
 export async function rollStory(subject: Subject): Promise<Story> {
-  const { store, run, system, language, result: finished } = subject;
+  const { store, run, language, result: finished } = subject;
   const { say } = language;
   const lanes: RolledLane[] = [];
   const trainings: (Training & Pick<RolledLane, 'model'>)[] = [];
   for (const [i, lane] of lanesOf(run).entries()) {
     const notes = await trainingNotes(store, monthFiles(lane, run.firstMonth).training);
-    trainings.push({ name: language.lane(lane), colour: colourOf(i), notes, model: lane.model });
+    const label = language.lane(lane, run.decks !== undefined);
+    trainings.push({ name: label, colour: colourOf(i), notes, model: lane.model });
     const months = await readMonths(store, run, lane);
     if (months.length === 0) continue;
-    const foresightCost = finished?.command === 'roll' ? finished.results[i].foresightCost : undefined;
-    const totals = months.map(({ operation }, t) => systemResult(system, t, operation));
-    lanes.push({ ...lane, months, totals, result: { ...laneResult(system, months), foresightCost } });
+    const foresightCost = finished && 'results' in finished ? finished.results[i].foresightCost : undefined;
+    const totals = months.map(systemResult);
+    lanes.push({ ...lane, label, months, totals, result: { ...laneResult(months), foresightCost } });
   }
   const firstBounds = rollOf(run).models.map((model) => {
-    const title = `${say("First month's training", 'Treinamento do primeiro mês')}: ${language.model(model)}`;
+    const title = `${say("First month's training", 'Treinamento do primeiro mês')}, ${language.model(model)}`;
     return convergenceChart(
       language,
       title,
@@ -54,15 +59,21 @@ export async function rollStory(subject: Subject): Promise<Story> {
   });
   const months = { id: 'months', title: say('Month by month', 'Mês a mês'), content: bySeries };
   const totals = { id: 'totals', title: say('Totals', 'Totais'), content: totalsCharts(subject, lanes) };
+  const decided = lanes.map((lane) => lane.months);
   return {
     answer: answerOf(subject, lanes),
-    summary: lanes.length === 1 ? laneTiles(subject, lanes[0]) : resultsTable(subject, lanes),
+    trust: trustSentences(language, await trustInLanes(store, run, decided)),
+    summary: [
+      lanes.length === 1 ? laneTiles(subject, lanes[0]) : resultsTable(subject, lanes),
+      !run.decks && note(pastInflowsSentence(language, rollOf(run).pastInflows ?? 'history')),
+    ],
     sections: [
+      ...(run.decks ? realitySections(subject, await backtestMonths(store, run, decided, subject.prices)) : []),
       ...(lanes.length > 1 ? [totals, months] : [months, totals]),
       {
         id: 'models',
         title: say('Plants against REE', 'Usinas contra REE'),
-        content: comparison(subject, pairsOf(subject, lanes)),
+        content: comparison(subject, pairsOf(lanes)),
       },
       convergence,
       await auditsSection(subject, lanes),

@@ -1,14 +1,19 @@
-/** Fans of simulated quantiles. */
+/** A simulation's answers by year and submarket, and fans of its quantiles. */
+import { basename } from 'node:path';
+import { answersOf } from '../data/export/answers.js';
 import { systemResult, type SystemResult } from '../data/export/month-result.js';
+import { simulated, studyStagesOf } from '../data/export/operated.js';
 import { simulationFiles, SIMULATIONS } from '../data/run/layout.js';
 import type { SimulationRecord, SimulationSummary, TrajectoryRow } from '../data/run/records.js';
 import type { Ref, Store } from '../data/store/store.js';
 import { ACCOUNTS } from '../model/stage/builder.js';
 import { mean } from '../model/statistics/moments.js';
-import { chart, supplyChart } from './charts.js';
-import { capitalized } from './language.js';
-import { facts, grid, note, type Content, type Section, type Subject } from './layout.js';
-import { BLUE, INK } from './style.js';
+import { sampleQuantile } from '../model/statistics/quantiles.js';
+import { chart, postStudyMark, supplyChart } from './charts.js';
+import { capitalized, type Language } from './language.js';
+import { facts, grid, html, note, titledTable, type Content, type Section, type Subject } from './layout.js';
+import { yearsTable } from './statements.js';
+import { BLUE, colourOf, INK } from './style.js';
 import { ACCOUNT_TERMS } from './terms.js';
 
 interface Simulation {
@@ -42,17 +47,46 @@ async function readSample({ store, system }: Subject, { folder, request }: Simul
     const path = simulationFiles(folder).batch(batch);
     if (!names.some((name) => path.endsWith(name))) break;
     for (const row of await store.readRows<Required<TrajectoryRow>>(path)) {
-      if (row.scenario < MOST_SCENARIOS) (months[row.stage] ??= []).push(systemResult(system, row.stage, row));
+      if (row.scenario < MOST_SCENARIOS) (months[row.stage] ??= []).push(systemResult({ system, t: row.stage, operation: row }));
     }
   }
   return months;
 }
 
-function quantile(sorted: Float64Array, probability: number): number {
-  const place = probability * (sorted.length - 1);
-  const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
-  return below + (place % 1) * (above - below);
+async function answers(subject: Subject, { folder }: Simulation): Promise<Content> {
+  const { store, run, system, language, pld } = subject;
+  const { say, meanMw } = language;
+  const studyStages = studyStagesOf(run, system);
+  const { months, years } = await answersOf(await simulated(store, basename(folder)), { studyStages, pld });
+  const bySubmarket = (title: string, y: string, key: 'cmoPerMwh' | 'pldPerMwh' | 'storedPercent' | 'inflowPercent' | 'spilledMw') => {
+    const series = system.submarkets.map(({ code, name }, i) => {
+      const points = months.flatMap((each) => (each.code === code && each[key] !== null ? [[each.month, each[key]] as const] : []));
+      return { name, colour: colourOf(i), points };
+    });
+    return chart(language, { title, x: 'months', y, series: series.filter(({ points }) => points.length > 0) });
+  };
+  return [
+    titledTable(yearsTable(language, years)),
+    note(
+      say(
+        'Deficit risk is the share of series that shed any load in the year. Post-study months are left out.',
+        'O risco de déficit é a parcela das séries com algum corte de carga no ano. Os meses de pós-estudo ficam de fora.',
+      ),
+    ),
+    grid(
+      bySubmarket(say('Mean CMO by submarket', 'CMO médio por submercado'), 'R$/MWh', 'cmoPerMwh'),
+      bySubmarket(say('PLD estimate by submarket', 'Estimativa do PLD por submercado'), 'R$/MWh', 'pldPerMwh'),
+      bySubmarket(say('Mean storage by submarket', 'Armazenamento médio por submercado'), '%', 'storedPercent'),
+      bySubmarket(say('Inflow energy, of its long-term mean', 'ENA, sobre a média de longo termo'), '%', 'inflowPercent'),
+      bySubmarket(say('Spilled energy', 'Energia vertida'), meanMw, 'spilledMw'),
+    ),
+    html`<h4>${say('The whole system', 'O sistema todo')}</h4>`,
+  ];
 }
+
+/** One series has no interval. */
+export const intervalOf = ({ money }: Language, { scenarios, halfWidth95 }: SimulationSummary): string =>
+  scenarios > 1 ? `± ${money(halfWidth95)} (95%)` : '';
 
 export async function simulationSection(subject: Subject, simulation: Simulation, index: number): Promise<Section> {
   const { say, number, money, plain } = subject.language;
@@ -78,7 +112,7 @@ export async function simulationSection(subject: Subject, simulation: Simulation
         ? facts([
             [
               say('Mean cost, discounted', 'Custo médio, descontado'),
-              `${money(summary.meanCost)} ± ${money(summary.halfWidth95)} (95%)`,
+              `${money(summary.meanCost)} ${intervalOf(subject.language, summary)}`,
             ],
             ...costs,
             summary.means.futureCost > 0 && [say('Terminal value', 'Valor terminal'), money(summary.means.futureCost)],
@@ -88,6 +122,7 @@ export async function simulationSection(subject: Subject, simulation: Simulation
             ],
           ])
         : note(say('This simulation is not finished.', 'Esta simulação não terminou.')),
+      summary && drawn > 0 && (await answers(subject, simulation)),
       drawn > 0 && fans(subject, months),
       drawn > 0 &&
         drawn < request.scenarios &&
@@ -103,8 +138,9 @@ export async function simulationSection(subject: Subject, simulation: Simulation
   };
 }
 
-function fans({ system, language }: Subject, months: readonly SystemResult[][]): Content {
+function fans({ run, system, language }: Subject, months: readonly SystemResult[][]): Content {
   const { say, meanMw } = language;
+  const [isLone, studyStages] = [months[0].length === 1, studyStagesOf(run, system)];
   const fan = (title: string, unit: string, quantity: keyof SystemResult, size = 1) => {
     const sorted = months.map((sample) => Float64Array.from(sample, (month) => month[quantity] / size).sort());
     const line = (of: (values: Float64Array) => number) =>
@@ -114,28 +150,29 @@ function fans({ system, language }: Subject, months: readonly SystemResult[][]):
       colour: BLUE,
       opacity,
       points: sorted.map(
-        (values, t) => [system.firstMonth + t, quantile(values, low / 100), quantile(values, 1 - low / 100)] as const,
+        (values, t) => [system.firstMonth + t, sampleQuantile(values, low / 100), sampleQuantile(values, 1 - low / 100)] as const,
       ),
     });
     return chart(language, {
       title,
       x: 'months',
       y: unit,
-      bands: [band(25, 0.25), band(5, 0.14)],
+      bands: isLone ? [] : [band(25, 0.25), band(5, 0.14)],
       series: [
-        { name: say('median', 'mediana'), colour: BLUE, points: line((values) => quantile(values, 0.5)) },
-        { name: say('mean', 'média'), colour: INK, as: 'dashed', points: line(mean) },
+        { name: say('median', 'mediana'), colour: BLUE, points: line((values) => sampleQuantile(values, 0.5)) },
+        ...(isLone ? [] : [{ name: say('mean', 'média'), colour: INK, as: 'dashed', points: line(mean) } as const]),
       ],
+      marks: months.length > studyStages ? postStudyMark(language, system.firstMonth + studyStages) : [],
     });
   };
   const means = months.map((sample) => {
     const of = (quantity: keyof SystemResult) => mean(sample.map((month) => month[quantity]));
-    return { cost: of('cost'), hydroMw: of('hydroMw'), thermalMw: of('thermalMw'), deficitMw: of('deficitMw') };
+    return { cost: of('cost'), hydroMw: of('hydroMw'), thermalMw: of('thermalMw'), deficitMw: of('deficitMw'), netDemandMw: of('netDemandMw') };
   });
   const money = language.moneyScale(means.map(({ cost }) => cost));
   return grid(
     fan(say('Cost by month', 'Custo por mês'), money.unit, 'cost', money.size),
-    supplyChart(language, say('Demand met by source, on average', 'Atendimento médio por fonte'), system, means),
+    supplyChart(language, say('Demand met by source, on average', 'Atendimento médio por fonte'), system.firstMonth, means),
     fan(say('CMO, weighted by demand', 'CMO, ponderado pela demanda'), 'R$/MWh', 'cmoPerMwh'),
     fan(
       say('Stored energy at the end of the month', 'Energia armazenada ao fim do mês'),

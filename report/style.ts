@@ -36,6 +36,7 @@ h3 { margin: 24px 0 0; font-size: 22px; }
 h4 { margin: 24px 0 6px; font-size: 15px; }
 .answer { margin: 10px 0 18px; max-width: 58ch; font: 400 clamp(21px, 3vw, 30px)/1.28 Charter, Georgia, "Times New Roman", serif; }
 .warning { margin: 14px 0; padding: 8px 12px; border-left: 4px solid var(--spill); background: #fdf1e8; }
+.trust { margin: 0 0 14px; padding: 8px 12px; border-left: 4px solid var(--blue); background: var(--tint); font-size: 14px; }
 .note { margin: 6px 0 10px; max-width: 110ch; font-size: 13px; color: var(--soft); }
 nav { display: flex; flex-wrap: wrap; gap: 4px 20px; margin-top: 16px; font-size: 14px; }
 a { color: var(--blue); text-underline-offset: 3px; }
@@ -65,6 +66,7 @@ table { width: 100%; border-collapse: collapse; font-size: 13.5px; overflow-wrap
 th, td { padding: 5px 9px; border-bottom: 1px solid var(--line); text-align: right; }
 th { vertical-align: bottom; font-size: 12px; font-weight: 500; color: var(--soft); border-bottom-color: var(--soft); }
 td { white-space: nowrap; }
+td.t { white-space: pre-wrap; overflow-wrap: break-word; }
 td p { margin: 0; min-width: 11em; white-space: normal; }
 .t { text-align: left; }
 th:first-child, td:first-child { padding-left: 0; }
@@ -86,7 +88,7 @@ select { padding: 5px 8px; font: inherit; }
 .calendar button:disabled { opacity: 0.35; box-shadow: none; cursor: default; }
 .calendar [aria-pressed=true] { box-shadow: inset 0 0 0 2.5px var(--ink); font-weight: 700; }
 
-.rivers { columns: 330px; column-gap: 24px; margin-bottom: 8px; }
+.rivers { columns: 360px; column-gap: 24px; margin-bottom: 8px; }
 .river { display: block; margin-bottom: 12px; padding: 6px; width: 100%; max-width: 460px; border-radius: 8px; background: var(--tint);
   break-inside: avoid; font-size: 11px; }
 .river text { fill: var(--ink); dominant-baseline: central; }
@@ -100,11 +102,22 @@ select { padding: 5px 8px; font: inherit; }
 .river .level { fill: var(--blue); }
 .river .idle { opacity: 0.45; }
 
-@media (max-width: 520px) {
-  table { font-size: 12px; }
-  th, td { padding: 5px 4px; }
+@media screen and (max-width: 760px) {
+  table { font-size: 12.5px; }
+  th, td, td.t { padding: 5px 4px; white-space: normal; }
+  th, td.t { overflow-wrap: anywhere; }
   th { font-size: 10.5px; }
-  td p { min-width: 8em; }
+  td p { min-width: 0; }
+  .cards table, .cards tbody { display: block; }
+  .cards thead, .cards td:empty { display: none; }
+  .cards tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(78px, 1fr)); gap: 4px 8px; padding: 7px 0; border-bottom: 1px solid var(--line); }
+  .cards td, .cards td.t { display: flex; flex-direction: column; justify-content: space-between; padding: 0; border: 0; text-align: left; overflow-wrap: anywhere; }
+  .cards td:first-child { grid-column: 1 / -1; font-weight: 600; }
+  .cards td:has(p) { grid-column: 1 / -1; }
+  .cards td:not(:first-child)::before { content: attr(data-label); font-size: 10.5px; font-weight: 400; line-height: 1.2; color: var(--soft); }
+  .cards .meter { margin: 0; }
+}
+@media (max-width: 520px) {
   .facts { display: block; }
   .facts dd { margin-bottom: 6px; }
 }

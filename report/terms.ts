@@ -1,9 +1,10 @@
-/** How the report and the terminal both name and arrange what an audit finds. The terminal uses the English terms. */
+/** How the report and the terminal both name and arrange what an audit finds. */
 import { riversOf, type Bound, type HydroAudit } from '../model/audit/hydros.js';
 import type { ThermalAudit } from '../model/audit/merit.js';
 import type { PriceSetter, Source } from '../model/audit/price-setter.js';
 import type { WaterValueCause } from '../model/future-cost/kind.js';
 import type { Proxies } from '../model/sddp/proxies.js';
+import type { StopReason } from '../model/sddp/stopping.js';
 import type { Account, SoftLimit } from '../model/stage/builder.js';
 import { sum } from '../model/sum.js';
 import type { Language } from './language.js';
@@ -24,6 +25,7 @@ export const LIMIT_TERMS: Record<SoftLimit['kind'], Term> = {
   inflowSlack: ['inflow slack', 'folga de afluência'],
   withdrawal: ['withdrawal', 'retirada de água'],
   minOutflow: ['minimum outflow', 'vazão mínima'],
+  maxOutflow: ['maximum outflow', 'vazão máxima'],
   evaporation: ['evaporation', 'evaporação'],
   minInterchange: ['minimum interchange', 'intercâmbio mínimo'],
   minTurbined: ['minimum turbined flow', 'turbinamento mínimo'],
@@ -52,6 +54,14 @@ export const STATUS_TERMS: Record<ThermalAudit['status'], Term> = {
   minimum: ['at minimum', 'no mínimo'],
   partial: ['part load', 'carga parcial'],
   full: ['full', 'plena carga'],
+};
+
+export const STOP_TERMS: Record<StopReason, Term> = {
+  iterations: ['as asked', 'como pedido'],
+  time: ['until the time limit', 'até o limite de tempo'],
+  stalled: ['until the bound stalled', 'até o limite inferior estagnar'],
+  gap: ['until the gap closed', 'até o gap fechar'],
+  converged: ['until the bounds met', 'até os limites se encontrarem'],
 };
 
 const PART_TERMS: Record<keyof PriceSetter['parts'], Term> = {

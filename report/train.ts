@@ -1,13 +1,18 @@
 /** The report of a training, with its simulations. */
+import { basename } from 'node:path';
 import { readCertificates } from '../data/run/certificates.js';
 import { TRAINING } from '../data/run/layout.js';
 import { trainingNotes } from '../data/run/trainings.js';
+import { coversHorizon } from '../runs/summaries.js';
+import { trustInTraining } from '../runs/trust.js';
 import { certificateSection, certificateSentence, certificateTile } from './certificate.js';
 import { chart } from './charts.js';
 import { convergenceChart, timeAxis } from './convergence.js';
 import { curvesSection } from './curves.js';
+import { capitalized } from './language.js';
 import { grid, tiles, type Story, type Subject, type Tile } from './layout.js';
-import { readSimulations, simulationSection } from './simulations.js';
+import { intervalOf, readSimulations, simulationSection } from './simulations.js';
+import { firstMonthUnderCvar, trustSentences } from './statements.js';
 import { BLUE, GREY } from './style.js';
 
 export async function trainStory(subject: Subject): Promise<Story> {
@@ -21,11 +26,11 @@ export async function trainStory(subject: Subject): Promise<Story> {
   if (!last) return { answer: say('No iteration has ended yet.', 'Nenhuma iteração terminou ainda.'), sections: [] };
 
   const simulations = training ? await readSimulations(store, training.policy) : [];
-  const summaries = simulations.flatMap(({ summary }) => summary ?? []);
   const outOfSample = simulations.find(
     ({ request: { source }, summary }) => summary && source.kind === 'synthetic' && !source.model && !source.forecast,
-  )?.summary;
-  const simulated = outOfSample ?? summaries.at(0);
+  );
+  const judged = outOfSample ?? simulations.find(({ summary }) => summary);
+  const simulated = judged?.summary;
   const riskAverse = training?.riskAverse ?? subject.system.risk !== undefined;
   const [bound, { iteration }] = [money(last.lowerBound), last];
   const measure = riskAverse ? say('risk-adjusted', 'ajustado ao risco') : say('expected', 'esperado');
@@ -35,6 +40,7 @@ export async function trainStory(subject: Subject): Promise<Story> {
       `Na iteração ${iteration}, o custo ${measure} é de pelo menos ${bound}.`,
     ),
   ];
+  if (riskAverse) sentences.push(`${capitalized(firstMonthUnderCvar(language, subject.run.settings.cvarFirstMonth))}.`);
   const figures: Tile[] = [
     [
       say('Lower bound', 'Limite inferior'),
@@ -50,14 +56,20 @@ export async function trainStory(subject: Subject): Promise<Story> {
     ],
   ];
   if (simulated) {
-    const { meanCost, halfWidth95, scenarios } = simulated;
-    sentences.push(
-      say(
-        `Over ${number(scenarios)} simulated series the policy costs ${money(meanCost)} on average.`,
-        `Em ${number(scenarios)} séries simuladas, a política custa em média ${money(meanCost)}.`,
-      ),
-    );
-    figures.push([say('Simulated cost', 'Custo simulado'), money(meanCost), `± ${money(halfWidth95)} (95%)`]);
+    const { meanCost, scenarios } = simulated;
+    const isWhole = await coversHorizon(store, subject.run, judged.request);
+    const cost = money(meanCost);
+    if (isWhole) {
+      sentences.push(
+        scenarios > 1
+          ? say(
+              `Over ${number(scenarios)} simulated series the policy costs ${cost} on average.`,
+              `Em ${number(scenarios)} séries simuladas, a política custa em média ${cost}.`,
+            )
+          : say(`On one simulated series the policy costs ${cost}.`, `Em uma série simulada, a política custa ${cost}.`),
+      );
+      figures.push([say('Simulated cost', 'Custo simulado'), cost, intervalOf(language, simulated)]);
+    }
     if (riskAverse)
       sentences.push(
         say(
@@ -109,10 +121,14 @@ export async function trainStory(subject: Subject): Promise<Story> {
   if (training && hasCurves) sections.push(await curvesSection(subject, training.policy));
   return {
     answer: sentences.join(' '),
+    trust:
+      result?.command === 'train'
+        ? trustSentences(language, await trustInTraining(store, subject.run, result, judged && basename(judged.folder)), { canCertify: true })
+        : undefined,
     summary: tiles(figures),
     sections: [
       ...sections,
-      { id: 'convergence', title: say('Convergence', 'Convergência'), content: notes.length > 0 && convergence },
+      { id: 'convergence', title: say('Convergence', 'Convergência'), content: notes.length > 1 && convergence },
     ],
   };
 }

@@ -13,6 +13,7 @@ import { kindOf } from '../model/future-cost/kinds.js';
 import { StageSolver } from '../model/stage/solver.js';
 import { nextState } from '../model/state.js';
 import { at } from '../model/system/calendar.js';
+import { indexByCode } from '../model/system/cascade.js';
 
 let solver: Promise<StageSolver> | undefined;
 
@@ -23,7 +24,7 @@ export async function ownThread(store: Store): Promise<Thread> {
 
 export type MonthAudit = Awaited<ReturnType<typeof auditMonth>>['audit'];
 
-export async function auditMonth(thread: Thread, { settings }: RunDefinition, month: DecidedMonth) {
+export async function auditMonth(thread: Thread, { settings, decks }: RunDefinition, month: DecidedMonth) {
   const { decision, plan, operation, ref } = month;
   const { t, series, model } = decision;
   const { inflowModel, ...dispatch } = await dispatchProblem(thread, decision);
@@ -44,6 +45,13 @@ export async function auditMonth(thread: Thread, { settings }: RunDefinition, mo
     month: decision.month,
     series,
     model,
+    isBacktest: decks !== undefined,
+    /** Whose past inflows the series started from. */
+    pastInflows: settings.roll?.pastInflows ?? ('history' as const),
+    changes: decision.changes ?? [],
+    outflowRules: (decision.outflowLimits ?? []).map((limit) => {
+      return { ...limit, name: system.hydros[indexByCode(system.hydros)(limit.plant)].name };
+    }),
     record: { file: ref, previous: decision.previous, inputs: decision.inputs, versions: decision.versions },
     costs: decision.costs,
     headDependent: decision.headDependent,

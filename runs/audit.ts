@@ -33,7 +33,7 @@ export async function audit(folder: string, options: AuditOptions): Promise<Audi
   const { lane, t, notice } = await chooseMonth(store, run, options.month, options);
   const month = await readMonth(store, run, lane, t);
   const { audit: found, dispatch } = await auditMonth(await ownThread(store), run, month);
-  const planeFit = found.headDependent ? planeFitErrors(dispatch.stage.system, t) : [];
+  const planeFit = found.headDependent ? planeFitErrors(dispatch.stage.system, month.t) : [];
   const whole: Audit = { notice, ...found, planeFit };
   const result = options.plant === undefined ? whole : ofPlant(whole, String(options.plant));
   return options.lp === undefined ? result : { ...result, lp: await writeOutput(store, options.lp, lpFile(dispatch)) };
@@ -59,6 +59,8 @@ function ofPlant(whole: Audit, reference: string): Audit {
     limits: whole.limits.filter(({ subject }) => isOwn(subject)),
     slack: whole.slack.filter(({ subject }) => isOwn(subject)),
     transfers: whole.transfers.filter(({ from, to }) => isOwn(from) || isOwn(to)),
+    outflowRules: whole.outflowRules.filter(({ name }) => isOwn(name)),
+    changes: whole.changes.filter(({ name }) => name === plant.name),
     planeFit: whole.planeFit.filter(({ name }) => isOwn(name)),
   };
 }

@@ -1,4 +1,5 @@
 /** The commands that work on a run folder, as functions. The command line and the library both call these. */
+import { runCase } from '../data/run/cases.js';
 import {
   certificateSchema,
   type Certificate,
@@ -6,21 +7,25 @@ import {
   type CertificateSettings,
 } from '../data/run/certificates.js';
 import { readControl } from '../data/run/control.js';
+import { readDefinition } from '../data/run/definition.js';
 import type { SimulationRequest, SimulationSummary } from '../data/run/records.js';
 import type { Further } from '../data/settings/continuation.js';
 import type { Command } from '../data/settings/resolve.js';
 import {
   checkedSettings,
+  pldLimitsIn,
   settingsSchema,
   simulationSchema,
+  type PldLimits,
   type SettingsRequest,
   type SimulationSettings,
 } from '../data/settings/schema.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
+import { prepareBacktest, resumeBacktest } from './backtest.js';
 import { certificateRequest } from './certificate.js';
 import { drive, type RunOptions } from './drive.js';
-import { runCase, type CaseSource } from './inputs.js';
+import type { CaseSource } from './inputs.js';
 import { prepareCommand, prepareResume, type PreparedRun } from './prepare.js';
 import { simulationRequest } from './simulation.js';
 import {
@@ -35,7 +40,7 @@ import {
 type SummaryOf<Name extends Command> = Extract<RunSummary, { command: Name }>;
 
 /** Repeating a command on its folder resumes it, or takes it further. With other settings it is refused. */
-function command<Name extends Command>(name: Name) {
+function command<Name extends Exclude<Command, 'backtest'>>(name: Name) {
   return async (source: CaseSource, out: string, settings: SettingsRequest = {}, options: RunOptions = {}) => {
     const { threads, ...request } = checkedSettings(settingsSchema, settings);
     const prepared = await prepareCommand(new Store(out), name, source, request);
@@ -48,6 +53,18 @@ export const roll = command('roll');
 export const quality = command('quality');
 export const inflows = command('inflows');
 
+/** Rolls through consecutive monthly decks, given in any order. Repeating it with later decks takes it further. */
+export async function backtest(decks: readonly CaseSource[], out: string, settings: SettingsRequest = {}, options: RunOptions = {}) {
+  const { threads, ...request } = checkedSettings(settingsSchema, settings);
+  const prepared = await prepareBacktest(new Store(out), [decks].flat(), request);
+  return (await finish(out, prepared, { threads, ...options })) as SummaryOf<'backtest'>;
+}
+
+async function prepareToGoOn(store: Store, further: Further = {}): Promise<PreparedRun> {
+  const found = await readDefinition(store);
+  return found.decks ? resumeBacktest(store, found, further) : prepareResume(store, found, further);
+}
+
 async function finish(folder: string, prepared: PreparedRun, options: RunOptions): Promise<RunSummary> {
   const { engine } = await drive(folder, prepared, options);
   return summarizeRun(new Store(folder), engine);
@@ -56,21 +73,24 @@ async function finish(folder: string, prepared: PreparedRun, options: RunOptions
 /** Checks a simulation, and writes nothing. */
 export async function prepareSimulation(folder: string, asked: SimulationSettings) {
   const [store, settings] = [new Store(folder), checkedSettings(simulationSchema, asked)];
-  const prepared = await prepareResume(store);
-  const request = await simulationRequest(store, prepared.run, settings);
+  const found = await prepareToGoOn(store);
+  const pld = pldLimitsIn(settings);
+  const { request, warnings } = await simulationRequest(store, found.run, settings);
+  const prepared = { ...found, warnings: [...found.warnings, ...warnings] };
   // The history and a user's file have too few series to be long.
-  if (settings.historical || settings.scenarioFile) return { prepared, request };
+  if (settings.historical || settings.scenarioFile) return { prepared, request, pld };
   const { scenarios = prepared.run.settings.scenarios } = settings;
   return {
     prepared: { ...prepared, work: { system: (await runCase(store, prepared.run)).system, scenarios } },
     request,
+    pld,
   };
 }
 
 /** Simulates the policy of a training, which it finishes first if need be. */
 export async function simulate(folder: string, settings: SimulationSettings = {}, options: RunOptions = {}) {
-  const { prepared, request } = await prepareSimulation(folder, settings);
-  return finishSimulation(folder, prepared, options, request);
+  const { prepared, request, pld } = await prepareSimulation(folder, settings);
+  return finishSimulation(folder, prepared, options, request, pld);
 }
 
 async function finishSimulation(
@@ -78,18 +98,19 @@ async function finishSimulation(
   prepared: PreparedRun,
   options: RunOptions,
   request: (store: Store) => Promise<SimulationRequest>,
+  pld?: PldLimits,
 ): Promise<SimulateSummary> {
   const { engine, output } = await drive(folder, prepared, options, {
     name: 'simulate',
     request: async (store) => ({ simulation: await request(store) }),
   });
-  return summarizeSimulation(new Store(folder), engine, output as SimulationSummary);
+  return summarizeSimulation(new Store(folder), engine, output as SimulationSummary, pld);
 }
 
 /** Limits how far the policy of a training is from optimal. It finishes the training first if need be. */
 export async function certify(folder: string, asked: CertificateSettings = {}, options: RunOptions = {}) {
   const [store, settings] = [new Store(folder), checkedSettings(certificateSchema, asked)];
-  const prepared = await prepareResume(store);
+  const prepared = await prepareToGoOn(store);
   return finishCertificate(folder, prepared, options, certificateRequest(store, prepared.run, settings));
 }
 
@@ -109,7 +130,7 @@ async function finishCertificate(
 /** Goes on with the last command on a folder, on the engine that it had unless `options` names another. */
 export async function resume(folder: string, further: Further = {}, options: RunOptions = {}) {
   const store = new Store(folder);
-  const prepared = await prepareResume(store, checkedSettings(settingsSchema, further));
+  const prepared = await prepareToGoOn(store, checkedSettings(settingsSchema, further));
   const control = await readControl(store);
   if (control?.state === 'cancelled') {
     throw new InputError(`The run in ${folder} was cancelled. To take it up again, repeat the command that began it.`);

@@ -11,7 +11,7 @@ import {
   type FollowUp,
 } from '../data/run/control.js';
 import { findDefinition, writeDefinition, type RunDefinition } from '../data/run/definition.js';
-import { LOG, RESULT, SERVER } from '../data/run/layout.js';
+import { LOG, PRICES, RESULT, SERVER } from '../data/run/layout.js';
 import { damagedUnder, sweep, writeManifest } from '../data/run/manifest.js';
 import { diskFull, isOutOfSpace } from '../data/store/files.js';
 import { LostFileError, type Store } from '../data/store/store.js';
@@ -104,7 +104,7 @@ export interface PolicyCommand {
 /** Returns what the run's recipe returns. */
 export async function drive(
   folder: string,
-  { found, run, originals, warnings, work }: PreparedRun,
+  { found, run, originals, warnings, work, prices }: PreparedRun,
   options: RunOptions,
   onPolicy?: PolicyCommand,
 ): Promise<{ engine: EngineName; output: unknown }> {
@@ -126,6 +126,7 @@ export async function drive(
     await writeDefinition(store, run);
     await restoreInputs(store, run, originals);
     if (found?.id !== run.id && work && 'model' in work) await keepRehearsal(store, work);
+    if (prices) await store.writePlain(PRICES, JSON.stringify(prices));
     await writeManifest(store, run);
     const engine = await chooseEngine(options, earlier, log);
     const followUp = (await onPolicy?.request(store)) ?? {};

@@ -1,12 +1,13 @@
 /** Writes a run's tables, side by side on threads. It only reads the run, so it needs no lock. */
-import { basename, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { exportedTables } from '../data/export/contents.js';
-import { claimFolder, exportSchema, fileOf, type ExportSettings } from '../data/export/folder.js';
+import { claimFolder, exportSchema, fileOf, WORKBOOK, type ExportSettings } from '../data/export/folder.js';
 import { chooseSimulation } from '../data/export/operated.js';
 import { finishedTraining } from '../data/export/readers.js';
 import { readDefinition } from '../data/run/definition.js';
 import { EXPORT, RESULT } from '../data/run/layout.js';
-import { checkedSettings } from '../data/settings/schema.js';
+import { checkedSettings, pldLimitsIn } from '../data/settings/schema.js';
+import { writeDurably } from '../data/store/files.js';
 import { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
 import { wayOut } from '../model/suggest.js';
@@ -19,6 +20,9 @@ export interface ExportSummary {
   /** Of a training: the simulation that was exported, and the others that it has. */
   readonly simulation?: string;
   readonly otherSimulations?: readonly string[];
+  /** Of a workbook: the tables that it holds, and those that were too large for it. */
+  readonly sheets?: readonly string[];
+  readonly leftOut?: readonly string[];
 }
 
 export async function exportRun(
@@ -33,18 +37,29 @@ export async function exportRun(
     run.command === 'train' || asked.simulation !== undefined
       ? await chooseSimulation(store, (await finishedTraining(store)).policy, asked.simulation)
       : {};
-  const names = chosenTables(Object.keys(await exportedTables(store, run, simulation)), asked.tables);
-  const files = names.map((name) => fileOf(name, format));
+  const contents = { simulation, pld: pldLimitsIn(asked) };
+  const names = chosenTables(Object.keys(await exportedTables(store, run, contents)), asked.tables);
   const out = resolve(asked.out ?? store.locate(EXPORT));
-  await claimFolder(out, [run.id, await store.recordedHash(RESULT), simulation].join(' ').trim(), files);
-
+  const source = [run.id, await store.recordedHash(RESULT), simulation, contents.pld && JSON.stringify(contents.pld)];
+  const claim = (files: readonly string[]) => claimFolder(out, source.join(' ').trim(), files);
   const { signal = new AbortController().signal } = options;
+  const summary = { path: out, simulation, otherSimulations: others };
+
+  if (format === 'xlsx') {
+    const task = { ...contents, names, asked: asked.tables !== undefined };
+    const { bytes, leftOut } = await withSolvers({ ...options, threads: 1 }, (solvers) =>
+      solvers.run(store.folder, 'exportWorkbook', task, signal),
+    );
+    await claim([WORKBOOK]);
+    await writeDurably(join(out, WORKBOOK), bytes);
+    return { ...summary, files: [WORKBOOK], sheets: names.filter((name) => !leftOut.includes(name)), leftOut };
+  }
+  const files = names.map((name) => fileOf(name, format));
+  await claim(files);
   await withSolvers(options, (solvers) =>
-    Promise.all(
-      names.map((name) => solvers.run(store.folder, 'exportTable', { name, out, format, simulation }, signal)),
-    ),
+    Promise.all(names.map((name) => solvers.run(store.folder, 'exportTable', { ...contents, name, out, format }, signal))),
   );
-  return { path: out, files, simulation, otherSimulations: others };
+  return { ...summary, files };
 }
 
 function chosenTables(names: readonly string[], asked: readonly string[] | undefined): readonly string[] {

@@ -1,9 +1,8 @@
 /** The copy of its inputs that a run keeps. */
 import { resolve } from 'node:path';
-import { loadCase, loadWithFiles, type LoadedCase, type Reading } from '../data/load.js';
-import { readingOf, type RunDefinition } from '../data/run/definition.js';
-import { CASE, INPUTS } from '../data/run/layout.js';
-import { applySettings } from '../data/settings/apply.js';
+import { loadWithFiles, type LoadedCase, type Reading } from '../data/load.js';
+import type { RunDefinition } from '../data/run/definition.js';
+import { INPUTS } from '../data/run/layout.js';
 import { sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
 import { InputError } from '../model/input-error.js';
@@ -30,18 +29,8 @@ export function loadIfPossible(source: CaseSource, reading: Reading): LoadedCase
 }
 
 /** By path in the run folder. */
-export function inputFiles({ files }: LoadedCase): Map<string, Uint8Array> {
-  return new Map([...files].map(([name, bytes]) => [`${INPUTS}/${name}`, bytes]));
-}
-
-/** The run's inputs, read again and without its settings. */
-export function keptCase(store: Store, run: RunDefinition): Case {
-  return loadCase(store.locate(`${INPUTS}/${run.entry}`), readingOf(run)).study;
-}
-
-/** The case that the run works on. What it stored comes first: a later version may read its inputs otherwise. */
-export async function runCase(store: Store, run: RunDefinition): Promise<Case> {
-  return (await store.findJson<Case>(CASE)) ?? applySettings(keptCase(store, run), run.settings);
+export function inputFiles({ files }: LoadedCase, folder = INPUTS): Map<string, Uint8Array> {
+  return new Map([...files].map(([name, bytes]) => [`${folder}/${name}`, bytes]));
 }
 
 /** Runs of version 0.2 and before kept fewer of a deck's files than are read now. */

@@ -25,7 +25,7 @@ export async function chooseMonth(store: Store, run: RunDefinition, month: strin
   const [lane, ...others] = lanesOf(run).filter(
     ({ series, model }) => series === Number(choice.series ?? series) && model === (choice.model ?? model),
   );
-  const name = `series ${lane.series}, model ${lane.model}`;
+  const name = `${run.decks ? '' : `series ${lane.series}, `}model ${lane.model}`;
   const parsed = parseMonth(month);
   if (parsed === undefined) {
     throw new InputError(`"${month}" is not a month. Write it as in ${formatMonth(run.firstMonth)}.`);

@@ -1,22 +1,26 @@
 /** What a command finds or makes in its run folder. All checks come first, so that a refusal changes nothing. */
 import { randomUUID } from 'node:crypto';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { PLANNERS } from '../activities/roll/planners.js';
 import { modelRecord } from '../activities/study/tasks.js';
 import { checkedPathCount } from '../activities/training/problem.js';
+import type { RealPrices } from '../data/case/observed.js';
+import { readOutflowRules } from '../data/case/outflow-rules.js';
 import { checkReading, loadWithFiles, type LoadedCase } from '../data/load.js';
 import { publicationNotice } from '../data/newave/publications.js';
+import { keptCase, runCase } from '../data/run/cases.js';
 import { readControl } from '../data/run/control.js';
 import { findDefinition, readDefinition, readingOf, type RunDefinition } from '../data/run/definition.js';
-import { CASE, CONTROL, LOG, modelFile, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
+import { CASE, CONTROL, LOG, modelFile, PRICES, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
 import { hashedUnder } from '../data/run/manifest.js';
 import { terminalCutsFrom } from '../data/run/terminal.js';
 import { applySettings, checkSettings, warningsAboutSettings } from '../data/settings/apply.js';
 import { conflicts, continued, furtherIn, type Further } from '../data/settings/continuation.js';
 import { resolveSettings, type Command, type Settings } from '../data/settings/resolve.js';
-import type { SettingsRequest } from '../data/settings/schema.js';
+import { withFullPaths, type SettingsRequest } from '../data/settings/schema.js';
 import { sha256 } from '../data/store/files.js';
 import type { Store } from '../data/store/store.js';
+import { readTableFile } from '../data/tables/table.js';
 import { releaseOf, VERSION } from '../data/version.js';
 import { fitInflowModel } from '../model/inflows/fit.js';
 import type { InflowModel } from '../model/inflows/model.js';
@@ -25,17 +29,9 @@ import { InputError } from '../model/input-error.js';
 import { highsVersion } from '../model/stage/highs.js';
 import type { Case } from '../model/system/case.js';
 import { warningsAbout } from '../model/system/plausibility.js';
+import type { HydroPlant } from '../model/system/system.js';
 import { isLockFile } from '../workers/lock.js';
-import {
-  inputFiles,
-  isCaseOf,
-  keptCase,
-  loadIfPossible,
-  predatesReader,
-  runCase,
-  sourceName,
-  type CaseSource,
-} from './inputs.js';
+import { inputFiles, isCaseOf, loadIfPossible, predatesReader, sourceName, type CaseSource } from './inputs.js';
 import type { Rehearsal, Work } from './size.js';
 
 export interface PreparedRun {
@@ -47,19 +43,38 @@ export interface PreparedRun {
   readonly warnings: readonly string[];
   /** What the command asks for that the folder's run did not, for an estimate of its size. */
   readonly work?: Work;
+  /** To keep beside a backtest, in place of any earlier ones. */
+  readonly prices?: RealPrices;
 }
 
 /** The folder holds a run that the command does not repeat. */
-class OtherRun extends InputError {}
+export class OtherRun extends InputError {
+  constructor({ folder }: Store, cause: string) {
+    super(`${folder} ${cause}.\nUse another --out, or "cascata resume" to go on with the run as it was.`);
+  }
+}
 
-export async function prepareCommand(store: Store, command: Command, source: CaseSource, request: SettingsRequest) {
+export function prepareCommand(store: Store, command: Command, source: CaseSource, request: SettingsRequest) {
+  return prepareFolder(store, command, {
+    begin: () => begin(command, source, request),
+    repeat: (found) => repeat(store, found, source, request),
+  });
+}
+
+/** `repeat` is for a folder that holds a run of the same command. */
+export async function prepareFolder(
+  store: Store,
+  command: Command,
+  ways: { begin: () => Promise<PreparedRun>; repeat: (found: RunDefinition) => Promise<PreparedRun> },
+): Promise<PreparedRun> {
   const found = await findDefinition(store);
   if (found) {
     try {
-      return await repeat(store, found, command, source, request);
+      if (found.command !== command) throw new OtherRun(store, `holds a run of "cascata ${found.command}"`);
+      return await ways.repeat(found);
     } catch (error) {
       if (!(error instanceof OtherRun) || (await holdsWork(store, found))) throw error;
-      const begun = await begin(command, source, request);
+      const begun = await ways.begin();
       return {
         ...begun,
         found,
@@ -74,17 +89,16 @@ export async function prepareCommand(store: Store, command: Command, source: Cas
       `${store.folder} is not a run folder, and holds ${foreign[0]}. Give --out a new or empty one.`,
     );
   }
-  return begin(command, source, request);
+  return ways.begin();
 }
 
-export async function prepareResume(store: Store, further: Further = {}): Promise<PreparedRun> {
-  const found = await readDefinition(store);
+export function prepareResume(store: Store, found: RunDefinition, further: Further = {}): Promise<PreparedRun> {
   const reading = { ...readingOf(found), publication: found.request.publication };
   return goOn(store, found, further, () => loadIfPossible(found.source, reading));
 }
 
 /** Fits the models and counts the paths without storing anything, so that what a step would refuse is refused now. */
-function rehearse(command: Command, settings: Settings, study: Case): Rehearsal {
+export function rehearse(command: Command, settings: Settings, study: Case): Rehearsal {
   const { roll, variants, stages, postStudy, paths, sampling } = settings;
   const model = fitInflowModel(study, settings.inflows);
   const trees = roll
@@ -114,7 +128,7 @@ export async function keepRehearsal(store: Store, { study, model }: Rehearsal): 
 
 /** What a run stores before its first solve. */
 const isPreparation = (path: string, run: RunDefinition) =>
-  path in run.inputs || path === CASE || /^models\/|\/(problem\.json|tree\.arrow)$/.test(path);
+  path in run.inputs || path === CASE || /^(models|decks)\/|\/(problem\.json|tree\.arrow)$/.test(path);
 
 /** Whether anything has been solved, or still may be by the workers of a service. */
 async function holdsWork(store: Store, run: RunDefinition): Promise<boolean> {
@@ -127,7 +141,7 @@ async function holdsWork(store: Store, run: RunDefinition): Promise<boolean> {
 export async function clearForAnotherRun(store: Store, run: RunDefinition): Promise<void> {
   if (await holdsWork(store, run))
     throw new InputError(`Another command has just worked in ${store.folder}. Try again.`);
-  for (const path of [...(await hashedUnder(store)), CONTROL]) await store.remove(path);
+  for (const path of [...(await hashedUnder(store)), CONTROL, PRICES]) await store.remove(path);
 }
 
 /** `fitted` spares another fit, where the inflow model is at hand. */
@@ -139,54 +153,82 @@ async function filesOf(loaded: LoadedCase, { terminalRun }: SettingsRequest, set
   return files.set(TERMINAL_CUTS, await terminalCutsFrom(terminalRun, study, model, settings));
 }
 
-const withFullPaths = ({ terminalRun, ...request }: SettingsRequest): SettingsRequest =>
-  terminalRun === undefined ? request : { ...request, terminalRun: resolve(terminalRun) };
+async function rulesIn({ outflowRules }: SettingsRequest, plants: readonly HydroPlant[]) {
+  return outflowRules === undefined ? undefined : readOutflowRules(await readTableFile(outflowRules), plants);
+}
+
+/** A run keeps its rules among its settings, so it needs their file no more. */
+export async function withRules(settings: Settings, request: SettingsRequest, plants: readonly HydroPlant[]): Promise<Settings> {
+  const outflowRules = settings.roll && (await rulesIn(request, plants));
+  return settings.roll && outflowRules ? { ...settings, roll: { ...settings.roll, outflowRules } } : settings;
+}
+
+/** `plants` is asked only if there are rules to read. */
+export async function checkSameRules(store: Store, found: RunDefinition, request: SettingsRequest, plants: () => readonly HydroPlant[]) {
+  const rules = request.outflowRules && found.settings.roll ? await rulesIn(request, plants()) : undefined;
+  if (JSON.stringify(rules) !== JSON.stringify(found.settings.roll?.outflowRules))
+    throw new OtherRun(store, 'holds a run with other outflow rules');
+}
+
+export async function definitionOf(
+  fields: Omit<RunDefinition, 'id' | 'createdAt' | 'versions' | 'inputs'>,
+  files: ReadonlyMap<string, Uint8Array>,
+): Promise<RunDefinition> {
+  const { command, source, entry, decks, firstMonth, request, settings } = fields;
+  return {
+    id: randomUUID(),
+    command,
+    createdAt: new Date().toISOString(),
+    versions: { cascata: VERSION, highs: await highsVersion() },
+    source,
+    entry,
+    ...(decks && { decks }),
+    inputs: hashesOf(files),
+    firstMonth,
+    request,
+    settings,
+  };
+}
+
+export const hashesOf = (files: ReadonlyMap<string, Uint8Array>): Record<string, string> =>
+  Object.fromEntries([...files].map(([path, bytes]) => [path, sha256(bytes)]));
+
+/** Of a case as it was read, and as the settings made it. */
+export function warningsAboutCase(loaded: LoadedCase, study: Case): string[] {
+  const { length } = study.ignored;
+  return [
+    ...(loaded.publication ? [publicationNotice(loaded.publication)] : []),
+    ...(loaded.warnings ?? []),
+    ...warningsAbout(study),
+    ...(length > 0 ? [`The model leaves out ${length} things in the input. "cascata inspect" lists them.`] : []),
+  ];
+}
+
+export function upgradeNotices({ versions: { cascata: begunBy } }: RunDefinition): string[] {
+  if (releaseOf(begunBy) === releaseOf(VERSION)) return [];
+  return [`Cascata ${begunBy} began this run. What ${VERSION} adds to it may differ from what that would have.`];
+}
 
 export async function begin(command: Command, source: CaseSource, asked: SettingsRequest): Promise<PreparedRun> {
   const loaded = loadWithFiles(source, asked);
   checkReading(loaded, asked);
   const request = withFullPaths(asked);
-  const settings = resolveSettings(command, request, loaded.study);
-  const study = applySettings(loaded.study, settings);
+  const resolved = resolveSettings(command, request, loaded.study);
+  const study = applySettings(loaded.study, resolved);
+  const settings = await withRules(resolved, request, study.system.hydros);
   checkSettings(command, settings, study);
   const work = rehearse(command, settings, study);
   const files = await filesOf(loaded, request, settings, work.model);
-  const run: RunDefinition = {
-    id: randomUUID(),
-    command,
-    createdAt: new Date().toISOString(),
-    versions: { cascata: VERSION, highs: await highsVersion() },
-    source: sourceName(source),
-    entry: loaded.entry,
-    inputs: Object.fromEntries([...files].map(([path, bytes]) => [path, sha256(bytes)])),
-    firstMonth: study.system.firstMonth,
-    request,
-    settings,
-  };
-  const { length } = study.ignored;
-  const ignored =
-    length > 0 ? [`The model leaves out ${length} things in the input. "cascata inspect" lists them.`] : [];
-  const publication = loaded.publication ? [publicationNotice(loaded.publication)] : [];
-  const warnings = [
-    ...publication,
-    ...warningsAbout(study),
-    ...warningsAboutSettings(command, settings, study),
-    ...ignored,
-  ];
+  const { firstMonth } = study.system;
+  const run = await definitionOf({ command, source: sourceName(source), entry: loaded.entry, firstMonth, request, settings }, files);
+  const warnings = [...warningsAboutCase(loaded, study), ...warningsAboutSettings(command, settings, study)];
   return { run, originals: () => Promise.resolve(files), warnings, work };
 }
 
 /** An unfinished run goes on from its own copy, whatever has become of its source. */
-async function repeat(
-  store: Store,
-  found: RunDefinition,
-  command: Command,
-  source: CaseSource,
-  asked: SettingsRequest,
-) {
-  const refuse = (cause: string) =>
-    new OtherRun(`${store.folder} ${cause}.\nUse another --out, or "cascata resume" to go on with the run as it was.`);
-  if (found.command !== command) throw refuse(`holds a run of "cascata ${found.command}"`);
+async function repeat(store: Store, found: RunDefinition, source: CaseSource, asked: SettingsRequest) {
+  const { command } = found;
+  const refuse = (cause: string) => new OtherRun(store, cause);
   const isSamePath = typeof source === 'string' && sourceName(source) === found.source;
   const reading = { ...readingOf(found), publication: asked.publication };
   const loaded = isSamePath ? loadIfPossible(source, reading) : loadWithFiles(source, reading);
@@ -213,6 +255,7 @@ async function repeat(
       };
   const differences = conflicts(found, request, (each) => resolveSettings(command, { ...unasked, ...each }, study()));
   if (differences.length > 0) throw refuse(`holds a run with other settings: ${differences.join('; ')}`);
+  await checkSameRules(store, found, request, () => study().system.hydros);
   const warnings = isSameCase ? [] : [`${found.source} has changed or gone. The run goes on with its own copy.`];
   const prepared = await goOn(store, found, furtherIn(command, request), () => loaded);
   return { ...prepared, warnings: [...prepared.warnings, ...warnings] };
@@ -237,7 +280,5 @@ async function goOn(
       ? filesOf(loaded, run.request, run.settings).catch(() => inputFiles(loaded))
       : new Map<string, never>();
   };
-  const begunBy = found.versions.cascata;
-  const upgraded = `Cascata ${begunBy} began this run. What ${VERSION} adds to it may differ from what that would have.`;
-  return { found, run, originals, work, warnings: releaseOf(begunBy) === releaseOf(VERSION) ? [] : [upgraded] };
+  return { found, run, originals, work, warnings: upgradeNotices(found) };
 }

@@ -52,7 +52,7 @@ function plannedTrainings(run: RunDefinition): Planned[] {
       }),
     );
   }
-  if (run.command !== 'roll') return [{ folder: TRAINING, rule: stop, kind: '' }];
+  if (!run.settings.roll) return [{ folder: TRAINING, rule: stop, kind: '' }];
   const roll = rollOf(run);
   return lanesOf(run).flatMap((lane) =>
     Array.from({ length: roll.months }, (_, t) => {

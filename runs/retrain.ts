@@ -30,7 +30,7 @@ export async function retrain(
   const { decision, plan } = months[months.length - 1];
   const lane = { series: decision.series, model: decision.model };
   const roll = rollOf(run);
-  let from = decision.t;
+  let from = months.length - 1;
   while (from > 0 && !roll.freshTrees && !(await store.find(months[from - 1].plan.training.policy))) from--;
 
   const repeat = async (copy: Store, flow: Flow) => {
@@ -38,10 +38,10 @@ export async function retrain(
     for (const path of [INPUTS, TERMINAL_CUTS, ...before]) await store.copyTo(copy, path);
     await writeDefinition(copy, run);
     const models = await flow.steps.fitInflows(await flow.steps.loadDeck());
-    const input = { models, lane, firstMonth: run.firstMonth, settings: run.settings, roll, workers: 1 };
-    for (const recorded of months.slice(from)) {
-      const { t, iterations } = recorded.decision;
-      await operateMonth(flow, { ...input, ...pendingMonth(run, lane, t, iterations) });
+    const input = { lane, firstMonth: run.firstMonth, settings: run.settings, roll, workers: 1 };
+    for (const [t, recorded] of [...months.entries()].slice(from)) {
+      const pending = pendingMonth(run, lane, t, recorded.decision.iterations);
+      await operateMonth(flow, { ...input, ...pending, models: models.byMonth?.[t] ?? models });
       compare(recorded, await readMonth(copy, run, lane, t));
     }
   };

@@ -1,13 +1,22 @@
 /** What each command returns, and prints with --json. Money is in R$, discounted to the first month. */
+import { basename } from 'node:path';
+import { answersOf, type YearAnswer } from '../data/export/answers.js';
+import { backtestMonths, type BacktestMonth } from '../data/export/backtest.js';
+import { simulated, studyStagesOf } from '../data/export/operated.js';
+import { runCase } from '../data/run/cases.js';
 import { certificateSeconds, type Certificate } from '../data/run/certificates.js';
-import { readDefinition } from '../data/run/definition.js';
+import { lanesOf, readMonths } from '../data/run/decisions.js';
+import { readDefinition, type RunDefinition } from '../data/run/definition.js';
 import { RESULT, TRAINING } from '../data/run/layout.js';
-import type { GuideChoice, SimulationSummary, TrainingOutcome } from '../data/run/records.js';
+import type { GuideChoice, SimulationRecord, SimulationSummary, StoredScenario, TrainingOutcome } from '../data/run/records.js';
 import type { InflowsResult, QualityResult, RollResult, RunResult } from '../data/run/results.js';
 import { meanTrainingSeconds, trainingSeconds } from '../data/run/trainings.js';
+import type { PldLimits } from '../data/settings/schema.js';
 import type { Store } from '../data/store/store.js';
 import type { PolicyName } from '../model/future-cost/kinds.js';
+import { weighsRisk } from '../model/sddp/problem.js';
 import type { EngineName } from './engine.js';
+import { NOTHING_KNOWN, trustInLanes, trustInTraining, type Trust } from './trust.js';
 
 interface Finished {
   readonly engine: EngineName;
@@ -15,6 +24,9 @@ interface Finished {
   readonly run: string;
   /** The kind of future cost that decides. A study of inflows has none. */
   readonly policy?: PolicyName;
+  readonly trust: Trust;
+  /** Only under CVaR: whether a bound weighs the first month's inflow by it too, or takes its mean. */
+  readonly cvarFirstMonth?: boolean;
 }
 
 export interface TrainSummary
@@ -28,8 +40,14 @@ export interface TrainSummary
   readonly guide: GuideChoice;
 }
 
-export interface SimulateSummary extends Finished, SimulationSummary {
+export interface SimulateSummary extends Finished, Omit<SimulationSummary, 'halfWidth95'> {
   readonly command: 'simulate';
+  /** Null for one series. */
+  readonly halfWidth95: number | null;
+  /** Whether every series has all the months that `lowerBound` is for. Otherwise the two cannot be compared. */
+  readonly coversHorizon: boolean;
+  /** Empty where only costs were stored. */
+  readonly years: readonly YearAnswer[];
   readonly inflowSlackCost: number;
   readonly lowerBound: number;
   readonly riskAverse: boolean;
@@ -43,7 +61,18 @@ export interface CertifySummary extends Finished, Certificate {
   readonly seconds: number;
 }
 
-export type RollSummary = Finished & RollResult;
+export interface RollSummary extends Finished, RollResult {
+  readonly command: 'roll';
+  /** Whose past inflows each series starts from. */
+  readonly pastInflows: 'history' | 'case';
+}
+
+export interface BacktestSummary extends Omit<RollSummary, 'command'> {
+  readonly command: 'backtest';
+  /** By model, then by month. */
+  readonly months: readonly BacktestMonth[];
+}
+
 export type InflowsSummary = Finished & InflowsResult;
 
 /** The limits are those of the first variant at its last checkpoint; null under a risk measure. */
@@ -54,12 +83,29 @@ export interface QualitySummary extends Finished, QualityResult {
   readonly rows: readonly (QualityResult['rows'][number] & { readonly seconds: number })[];
 }
 
-export type RunSummary = TrainSummary | RollSummary | QualitySummary | InflowsSummary;
+export type RunSummary = TrainSummary | RollSummary | BacktestSummary | QualitySummary | InflowsSummary;
 
-export async function summarizeRun(store: Store, engine: EngineName): Promise<RunSummary> {
-  const result = await store.readJson<RunResult>(RESULT);
-  const { policy: kind = 'cuts' } = (await readDefinition(store)).settings;
-  const finished = { engine, run: store.folder, ...(result.command !== 'inflows' && { policy: kind }) };
+/** `simulation` is the name of the one that a training is to be judged by. */
+export async function summarizeRun(store: Store, engine: EngineName, simulation?: string): Promise<RunSummary> {
+  const [result, run] = [await store.readJson<RunResult>(RESULT), await readDefinition(store)];
+  const { policy: kind = 'cuts', cvarFirstMonth, roll } = run.settings;
+  const isRiskAverse = result.command !== 'inflows' && (await runCase(store, run)).system.risk?.some(weighsRisk);
+  const finished = {
+    engine,
+    run: store.folder,
+    ...(result.command !== 'inflows' && { policy: kind }),
+    ...(isRiskAverse && { cvarFirstMonth }),
+    trust: NOTHING_KNOWN,
+  };
+  if ('results' in result) {
+    const lanes = [];
+    for (const lane of lanesOf(run)) lanes.push(await readMonths(store, run, lane));
+    const trust = await trustInLanes(store, run, lanes);
+    const rolled = { ...finished, ...result, trust, pastInflows: roll?.pastInflows ?? ('history' as const) };
+    return run.decks
+      ? { ...rolled, command: 'backtest', months: await backtestMonths(store, run, lanes) }
+      : { ...rolled, command: 'roll' };
+  }
   if (result.command === 'quality') {
     const rows = await Promise.all(
       result.rows.map(async (row) => ({ ...row, seconds: await meanTrainingSeconds(store, row) })),
@@ -72,6 +118,7 @@ export async function summarizeRun(store: Store, engine: EngineName): Promise<Ru
   return {
     command: 'train',
     ...finished,
+    trust: await trustInTraining(store, run, result, simulation),
     lowerBound,
     mustRunCost: convergence[0].mustRunCost,
     riskAverse,
@@ -85,20 +132,37 @@ export async function summarizeRun(store: Store, engine: EngineName): Promise<Ru
   };
 }
 
-export async function summarizeSimulation(store: Store, engine: EngineName, simulated: SimulationSummary) {
-  const { lowerBound, riskAverse, run, policy } = (await summarizeRun(store, engine)) as TrainSummary;
-  const { inflowSlackCost } = simulated.means;
-  const summary: SimulateSummary = {
+/** Whether a simulation's series are as long as its policy. Only those that a user gives may not be. */
+export async function coversHorizon(store: Store, { settings }: RunDefinition, { source }: SimulationRecord) {
+  const given = source.kind === 'given' ? await store.readJson<StoredScenario[]>(source.file) : [];
+  return given.every(({ plantM3s }) => plantM3s.length >= settings.stages + settings.postStudy);
+}
+
+export async function summarizeSimulation(
+  store: Store,
+  engine: EngineName,
+  summary: SimulationSummary,
+  pld?: PldLimits,
+): Promise<SimulateSummary> {
+  const [name, definition] = [basename(summary.folder), await readDefinition(store)];
+  const { lowerBound, riskAverse, run, policy, trust, cvarFirstMonth } = (await summarizeRun(store, engine, name)) as TrainSummary;
+  const operated = await simulated(store, name);
+  const studyStages = studyStagesOf(definition, operated.system);
+  return {
     command: 'simulate',
     engine,
     run,
     policy,
-    ...simulated,
-    inflowSlackCost,
+    cvarFirstMonth,
+    trust,
+    ...summary,
+    halfWidth95: summary.scenarios > 1 ? summary.halfWidth95 : null,
+    inflowSlackCost: summary.means.inflowSlackCost,
     lowerBound,
+    coversHorizon: await coversHorizon(store, definition, operated.request),
     riskAverse,
+    years: operated.detail === 'costs' ? [] : (await answersOf(operated, { studyStages, pld })).years,
   };
-  return summary;
 }
 
 export async function summarizeCertificate(
@@ -106,7 +170,9 @@ export async function summarizeCertificate(
   engine: EngineName,
   certificate: Certificate,
 ): Promise<CertifySummary> {
-  const { lowerBound, run, policy } = (await summarizeRun(store, engine)) as TrainSummary;
+  const { lowerBound, run, policy, cvarFirstMonth, ...trained } = (await summarizeRun(store, engine)) as TrainSummary;
+  const { gap, gapHalfWidth95: halfWidth95, riskAverse } = certificate;
+  const trust = { ...trained.trust, certifiedGap: { gap, halfWidth95, riskAverse } };
   const seconds = await certificateSeconds(store, certificate.folder);
-  return { command: 'certify', engine, run, policy, ...certificate, lowerBound, seconds };
+  return { command: 'certify', engine, run, policy, cvarFirstMonth, trust, ...certificate, lowerBound, seconds };
 }

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { readControl } from '../data/run/control.js';
 import { readDefinitionFile, type RunDefinition } from '../data/run/definition.js';
-import { CASE, INFLOW_COMPARISON, INPUTS, MANIFEST, RESULT, RUN } from '../data/run/layout.js';
+import { CASE, DECKS, INFLOW_COMPARISON, INPUTS, MANIFEST, RESULT, RUN } from '../data/run/layout.js';
 import { filesUnder } from '../data/run/manifest.js';
 import { HASH_SUFFIX, type Ref, type Store } from '../data/store/store.js';
 
@@ -60,7 +60,7 @@ function refsIn(value: unknown): Ref[] {
 const isRecord = (path: string) =>
   path.endsWith('.json') &&
   ![CASE, INFLOW_COMPARISON].includes(path) &&
-  !['models/', `${INPUTS}/`].some((folder) => path.startsWith(folder));
+  !['models/', `${DECKS}/`, `${INPUTS}/`].some((folder) => path.startsWith(folder));
 
 /** Records name the files that they were made from, which shows up a file rewritten along with its hashes. */
 export async function checkReferences(store: Store, hashes: ReadonlyMap<string, string>): Promise<void> {

@@ -4,26 +4,23 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import type { Thread } from '../activities/reader.js';
-import { lagsInSeries } from '../activities/roll/planners.js';
+import { circumstancesOf, placeOf } from '../activities/roll/course.js';
 import { dispatch } from '../activities/roll/tasks.js';
-import { byScenario, plantsModel, simulated } from '../data/export/operated.js';
-import { readMonth, type DecidedMonth } from '../data/run/decisions.js';
+import { byScenario, simulated } from '../data/export/operated.js';
+import { caseFile } from '../data/run/cases.js';
+import { asDispatched, readMonth, type DecidedMonth } from '../data/run/decisions.js';
 import { rollOf, type RunDefinition } from '../data/run/definition.js';
-import { CASE, monthFiles, simulationFiles, SIMULATIONS, type Lane } from '../data/run/layout.js';
+import { monthFiles, simulationFiles, SIMULATIONS, type Lane } from '../data/run/layout.js';
 import type { Decision, ModelRecord, SimulationRecord } from '../data/run/records.js';
 import type { Ref, Store } from '../data/store/store.js';
 import { VERSION } from '../data/version.js';
 import { isAt, objectiveOf, type Operated } from '../model/audit/dispatch.js';
 import { brokenIdentities, describeBreach, firstBreachInSeries, idleTurbining } from '../model/audit/identities.js';
 import { costsFrom } from '../model/costs.js';
-import { historicalSeries } from '../model/inflows/history.js';
 import { highsVersion } from '../model/stage/highs.js';
 import type { Operation } from '../model/stage/operation.js';
-import { initialCarried } from '../model/state.js';
 import { sum } from '../model/sum.js';
 import { formatMonth } from '../model/system/calendar.js';
-import type { Case } from '../model/system/case.js';
-import type { System } from '../model/system/system.js';
 import { Disagreement } from './verify-hashes.js';
 
 /** The first key of `expected` whose value `found` lacks. Both are taken as JSON would store them. */
@@ -60,35 +57,29 @@ export async function checkLane(thread: Thread, run: RunDefinition, lane: Lane, 
 }
 
 async function brokenLink(
-  { store, reader }: Thread,
+  thread: Thread,
   run: RunDefinition,
   { lane, t }: { lane: Lane; t: number },
   { decision, plan, operation }: DecidedMonth,
   before?: DecidedMonth,
 ): Promise<string | undefined> {
-  const study = await reader.json<Case>(store, decision.inputs.case);
-  const { inflowModel } = await reader.json<ModelRecord>(store, plan.model);
-  const history = historicalSeries(study, inflowModel, lane.series, t + 1);
+  const { inflowModel } = await thread.reader.json<ModelRecord>(thread.store, plan.model);
+  const given = await circumstancesOf({ ...thread, run }, { lane, t }, inflowModel, before?.decision);
   const files = monthFiles(lane, run.firstMonth + t);
   const { inputs } = decision;
   const expected: Record<string, Partial<Decision>> = {
     'its place in the run': {
       ...lane,
-      t,
+      t: given.t,
       month: formatMonth(run.firstMonth + t),
       headDependent: run.settings.production !== 'constant',
     },
-    'the month before': {
-      previous: before?.ref ?? null,
-      carried: before?.decision.carriedOut ?? [...initialCarried(study.system)],
-    },
-    'the inflow history': {
-      lags: lagsInSeries(study, inflowModel, lane.series, t),
-      inflowM3s: [...history.inflows[t].plantM3s],
-    },
+    'the month before': { previous: before?.ref ?? null, carried: given.carried },
+    [run.decks ? 'the decks' : 'the inflow history']: { lags: given.lags, inflowM3s: given.inflowM3s, changes: given.changes ?? [] },
+    'the outflow rules': { outflowLimits: given.outflowLimits ?? [] },
     'its plan': {
       inputs: {
-        case: { ...inputs.case, path: CASE },
+        case: { ...inputs.case, path: caseFile(run, placeOf(run, t).deck) },
         plan: { ...inputs.plan, path: files.plan },
         model: plan.model,
         cuts: plan.cuts,
@@ -102,7 +93,7 @@ async function brokenLink(
     },
   };
   for (const [source, fields] of Object.entries(expected)) {
-    const key = differingKey(decision, fields);
+    const key = differingKey({ changes: [], outflowLimits: [], ...decision }, fields);
     if (key) return `disagrees with ${source} on "${key}"`;
   }
   return undefined;
@@ -117,16 +108,14 @@ function agree(a: number | ArrayLike<number>, b: number | ArrayLike<number>): bo
   return these.length === those.length && these.every((value, i) => isAt(value, those[i]));
 }
 
-/** A roll may dispatch under planes what it trained at constant productivity. */
-function dispatched(system: System, { decision, operation }: Pick<DecidedMonth, 'decision' | 'operation'>): Operated {
-  return { system: { ...system, headDependent: decision.headDependent }, t: decision.t, operation };
+function dispatched({ system, t, decision, operation }: DecidedMonth): Operated {
+  return { system: asDispatched(system, decision), t, operation };
 }
 
 /** Another version may settle a tie otherwise, so it answers for the optimum and the identities alone. */
-async function otherDispatch(thread: Thread, { decision, operation }: DecidedMonth): Promise<string | undefined> {
-  const { system } = await thread.reader.json<ModelRecord>(thread.store, decision.inputs.model);
-  const month = dispatched(system, { decision, operation });
-  const breach = brokenIdentities(month, decision.carried).at(0);
+async function otherDispatch(thread: Thread, month: DecidedMonth): Promise<string | undefined> {
+  const { system, decision, operation } = month;
+  const breach = brokenIdentities(dispatched(month), decision.carried).at(0);
   if (breach) return `has an impossible operation: ${describeBreach(breach)}`;
   const again = await dispatch(thread, decision);
   const [stored, solved] = [objectiveOf({ system, operation }), objectiveOf({ system, operation: again.operation })];
@@ -139,11 +128,9 @@ async function otherDispatch(thread: Thread, { decision, operation }: DecidedMon
 }
 
 /** Runs stored before 0.3 keep their model, in which a plant could turbine water and generate nothing. */
-export async function idleFlowNotice(store: Store, months: readonly DecidedMonth[]): Promise<string | undefined> {
-  if (months.length === 0) return undefined;
-  const { system } = await plantsModel(store);
+export function idleFlowNotice(months: readonly DecidedMonth[]): string | undefined {
   const idle = months.flatMap((month) =>
-    idleTurbining(dispatched(system, month)).map((plant) => ({ ...plant, month: month.decision.month })),
+    idleTurbining(dispatched(month)).map((plant) => ({ ...plant, month: month.decision.month })),
   );
   const most = idle.toSorted((a, b) => b.idleM3s - a.idleM3s).at(0);
   return (
@@ -161,7 +148,7 @@ export async function checkSimulations(store: Store, hashes: ReadonlyMap<string,
     if (!hashes.has(files.summary)) continue;
     const { detail, batchSize } = await store.readJson<SimulationRecord>(files.request);
     if (detail !== 'plants') continue;
-    const { system, nameOf, parts } = await simulated(store, (await plantsModel(store)).system, name);
+    const { system, nameOf, parts } = await simulated(store, name);
     for await (const part of parts()) {
       for (const months of byScenario(part)) {
         const [{ scenario }] = months;

@@ -1,9 +1,9 @@
 /** Checks a run folder without changing it. docs/audit.md lists the checks. */
+import { caseFile, caseFromInputs } from '../data/run/cases.js';
 import { certificateFrom } from '../data/run/certificates.js';
 import { laneResult, lanesOf, type DecidedMonth } from '../data/run/decisions.js';
 import { readDefinition, type RunDefinition } from '../data/run/definition.js';
 import {
-  CASE,
   certificateFiles,
   CERTIFICATES,
   INFLOW_COMPARISON,
@@ -16,12 +16,10 @@ import {
 import type { ForesightRecord } from '../data/run/records.js';
 import type { RunResult } from '../data/run/results.js';
 import { outcomeFile } from '../data/run/trainings.js';
-import { applySettings } from '../data/settings/apply.js';
 import { Store } from '../data/store/store.js';
 import type { Case } from '../model/system/case.js';
 import { ownThread } from './audit-month.js';
 import type { ThreadOptions } from './drive.js';
-import { keptCase } from './inputs.js';
 import { chooseMonth, type LaneChoice } from './month-choice.js';
 import { retrain, type Retraining } from './retrain.js';
 import { checkHashes, checkReferences, Disagreement } from './verify-hashes.js';
@@ -58,17 +56,14 @@ export async function verify(folder: string, options: VerifyOptions = {}): Promi
       found.notices.push(
         `Cascata ${cascata} with HiGHS ${highs} began this run. Only its optima and physical identities are compared.`,
       );
-    } else if (hashes.has(CASE)) {
-      const key = differingKey(await store.readJson<Case>(CASE), applySettings(keptCase(store, run), run.settings));
-      if (key) throw new Disagreement(CASE, `disagrees with the run's inputs on "${key}"`);
-    }
+    } else await checkCases(store, run, hashes);
     const lanes: DecidedMonth[][] = [];
     for (const lane of run.settings.roll ? lanesOf(run) : []) {
       const months = await checkLane(await ownThread(store), run, lane, hashes);
       found.dispatches += months.length;
       lanes.push(months);
     }
-    const idleFlow = run.settings.physicalFlows ? undefined : await idleFlowNotice(store, lanes.flat());
+    const idleFlow = run.settings.physicalFlows ? undefined : idleFlowNotice(lanes.flat());
     if (idleFlow) found.notices.push(idleFlow);
     await checkReferences(store, hashes);
     found.simulatedMonths = await checkSimulations(store, hashes);
@@ -86,6 +81,14 @@ export async function verify(folder: string, options: VerifyOptions = {}): Promi
     if (!(error instanceof Disagreement)) throw error;
     const { file, month = /^series\/\d+\/\w+\/(\d{4}-\d\d)\//.exec(file)?.[1], message } = error;
     return { ...found, ok: false, disagreement: { file, month, message } };
+  }
+}
+
+async function checkCases(store: Store, run: RunDefinition, hashes: ReadonlyMap<string, string>): Promise<void> {
+  for (const deck of (run.decks ?? [run]).keys()) {
+    const path = caseFile(run, deck);
+    const key = hashes.has(path) && differingKey(await store.readJson<Case>(path), caseFromInputs(store, run, deck));
+    if (key) throw new Disagreement(path, `disagrees with the run's inputs on "${key}"`);
   }
 }
 
@@ -108,11 +111,10 @@ async function checkResult(store: Store, run: RunDefinition, lanes: readonly Dec
     if (key) throw new Disagreement(RESULT, `disagrees with ${source} on "${key}"`);
   };
   check('the run', result, { command: run.command });
-  if (result.command === 'roll') {
-    const { system } = await store.readJson<Case>(CASE);
+  if ('results' in result) {
     for (const [i, months] of lanes.entries()) {
       const stated = result.results[i];
-      check('the decisions', stated, months.length > 0 ? laneResult(system, months) : undefined);
+      check('the decisions', stated, months.length > 0 ? laneResult(months) : undefined);
       const foresight = laneFiles(stated).foresight(months.length);
       check(foresight, stated, { foresightCost: (await store.findJson<ForesightRecord>(foresight))?.cost });
     }

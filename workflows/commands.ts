@@ -68,7 +68,7 @@ export async function rollingHorizon(flow: Flow, input: CommandInput & { roll: R
       workers,
     }),
   );
-  return flow.steps.recordRoll(models);
+  return flow.steps.recordRoll();
 }
 
 export async function qualityStudy(

@@ -29,6 +29,7 @@ export async function rollSeries(
     const { outdatesNext } = await flow.child(operateMonth, formatMonth(input.firstMonth + month.t), {
       ...input,
       ...month,
+      models: input.models.byMonth?.[month.t] ?? input.models,
     });
     pending = outdatesNext ? await steps.surveyLane(whole) : later;
     await flow.continueAsNewIfLong({ left: pending });

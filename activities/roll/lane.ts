@@ -3,12 +3,13 @@ import { laneResult, lanesOf, readMonths } from '../../data/run/decisions.js';
 import { rollOf, type RunDefinition } from '../../data/run/definition.js';
 import { laneFiles, type Lane } from '../../data/run/layout.js';
 import { damagedUnder } from '../../data/run/manifest.js';
-import type { Decision, ForesightRecord, ModelRecord, Models, MonthPlan } from '../../data/run/records.js';
+import type { Decision, ForesightRecord, MonthPlan } from '../../data/run/records.js';
 import type { LaneResult } from '../../data/run/results.js';
 import { LostFileError, type Ref, type Store } from '../../data/store/store.js';
 import type { Context } from '../context.js';
 import { recordResult } from '../study/steps.js';
 import type { Goal } from '../training/steps.js';
+import { received } from './course.js';
 import { filesOf, pruneMonth } from './month.js';
 import { PLANNERS, stopRuleOfMonth } from './planners.js';
 
@@ -36,7 +37,7 @@ async function discardOutdatedMonths(context: Context, lane: Lane, months: numbe
   let before: Decision | undefined;
   for (let t = 0; t < months; t++) {
     const decision = await store.findJson<Decision>(filesOf(context, { lane, t }).decision);
-    if (before && decision && decision.carried.join() !== before.carriedOut.join()) {
+    if (before && decision && decision.carried.join() !== (await received(context, t, before)).carried.join()) {
       for (let later = months - 1; later >= t; later--) await store.remove(filesOf(context, { lane, t: later }).folder);
       return;
     }
@@ -91,6 +92,7 @@ export async function solveForesight(
     carried: first.carried,
     inflowM3s: decided.map(({ decision }) => decision.inflowM3s),
     carriedOut: last.decision.carriedOut,
+    outflowLimits: decided.map(({ decision }) => decision.outflowLimits),
   });
   const record: ForesightRecord = { lastDecision: last.ref, cost };
   return store.writeJson(path, record);
@@ -105,9 +107,8 @@ async function discardOutdatedFloors(store: Store, lane: Lane): Promise<void> {
   }
 }
 
-export async function recordRoll(context: Context, models: Models): Promise<Ref> {
-  const { store, run, reader } = context;
-  const { system } = await reader.json<ModelRecord>(store, models.plants);
+export async function recordRoll(context: Context): Promise<Ref> {
+  const { store, run } = context;
   const results: LaneResult[] = [];
   for (const lane of lanesOf(run)) {
     const lost = await surveyLane(context, { lane, months: rollOf(run).months });
@@ -118,7 +119,7 @@ export async function recordRoll(context: Context, models: Models): Promise<Ref>
     const floor = rollOf(run).foresight
       ? await store.readJson<ForesightRecord>(laneFiles(lane).foresight(months.length))
       : undefined;
-    results.push({ ...laneResult(system, months), foresightCost: floor?.cost });
+    results.push({ ...laneResult(months), foresightCost: floor?.cost });
   }
-  return recordResult(context, { command: 'roll', results });
+  return recordResult(context, { command: run.decks ? 'backtest' : 'roll', results });
 }

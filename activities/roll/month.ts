@@ -15,27 +15,26 @@ import { VERSION } from '../../data/version.js';
 import { costsFrom } from '../../model/costs.js';
 import { forDispatch, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import { kindOf } from '../../model/future-cost/kinds.js';
-import { historicalSeries } from '../../model/inflows/history.js';
 import { isGuided } from '../../model/sddp/problem.js';
 import { highsVersion } from '../../model/stage/highs.js';
-import { initialCarried } from '../../model/state.js';
 import { sum } from '../../model/sum.js';
 import { formatMonth } from '../../model/system/calendar.js';
-import type { Case } from '../../model/system/case.js';
 import type { Context } from '../context.js';
 import { stateProblem, terminalCuts } from '../training/problem.js';
-import { lagsInSeries, PLANNERS, plantHorizon, type MonthInput } from './planners.js';
+import { circumstancesOf, placeOf, received } from './course.js';
+import { PLANNERS, plantHorizon, type MonthInput } from './planners.js';
 
 export const filesOf = ({ run }: Context, { lane, t }: Pick<MonthInput, 'lane' | 't'>) =>
   monthFiles(lane, run.firstMonth + t);
 
-/** Last month's decision, and what it carried into this one. */
-async function handover(context: Context, { models, lane, t }: MonthInput) {
-  const { store, reader } = context;
-  if (t === 0)
-    return { previous: null, carried: [...initialCarried((await reader.json<Case>(store, models.study)).system)] };
-  const previous = await store.refTo(filesOf(context, { lane, t: t - 1 }).decision);
-  return { previous, carried: (await store.readJson<Decision>(previous)).carriedOut };
+async function lastDecision(context: Context, { lane, t }: MonthInput) {
+  if (t === 0) return { previous: null };
+  const previous = await context.store.refTo(filesOf(context, { lane, t: t - 1 }).decision);
+  return { previous, before: await context.store.readJson<Decision>(previous) };
+}
+
+async function carriedInto(context: Context, month: MonthInput): Promise<readonly number[]> {
+  return (await received(context, month.t, (await lastDecision(context, month)).before)).carried;
 }
 
 async function lastPlan(context: Context, { lane, t }: MonthInput): Promise<MonthPlan | undefined> {
@@ -55,7 +54,7 @@ function focusOf({ settings }: RunDefinition, t: number, stages: number): number
 export async function sampleMonthTree(context: Context, month: MonthInput): Promise<Training> {
   const { freshTrees } = rollOf(context.run);
   const reused = freshTrees ? undefined : (await lastPlan(context, month))?.training.policy;
-  const { carried } = await handover(context, month);
+  const carried = await carriedInto(context, month);
   const problem = await PLANNERS[month.lane.model].problem(context, month, carried);
   return stateProblem(context, filesOf(context, month).training, {
     ...problem,
@@ -67,7 +66,7 @@ export async function sampleMonthTree(context: Context, month: MonthInput): Prom
 
 export async function sampleBridgeTree(context: Context, month: MonthInput & { outcome: Ref }): Promise<Training> {
   const trained = await context.store.readJson<TrainingOutcome>(month.outcome);
-  const { carried } = await handover(context, month);
+  const carried = await carriedInto(context, month);
   const statement = await PLANNERS[month.lane.model].bridge?.(context, month, carried, trained);
   if (!statement) throw new Error(`The planner on ${month.lane.model} has no bridge.`);
   return stateProblem(context, filesOf(context, month).bridge, statement);
@@ -79,18 +78,18 @@ export async function planMonth(
   month: MonthInput & { outcome: Ref; bridge?: Ref; guide?: GuideChoice },
 ): Promise<Ref> {
   const { store, run } = context;
-  const files = filesOf(context, month);
+  const [files, { stage }] = [filesOf(context, month), placeOf(run, month.t)];
   const training = await store.readJson<TrainingOutcome>(month.outcome);
   const bridge = month.bridge && (await store.readJson<TrainingOutcome>(month.bridge));
   const { policy, problem } = bridge ?? training;
-  const first = await store.findRow<PolicyRow>(policy, ({ t }) => t === month.t);
+  const first = await store.findRow<PolicyRow>(policy, ({ t }) => t === stage);
   if (!first) throw new Error(`${policy.path} does not cover its own month.`);
   const guide = month.guide ?? { weight: (await lastPlan(context, month))?.guide.weight ?? run.settings.guide.weight };
   const plan: MonthPlan = {
     training,
     bridge,
     guide,
-    guideWeight: isGuided(plantHorizon(run.settings, month.t), 0) ? guide.weight : 0,
+    guideWeight: isGuided(plantHorizon(run.settings, stage), 0) ? guide.weight : 0,
     model: (await store.readJson<ProblemRecord>(problem)).model,
     cuts: await store.writeRows(files.cuts, [forDispatch(first)]),
   };
@@ -107,19 +106,17 @@ export async function dispatchMonth(context: Context, month: MonthInput): Promis
   const files = filesOf(context, month);
   const planRef = await store.refTo(files.plan);
   const plan = await store.readJson<MonthPlan>(planRef);
-  const study = await reader.json<Case>(store, models.study);
   const { inflowModel } = await reader.json<ModelRecord>(store, plan.model);
-  const { previous, carried } = await handover(context, month);
+  const { previous, before } = await lastDecision(context, month);
+  const { t: stage, ...circumstances } = await circumstancesOf(context, month, inflowModel, before);
   const input = {
     month: formatMonth(run.firstMonth + t),
-    t,
+    t: stage,
     inputs: { case: models.study, model: plan.model, plan: planRef, cuts: plan.cuts },
     headDependent: run.settings.production !== 'constant',
     guideWeight: plan.guideWeight,
     policy: run.settings.policy,
-    carried,
-    lags: lagsInSeries(study, inflowModel, lane.series, t),
-    inflowM3s: [...historicalSeries(study, inflowModel, lane.series, t + 1).inflows[t].plantM3s],
+    ...circumstances,
   };
   const { operation, carriedOut } = await compute('dispatch', input);
   const decision: Decision = {

@@ -3,16 +3,14 @@
  * on equivalent reservoirs trains one on them, and then a bridge: two months on the plants, which end in its cuts.
  */
 import { rollOf, type RunDefinition } from '../../data/run/definition.js';
-import { AGGREGATION, monthFiles, type Lane } from '../../data/run/layout.js';
+import { AGGREGATION, inDeck, monthFiles, type Lane } from '../../data/run/layout.js';
 import type { ModelRecord, Models, TrainingOutcome } from '../../data/run/records.js';
 import type { RollSettings, Settings } from '../../data/settings/resolve.js';
 import type { ModelName } from '../../data/settings/schema.js';
 import type { Ref } from '../../data/store/store.js';
 import { cutsOnPlants, equivalentCarried } from '../../model/future-cost/cuts/conversion.js';
 import { cutsInRow, rowOfCuts, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
-import { nextLags } from '../../model/inflows/dynamics.js';
 import { fitInflowModel } from '../../model/inflows/fit.js';
-import { historicalSeries } from '../../model/inflows/history.js';
 import type { InflowModel } from '../../model/inflows/model.js';
 import type { Grouping } from '../../model/inflows/options.js';
 import type { StopRule } from '../../model/sddp/stopping.js';
@@ -20,11 +18,10 @@ import type { Case } from '../../model/system/case.js';
 import { aggregate, type Aggregation } from '../../model/system/ree/aggregate.js';
 import type { Context } from '../context.js';
 import type { ProblemStatement } from '../training/problem.js';
+import { lagsOf, placeOf, type LaneMonth } from './course.js';
 
-export interface MonthInput {
+export interface MonthInput extends LaneMonth {
   readonly models: Models;
-  readonly lane: Lane;
-  readonly t: number;
 }
 
 /** A tree that a planner will sample. */
@@ -41,8 +38,8 @@ export type Fit = (
 ) => Promise<Ref>;
 
 export interface Planner {
-  /** The models that it needs beside that of the plants. */
-  fit?(context: Context, study: Ref, fit: Fit): Promise<Partial<Models>>;
+  /** The models that it needs beside that of the plants, for one of the run's decks. */
+  fit?(context: Context, study: Ref, deck: number, fit: Fit): Promise<Partial<Models>>;
   /** Fits those models without storing them, and so throws what `fit` would. Returns the first month's trees. */
   rehearse(study: Case, settings: Settings, roll: RollSettings, plants: InflowModel): PlannedTree[];
   stopRules(run: RunDefinition): { first: StopRule; later: StopRule; bridge?: StopRule };
@@ -59,14 +56,8 @@ export interface Planner {
   ): Promise<ProblemStatement>;
 }
 
-/** The inflow lags with which month `t` of a historical series begins. */
-export function lagsInSeries(study: Case, model: InflowModel, series: number, t: number): number[] {
-  const past = historicalSeries(study, model, series, t);
-  return [...past.inflows.reduce((before, { basinM3s }) => nextLags(before, basinM3s), past.lags)];
-}
-
-async function lagsOf({ store, reader }: Context, { lane, t }: MonthInput, study: Case, model: Ref) {
-  return lagsInSeries(study, (await reader.json<ModelRecord>(store, model)).inflowModel, lane.series, t);
+async function lagsUnder({ store, run, reader }: Context, month: MonthInput, study: Case, model: Ref) {
+  return lagsOf(run, month, study, (await reader.json<ModelRecord>(store, model)).inflowModel);
 }
 
 /** A horizon that ends in a terminal value keeps its end. Any other moves on with the month. */
@@ -80,8 +71,8 @@ const plants: Planner = {
   ending: ({ hasTerminalValue, postStudy }) => ({ hasTerminalValue, postStudyMonths: postStudy }),
   async problem(context, month, carried) {
     const { store, run, reader } = context;
-    const { models, t } = month;
-    const lags = await lagsOf(context, month, await reader.json<Case>(store, models.study), models.plants);
+    const [{ models }, t] = [month, placeOf(run, month.t).stage];
+    const lags = await lagsUnder(context, month, await reader.json<Case>(store, models.study), models.plants);
     return {
       ...run.settings.variants[0],
       model: models.plants,
@@ -99,9 +90,9 @@ function equivalentOf({ models }: MonthInput): NonNullable<Models['equivalent']>
 const OPENINGS_PER_BRIDGE_PROXY = 5;
 
 const ree: Planner = {
-  async fit({ store, run, reader, compute }, study, fit) {
+  async fit({ store, run, reader, compute }, study, deck, fit) {
     const roll = rollOf(run);
-    const aggregation = await store.ensure(AGGREGATION, () => compute('aggregateCase', { study, by: roll.ree.by }));
+    const aggregation = await store.ensure(inDeck(run.firstMonth, deck, AGGREGATION), (path) => compute('aggregateCase', { study, by: roll.ree.by, path }));
     const own = await fit('ree', { study: aggregation, grouping: 'basin' });
     const leastOrder = (await reader.json<ModelRecord>(store, own)).inflowModel.order;
     const bridge = await fit('bridge', { study, grouping: roll.bridge.grouping, leastOrder });
@@ -118,25 +109,26 @@ const ree: Planner = {
   ending: () => ({ hasTerminalValue: false, postStudyMonths: 0 }),
   async problem(context, month, carried) {
     const { store, run, reader } = context;
-    const [{ models, t }, equivalent, own] = [month, equivalentOf(month), rollOf(run).ree];
+    const [{ models }, t] = [month, placeOf(run, month.t).stage];
+    const [equivalent, own] = [equivalentOf(month), rollOf(run).ree];
     const aggregation = await reader.json<Aggregation>(store, equivalent.aggregation);
     const { system } = await reader.json<Case>(store, models.study);
     const horizon = {
       firstT: t,
       stages: Math.max(2, own.stages - (own.shrinks ? t : 0)),
       hasTerminalValue: false,
-      lags: await lagsOf(context, month, aggregation.study, equivalent.ree),
+      lags: await lagsUnder(context, month, aggregation.study, equivalent.ree),
       carried: equivalentCarried({ aggregation, system }, t, carried),
     };
     return { ...run.settings.variants[0], openings: own.openings, model: equivalent.ree, horizon };
   },
   async bridge(context, month, carried, trained) {
     const { store, run, reader } = context;
-    const [{ models, lane, t }, equivalent] = [month, equivalentOf(month)];
+    const [{ models, lane }, t, equivalent] = [month, placeOf(run, month.t).stage, equivalentOf(month)];
     const { system, inflowModel: model } = await reader.json<ModelRecord>(store, equivalent.bridge);
     const aggregation = await reader.json<Aggregation>(store, equivalent.aggregation);
     const equivalentModel = (await reader.json<ModelRecord>(store, equivalent.ree)).inflowModel;
-    const lags = await lagsOf(context, month, await reader.json<Case>(store, models.study), equivalent.bridge);
+    const lags = await lagsUnder(context, month, await reader.json<Case>(store, models.study), equivalent.bridge);
     const { problem, method } = await reader.problem(store, trained.problem);
     const second = await store.findRow<PolicyRow>(trained.policy, (row) => row.t === t + 1);
     const learned = second?.learned?.length
@@ -151,8 +143,8 @@ const ree: Planner = {
       openings,
       proxies: run.settings.variants[0].proxies && { rule: 'centroid', from: solved, to: solved, growth: 1 },
       model: equivalent.bridge,
-      treeKey: ['bridge', t],
-      inherited: await store.writeRows(monthFiles(lane, run.firstMonth + t).bridgeCuts, [terminalValue]),
+      treeKey: ['bridge', month.t],
+      inherited: await store.writeRows(monthFiles(lane, run.firstMonth + month.t).bridgeCuts, [terminalValue]),
       horizon: { firstT: t, stages: 2, hasTerminalValue: true, carried, lags },
     };
   },

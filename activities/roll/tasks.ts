@@ -1,4 +1,5 @@
 /** A roll's work on solver threads, beside its trainings. */
+import { asDispatched } from '../../data/run/decisions.js';
 import type { Decision, ModelRecord } from '../../data/run/records.js';
 import type { Ref } from '../../data/store/store.js';
 import { monthFromRow, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
@@ -12,15 +13,15 @@ import type { Thread } from '../reader.js';
 /** All that a month's dispatch depends on. */
 export type DispatchInput = Pick<
   Decision,
-  'month' | 't' | 'inputs' | 'headDependent' | 'guideWeight' | 'policy' | 'carried' | 'lags' | 'inflowM3s'
+  'month' | 't' | 'inputs' | 'headDependent' | 'guideWeight' | 'policy' | 'carried' | 'lags' | 'inflowM3s' | 'outflowLimits'
 >;
 
 /** The month's LP as it was dispatched. */
 export async function dispatchProblem({ store, reader, solver }: Thread, input: DispatchInput) {
   const { system, inflowModel } = await reader.json<ModelRecord>(store, input.inputs.model);
   const [row] = await store.readRows<PolicyRow>(input.inputs.cuts);
-  const { headDependent, guideWeight, t } = input;
-  const dispatched = headDependent === system.headDependent ? system : { ...system, headDependent };
+  const { guideWeight, t } = input;
+  const dispatched = asDispatched(system, input);
   const policy = monthFromRow(row);
   const priced = kindOf(input).price({ system: dispatched, t, guided: guideWeight > 0 }, policy, guideWeight);
   const state = { carried: Float64Array.from(input.carried), lags: Float64Array.from(input.lags) };

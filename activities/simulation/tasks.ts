@@ -8,6 +8,8 @@ import { dynamicsOf } from '../../model/inflows/model.js';
 import { syntheticScenario } from '../../model/inflows/scenarios.js';
 import { operate, scenarioCosts, type Scenario } from '../../model/sddp/forward.js';
 import { costsOf, operationOf, type Operation } from '../../model/stage/operation.js';
+import type { Solution } from '../../model/stage/solution.js';
+import { bySubmarket, spilledEnergyMw } from '../../model/stage/totals.js';
 import type { LoadedProblem, Thread } from '../reader.js';
 
 const BY_PLANT: ReadonlySet<string> = new Set<keyof Operation>([
@@ -25,20 +27,21 @@ const BY_PLANT: ReadonlySet<string> = new Set<keyof Operation>([
   'waterValuePerHm3',
 ]);
 
-function stored(
-  operation: Operation,
-  detail: Detail,
-): Omit<TrajectoryRow, 'scenario' | 'stage' | 'lpSolves' | 'retries'> {
-  const fields = Object.entries(operation)
+function stored(solution: Solution, detail: Detail): Omit<TrajectoryRow, 'scenario' | 'stage' | 'lpSolves' | 'retries'> {
+  const [{ system, t }, operation] = [solution.stage, operationOf(solution)];
+  const spilled = detail !== 'plants' && {
+    spilledEnergyMw: bySubmarket(system, spilledEnergyMw(system, t, operation.spilledM3s)),
+  };
+  const fields = Object.entries({ ...operation, ...spilled })
     .filter(([name]) => detail === 'plants' || !BY_PLANT.has(name))
     .map(([name, field]) => [name, typeof field === 'number' ? field : new Float32Array(field)]);
   return Object.fromEntries(fields) as TrajectoryRow;
 }
 
-async function scenarioOf(
-  { store, reader }: Thread,
+export async function scenarioOf(
+  { store, reader }: Pick<Thread, 'store' | 'reader'>,
   loaded: LoadedProblem,
-  { source }: SimulationRecord,
+  { source }: Pick<SimulationRecord, 'source'>,
   index: number,
 ): Promise<Scenario> {
   const { stages, initial } = loaded.problem;
@@ -76,7 +79,7 @@ export async function simulateScenario(
   const inflows = await scenarioOf(thread, loaded, request, scenario);
   const { months, ...counts } = solver.counting(() => ({
     months: operate(solver, loaded.problem, { ...loaded.method, policy, guideWeight }, inflows, (solution) =>
-      detail === 'costs' ? costsOf(solution) : stored(operationOf(solution), detail),
+      detail === 'costs' ? costsOf(solution) : stored(solution, detail),
     ),
   }));
   const rows = detail === 'costs' ? [scenarioCosts(loaded.problem, months)] : months;

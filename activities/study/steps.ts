@@ -1,5 +1,6 @@
 /** The steps that every command begins and ends with. */
-import { CASE, INFLOW_COMPARISON, modelFile, RESULT } from '../../data/run/layout.js';
+import { caseFile } from '../../data/run/cases.js';
+import { inDeck, INFLOW_COMPARISON, modelFile, RESULT } from '../../data/run/layout.js';
 import type { GuideChoice, ModelRecord, Models, TrainingOutcome } from '../../data/run/records.js';
 import type { RunResult } from '../../data/run/results.js';
 import type { Ref } from '../../data/store/store.js';
@@ -8,31 +9,45 @@ import type { InflowComparison } from '../../model/inflows/validation.js';
 import type { Context } from '../context.js';
 import { PLANNERS, type Fit } from '../roll/planners.js';
 
-export function loadDeck({ store, run, compute }: Context): Promise<Ref> {
-  return store.ensure(CASE, () => compute('loadInputs', run));
+function loadCaseOf({ store, run, compute }: Context, deck: number): Promise<Ref> {
+  return store.ensure(caseFile(run, deck), () => compute('loadInputs', { run, deck }));
+}
+
+/** All of a backtest's decks. Returns the case of the first. */
+export async function loadDeck(context: Context): Promise<Ref> {
+  return (await Promise.all((context.run.decks ?? [context.run]).map((_, deck) => loadCaseOf(context, deck))))[0];
 }
 
 /** With `heldOut`, the models that know nothing of the months which that series will meet. */
-async function fitModels(context: Context, study: Ref, heldOut?: number): Promise<Models> {
+async function fitModels(context: Context, study: Ref, { heldOut, deck = 0 }: { heldOut?: number; deck?: number } = {}): Promise<Models> {
   const { store, run, compute } = context;
   const { inflows, roll } = run.settings;
   const months = roll?.heldOutMonths ?? 0;
   const options = heldOut === undefined ? inflows : withSeriesLeftOut(inflows, run.firstMonth, heldOut, months);
   const fit: Fit = (name, { study: own, grouping = options.grouping, leastOrder }) =>
-    store.ensure(modelFile(name, heldOut), (path) =>
+    store.ensure(inDeck(run.firstMonth, deck, modelFile(name, heldOut)), (path) =>
       compute('fitModel', { study: own, options: { ...options, grouping }, leastOrder, path }),
     );
   let models = { study, plants: await fit('plants', { study }) };
-  for (const model of roll?.models ?? []) models = { ...models, ...(await PLANNERS[model].fit?.(context, study, fit)) };
+  for (const model of roll?.models ?? []) {
+    models = { ...models, ...(await PLANNERS[model].fit?.(context, study, deck, fit)) };
+  }
   return models;
 }
 
 export async function fitInflows(context: Context, study: Ref): Promise<Models> {
   const { roll } = context.run.settings;
+  if (roll && context.run.decks) {
+    const decks = Array.from({ length: roll.months }, async (_, deck) =>
+      fitModels(context, await loadCaseOf(context, deck), { deck }),
+    );
+    const byMonth = await Promise.all(decks);
+    return { ...byMonth[0], byMonth };
+  }
   const models = await fitModels(context, study);
   if (!roll?.heldOutMonths) return models;
   const bySeries: Record<number, Models> = {};
-  for (const series of roll.series) bySeries[series] = await fitModels(context, study, series);
+  for (const series of roll.series) bySeries[series] = await fitModels(context, study, { heldOut: series });
   return { ...models, bySeries };
 }
 

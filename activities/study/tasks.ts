@@ -1,15 +1,15 @@
 /** The tasks at the two ends of every command: from inputs to models, and from results to tables. */
 import { join } from 'node:path';
-import { exportedTables } from '../../data/export/contents.js';
+import { exportedTables, type Contents } from '../../data/export/contents.js';
 import { csvChunks } from '../../data/export/csv.js';
 import { fileOf, type Format } from '../../data/export/folder.js';
 import { resultTables } from '../../data/export/results.js';
-import { loadCase } from '../../data/load.js';
-import { readDefinition, readingOf, type RunDefinition } from '../../data/run/definition.js';
-import { AGGREGATION, CASE, INFLOW_COMPARISON, INPUTS, RESULTS } from '../../data/run/layout.js';
+import { workbookOf } from '../../data/export/workbook.js';
+import { caseFile, caseFromInputs } from '../../data/run/cases.js';
+import { readDefinition, type RunDefinition } from '../../data/run/definition.js';
+import { INFLOW_COMPARISON, INPUTS, RESULTS } from '../../data/run/layout.js';
 import type { ModelRecord } from '../../data/run/records.js';
 import type { RunResult } from '../../data/run/results.js';
-import { applySettings } from '../../data/settings/apply.js';
 import { writeDurably } from '../../data/store/files.js';
 import type { Ref } from '../../data/store/store.js';
 import { fitInflowModel } from '../../model/inflows/fit.js';
@@ -21,19 +21,19 @@ import type { Case } from '../../model/system/case.js';
 import { aggregate, type Aggregation } from '../../model/system/ree/aggregate.js';
 import type { Thread } from '../reader.js';
 
-export async function loadInputs({ store }: Thread, { entry, inputs, settings, source }: RunDefinition): Promise<Ref> {
-  for (const [path, sha256] of Object.entries(inputs)) {
+export async function loadInputs({ store }: Thread, { run, deck }: { run: RunDefinition; deck: number }): Promise<Ref> {
+  for (const [path, sha256] of Object.entries(run.inputs)) {
     if (await store.find({ path, sha256 })) continue;
+    const source = run.decks?.find(({ entry }) => path.startsWith(`${INPUTS}/${entry.split('/')[0]}/`)) ?? run;
     throw new InputError(
-      `${store.locate(path)} is missing or damaged. Put the original back in ${source}, and resume.`,
+      `${store.locate(path)} is missing or damaged. Put the original back in ${source.source}, and resume.`,
     );
   }
-  const { study } = loadCase(store.locate(`${INPUTS}/${entry}`), readingOf({ settings }));
-  return store.writeJson(CASE, applySettings(study, settings));
+  return store.writeJson(caseFile(run, deck), caseFromInputs(store, run, deck));
 }
 
-export async function aggregateCase({ store, reader }: Thread, input: { study: Ref; by: Aggregation['by'] }) {
-  return store.writeJson(AGGREGATION, aggregate(await reader.json<Case>(store, input.study), input.by));
+export async function aggregateCase({ store, reader }: Thread, input: { study: Ref; by: Aggregation['by']; path: string }) {
+  return store.writeJson(input.path, aggregate(await reader.json<Case>(store, input.study), input.by));
 }
 
 export function modelRecord(study: Case, inflowModel: InflowModel): ModelRecord {
@@ -84,9 +84,18 @@ export async function publishResults({ store, progress }: Thread, result: RunRes
 
 export async function exportTable(
   { store, progress }: Thread,
-  { name, out, format, simulation }: { name: string; out: string; format: Format; simulation?: string },
+  { name, out, format, ...contents }: Contents & { name: string; out: string; format: Exclude<Format, 'xlsx'> },
 ): Promise<void> {
-  const table = (await exportedTables(store, await readDefinition(store), simulation))[name];
+  const table = (await exportedTables(store, await readDefinition(store), contents))[name];
   const chunks = format === 'parquet' ? (await parquet()).parquetChunks(table) : csvChunks(table, format);
   await writeDurably(join(out, fileOf(name, format)), withProgress<Uint8Array | string>(chunks, progress));
+}
+
+/** The workbook, and the tables that it had no room for. */
+export async function exportWorkbook(
+  { store, progress }: Thread,
+  { names, asked, ...contents }: Contents & { names: readonly string[]; asked: boolean },
+) {
+  const tables = await exportedTables(store, await readDefinition(store), contents);
+  return workbookOf(Object.fromEntries(names.map((name) => [name, tables[name]])), { asked, progress });
 }

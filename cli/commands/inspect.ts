@@ -33,7 +33,9 @@ export function addInspect(program: Command): void {
     const { study, publication } = loaded;
     const planeFit = firstPlaneFitErrors(study.system);
     const caseFile = flags.out === undefined ? undefined : writeCase(study, flags.out, await planeFitFiles(planeFit));
-    return print(flags, { ...overviewOf(study), publication, planeFit, caseFile }, overviewText);
+    const overview = overviewOf(study);
+    const warnings = [...(loaded.warnings ?? []), ...overview.warnings];
+    return print(flags, { ...overview, warnings, publication, planeFit, caseFile }, overviewText);
   });
 }
 

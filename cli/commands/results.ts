@@ -1,15 +1,17 @@
 /** The commands that read what a run has found. */
+import { join } from 'node:path';
 import { Option, type Command } from 'commander';
 import { exportSchema } from '../../data/export/folder.js';
-import { settingsSchema } from '../../data/settings/schema.js';
-import { LANGUAGES } from '../../report/language.js';
+import { pldShape, settingsSchema } from '../../data/settings/schema.js';
+import type { CompareOptions } from '../../report/compare.js';
+import { LANGUAGES, type LanguageName } from '../../report/language.js';
 import type { ReportOptions } from '../../report/report.js';
 import type { AuditOptions } from '../../runs/audit.js';
 import type { ExportSummary } from '../../runs/export.js';
 import type { VerifyOptions } from '../../runs/verify.js';
 import { addFlags, flagsOf } from '../flags.js';
 import { interruption } from '../running.js';
-import { counted, print, type OutputFlags } from '../text/format.js';
+import { counted, paragraphs, print, terminalLanguage, titledTable, wrapped, type OutputFlags } from '../text/format.js';
 import { RUN_HELP } from './control.js';
 
 function withLane(command: Command): Command {
@@ -19,18 +21,21 @@ function withLane(command: Command): Command {
     .option('--json', 'print the result as one JSON object');
 }
 
+const languageFlag = () => new Option('--lang <language>', 'English or Portuguese').choices(LANGUAGES).default('en');
+
 function addAudit(program: Command): void {
   const command = program
     .command('audit')
-    .description('explain why a month of a roll was dispatched as it was')
+    .description('explain why a month of a roll or a backtest was dispatched as it was')
     .argument('<run>', RUN_HELP)
     .requiredOption('--month <month>', 'as in 2018-07')
     .option('--plant <name>', 'one plant in detail, by name or code')
-    .option('--lp <file>', "write the month's LP, for another solver");
-  withLane(command).action(async (folder: string, flags: AuditOptions & OutputFlags) => {
+    .option('--lp <file>', "write the month's LP, for another solver")
+    .addOption(languageFlag());
+  withLane(command).action(async (folder: string, flags: AuditOptions & OutputFlags & { lang: LanguageName }) => {
     const { audit } = await import('../../runs/audit.js');
     const { auditText } = await import('../text/audit.js');
-    await print(flags, await audit(folder, flags), auditText);
+    await print(flags, await audit(folder, flags), (found) => auditText(terminalLanguage(flags.lang), found));
   });
 }
 
@@ -44,7 +49,7 @@ function addVerify(program: Command): void {
   command.action(async (folder: string, flags: VerifyOptions & OutputFlags) => {
     const { RunError } = await import('../../workers/failures.js');
     const { verify } = await import('../../runs/verify.js');
-    const { verificationText } = await import('../text/audit.js');
+    const { verificationText } = await import('../text/verification.js');
     // A retraining has a temporary folder to remove. Anything else may simply be killed.
     const signal = flags.retrain === undefined ? undefined : interruption();
     const result = await verify(folder, { ...flags, signal }).catch((error: unknown) => {
@@ -57,16 +62,39 @@ function addVerify(program: Command): void {
 }
 
 function addReport(program: Command): void {
-  program
+  const command = program
     .command('report')
     .description("write a run's report as one HTML file")
     .argument('<run>', RUN_HELP)
-    .addOption(new Option('--lang <language>', 'English or Portuguese').choices(LANGUAGES).default('en'))
-    .option('--out <file>', 'report.html in the run folder by default')
-    .option('--json', "print the file's path as one JSON object")
-    .action(async (folder: string, flags: ReportOptions & OutputFlags) => {
-      const { report } = await import('../../report/report.js');
-      await print(flags, await report(folder, flags), ({ path }) => `The report is in ${path}`);
+    .addOption(languageFlag())
+    .option('--out <file>', 'report.html in the run folder by default');
+  addFlags(command, 'Options:', { ...pldShape, ...settingsSchema.shape }, ['pldFloor', 'pldCap', 'prices']);
+  command.option('--json', "print the file's path as one JSON object");
+  command.action(async (folder: string, flags: ReportOptions & OutputFlags) => {
+    const { report } = await import('../../report/report.js');
+    await print(flags, await report(folder, flags), ({ path }) => `The report is in ${path}`);
+  });
+}
+
+function addCompare(program: Command): void {
+  program
+    .command('compare')
+    .description('set rolls, backtests or simulations side by side')
+    .argument('<run...>', 'run folders, or the folders of simulations; differences are from the first')
+    .addOption(languageFlag())
+    .option('--out <file>', "the page; compare.html in the first run's folder by default")
+    .option('--json', 'print the comparison as one JSON object')
+    .action(async (folders: string[], flags: CompareOptions & OutputFlags & { lang: LanguageName }) => {
+      const { compare } = await import('../../report/compare.js');
+      const { comparisonNotes, comparisonTables } = await import('../../report/compare-tables.js');
+      const language = terminalLanguage(flags.lang);
+      await print(flags, await compare(folders, flags), (found) =>
+        paragraphs(
+          wrapped(comparisonNotes(language, found).join(' ')),
+          ...comparisonTables(language, found).map(titledTable),
+          `${language.say('The page is in', 'A página está em')} ${found.path}`,
+        ),
+      );
     });
 }
 
@@ -82,9 +110,10 @@ function addExport(program: Command): void {
   });
 }
 
-function exportText({ path, files, simulation, otherSimulations: others }: ExportSummary): string {
+function exportText({ path, files, simulation, otherSimulations: others, sheets, leftOut }: ExportSummary): string {
   const lines = [
-    `Wrote ${counted(files.length, 'table')} to ${path}`,
+    `Wrote ${counted((sheets ?? files).length, 'table')} to ${sheets ? join(path, files[0]) : path}`,
+    leftOut?.length && wrapped(`Too large for it: ${leftOut.join(', ')}. Ask for one with --tables, or use --format parquet.`),
     simulation && `The operation is that of simulation ${simulation}.`,
     others && !simulation && 'This policy has no tables of operation until "cascata simulate" has run.',
     others?.length && `--simulation gives another: ${others.join(', ')}.`,
@@ -93,5 +122,5 @@ function exportText({ path, files, simulation, otherSimulations: others }: Expor
 }
 
 export function addResults(program: Command): void {
-  for (const add of [addAudit, addVerify, addReport, addExport]) add(program);
+  for (const add of [addAudit, addVerify, addReport, addCompare, addExport]) add(program);
 }

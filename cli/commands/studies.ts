@@ -22,31 +22,48 @@ function defaultFolder(source: string, command: CommandName): string {
 }
 
 /** Prints what a command would work with. The estimate of its size goes to stderr. */
-async function dryRun(settings: object, { run, work, warnings }: PreparedRun, flags: RunFlags): Promise<void> {
-  const [{ checkSize }, { stringify }] = await Promise.all([import('../../runs/size.js'), import('yaml')]);
+async function dryRun({ run, work, warnings: own }: PreparedRun, flags: RunFlags, simulation?: object): Promise<void> {
+  const [{ checkSize }, { stringify }, { publicSettings, riskSentence }] = await Promise.all([
+    import('../../runs/size.js'),
+    import('yaml'),
+    import('../../data/settings/public.js'),
+  ]);
   const size = work && checkSize(run, work, flags);
-  await print(flags, { settings, warnings: [...warnings, ...(size?.warnings ?? [])] }, (found) =>
-    stringify(found, { aliasDuplicateObjects: false, lineWidth: 0 }).trimEnd(),
+  const system = work && 'study' in work ? work.study.system : undefined;
+  const settings = simulation ?? (system && publicSettings(run, system));
+  const risk = system && run.command !== 'inflows' ? riskSentence(run, system) : undefined;
+  const warnings = [...own, ...(size?.warnings ?? [])];
+  // Programs may read the keys under which a run stores its settings, so the JSON has those beside the public ones.
+  const stored = simulation ? {} : (JSON.parse(JSON.stringify(run.settings)) as object);
+  await print(flags, { settings: { ...settings, ...stored }, config: settings, risk, warnings }, () =>
+    stringify({ settings, risk, warnings }, { aliasDuplicateObjects: false, lineWidth: 0 }).trimEnd(),
   );
   if (size && !flags.quiet) process.stderr.write(`${size.estimate}\n`);
 }
 
 function addStudy(program: Command, name: CommandName, description: string): void {
-  const command = program.command(name).description(description).argument('<case>', CASE_HELP);
+  const command = program.command(name).description(description);
+  if (name === 'backtest') command.argument('<deck...>', 'NEWAVE folders or zips, or case files: one for each month, in any order');
+  else command.argument('<case>', CASE_HELP);
   command.option('--out <run>', `the run folder, runs/CASE-${name} by default; repeating a command resumes it`);
   addSettingsFlags(command, name);
   command.option('--dry-run', 'check the case, print the settings, time and memory that the run would have, and stop');
   addRunFlags(command);
-  command.action(async (source: string, flags: RunFlags & SettingsFiles & { out?: string; dryRun?: boolean }) => {
+  command.action(async (given: string | string[], flags: RunFlags & SettingsFiles & { out?: string; dryRun?: boolean }) => {
     const { threads, ...settings } = await settingsFrom(flags);
-    const where = { temporal: true, ...flags, threads };
+    const [where, sources] = [{ temporal: true, ...flags, threads }, [given].flat()];
     if (flags.dryRun) {
-      const prepared = await (await import('../../runs/prepare.js')).begin(name, source, settings);
-      return dryRun(prepared.run.settings, prepared, where);
+      const prepared =
+        name === 'backtest'
+          ? await (await import('../../runs/backtest.js')).beginBacktest(sources, settings)
+          : await (await import('../../runs/prepare.js')).begin(name, sources[0], settings);
+      return dryRun(prepared, where);
     }
-    const { out = defaultFolder(source, name) } = flags;
-    const study = (await commands())[name];
-    await runAndPrint(out, where, (options) => study(source, out, settings, options));
+    const { out = defaultFolder(sources.toSorted()[0], name) } = flags;
+    const studies = await commands();
+    await runAndPrint(out, where, (options) =>
+      name === 'backtest' ? studies.backtest(sources, out, settings, options) : studies[name](sources[0], out, settings, options),
+    );
   });
 }
 
@@ -59,7 +76,7 @@ function addSimulate(program: Command): void {
   command.action(async (folder: string, flags: RunFlags & { dryRun?: boolean }) => {
     const { prepareSimulation, simulate } = await commands();
     const [settings, where] = [flagsOf(simulationSchema.shape, flags), { temporal: true, ...flags }];
-    if (flags.dryRun) return dryRun(settings, (await prepareSimulation(folder, settings)).prepared, where);
+    if (flags.dryRun) return dryRun((await prepareSimulation(folder, settings)).prepared, where, settings);
     await runAndPrint(folder, where, (options) => simulate(folder, settings, options));
   });
 }
@@ -82,6 +99,7 @@ export function addStudies(program: Command): void {
   addSimulate(program);
   addCertify(program);
   addStudy(program, 'roll', 'plan and dispatch month by month through historical inflows');
+  addStudy(program, 'backtest', 'chain real monthly decks, carrying the storage from each into the next');
   addStudy(program, 'quality', 'measure how far policies are from optimal, over several trees');
 }
 

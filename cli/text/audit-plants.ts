@@ -2,21 +2,18 @@
 import { riversOf, type HydroAudit, type Reach } from '../../model/audit/hydros.js';
 import type { ThermalAudit } from '../../model/audit/merit.js';
 import { sum } from '../../model/sum.js';
-import {
-  BOUND_TERMS,
-  meritOrders,
-  placeOfCmo,
-  STATUS_TERMS,
-  valuedReservoirs,
-  waterValueText,
-} from '../../report/terms.js';
+import type { Language } from '../../report/language.js';
+import { BOUND_TERMS, causeTerm, meritOrders, placeOfCmo, STATUS_TERMS, valuedReservoirs, waterValueText } from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';
-import { counted, english, facts, number, paragraphs, percent, sparseTable, table, unlessZero } from './format.js';
+import { facts, paragraphs, sparseTable, table } from './format.js';
 
-const boundsText = (plant: HydroAudit) =>
-  plant.operates ? plant.bounds.map((bound) => BOUND_TERMS[bound][0]).join(', ') : 'not operating yet';
+const boundsText = ({ say }: Language, plant: HydroAudit) =>
+  plant.operates
+    ? plant.bounds.map((bound) => say(...BOUND_TERMS[bound])).join(', ')
+    : say('not operating yet', 'ainda fora de operação');
 
-export function hydrosText({ hydros }: Audit): string {
+export function hydrosText(language: Language, { hydros }: Audit): string {
+  const { say, number, unlessZero } = language;
   const row = ({ plant, branch, joins }: Reach<HydroAudit>) => {
     const stored = (text: () => string) => (plant.capacityHm3 > 0 && plant.operates ? text() : '');
     return [
@@ -29,123 +26,150 @@ export function hydrosText({ hydros }: Audit): string {
       number(plant.generationMw),
       stored(() => (plant.waterValuePerMwh === null ? '-' : number(plant.waterValuePerMwh, 2))),
       stored(() => unlessZero(plant.guideAddedPerMwh ?? 0, 2)),
-      boundsText(plant),
+      boundsText(language, plant),
     ];
   };
   const rivers = riversOf(hydros).flatMap((river, i, all) => [
     ...(i > 0 && all[i - 1].length > 1 ? [[]] : []),
     ...river.map(row),
   ]);
+  const heading = say(
+    '|Start|End|Inflow|Taken|Turbined|Spilled|Power|Water|Guide|At',
+    '|Início|Fim|Afluência|Retirada|Turbinada|Vertida|Geração|Água|Guia|No limite',
+  );
   return sparseTable(
-    'Hydro plants, down each river ("|" is a tributary and "|/" its last plant; "Taken" is evaporation and withdrawals)',
-    [
-      ['', 'Start', 'End', 'Inflow', 'Taken', 'Turbined', 'Spilled', 'Power', 'Water', 'Guide', 'At'],
-      ['', '%', '%', 'm³/s', 'm³/s', 'm³/s', 'm³/s', 'MW', 'R$/MWh', 'added', ''],
-      ...rivers,
-    ],
+    say(
+      'Hydro plants, down each river ("|" is a tributary and "|/" its last plant; "Taken" is evaporation and withdrawals)',
+      'Hidrelétricas, rio abaixo ("|" é um afluente e "|/" sua última usina; "Retirada" inclui a evaporação)',
+    ),
+    [heading.split('|'), ['', '%', '%', 'm³/s', 'm³/s', 'm³/s', 'm³/s', 'MW', 'R$/MWh', say('added', 'somou'), ''], ...rivers],
     [0, 10],
     2,
   );
 }
 
-export function waterValuesText({ hydros }: Audit): string {
-  const rows = valuedReservoirs(hydros).map(({ name, waterValuePerMwh, waterValueParts }) => [
+export function waterValuesText(language: Language, { hydros, curves }: Audit): string {
+  const { say, number } = language;
+  const rows = valuedReservoirs(curves ? hydros : []).map(({ name, waterValuePerMwh, waterValueParts }) => [
     name,
     number(waterValuePerMwh ?? 0, 2),
-    waterValueText(english, waterValueParts),
+    waterValueText(language, waterValueParts),
   ]);
-  return sparseTable('What water is worth, R$/MWh', [['', 'Value', 'Made of'], ...rows], [0, 2]);
+  const heading = say('|Value|Made of', '|Valor|Composição').split('|');
+  return sparseTable(say('What water is worth, R$/MWh', 'Quanto vale a água, R$/MWh'), [heading, ...rows], [0, 2]);
 }
 
-function thermalNote({ status, costSteps, committedAheadMw }: ThermalAudit): string {
-  const steps = costSteps.map(({ aboveMw, costPerMwh }) => `${number(costPerMwh, 2)} above ${number(aboveMw)} MW`);
-  const ahead =
-    committedAheadMw.length > 0 ? [`next months ${committedAheadMw.map((mw) => number(mw)).join(', ')} MW`] : [];
-  return [STATUS_TERMS[status][0], ...steps, ...ahead].join('; ');
+const listed = ({ say, number }: Language, values: readonly number[], decimals = 1) =>
+  values.map((value) => number(value, decimals)).join(say(', ', '; '));
+
+function thermalNote(language: Language, { status, costSteps, committedAheadMw }: ThermalAudit): string {
+  const { say, number } = language;
+  const steps = costSteps.map(({ aboveMw, costPerMwh }) => `${number(costPerMwh, 2)} ${say('above', 'acima de')} ${number(aboveMw)} MW`);
+  const ahead = committedAheadMw.length > 0 ? [`${say('next months', 'próximos meses')} ${listed(language, committedAheadMw, 0)} MW`] : [];
+  return [say(...STATUS_TERMS[status]), ...steps, ...ahead].join('; ');
 }
 
 /** Past this many plants that are off, the dearer ones are only counted. */
 const OFF_SHOWN = 3;
 
-export function thermalsText(audit: Audit): string {
+export function thermalsText(language: Language, audit: Audit): string {
+  const { say, number } = language;
   const rows = meritOrders(audit).flatMap(({ name, plants, cmoPerMwh }) => {
     const hidden = plants.filter(({ status }) => status === 'off').slice(OFF_SHOWN);
     const row = (plant: ThermalAudit) => [
       `  ${plant.name}`,
       number(plant.costPerMwh, 2),
       ...[plant.minMw, plant.generationMw, plant.maxMw].map((mw) => number(mw)),
-      thermalNote(plant),
+      thermalNote(language, plant),
     ];
     const shown = plants.filter((plant) => !hidden.includes(plant));
-    const rows = [
-      [name],
-      ...shown.map(row).toSpliced(placeOfCmo(shown), 0, ['  --- mean CMO ---', number(cmoPerMwh, 2)]),
-    ];
-    if (hidden.length === 0) return rows;
+    const price = [`  --- ${say('mean CMO', 'CMO médio')} ---`, number(cmoPerMwh, 2)];
+    const own = [[name], ...shown.map(row).toSpliced(placeOfCmo(shown), 0, price)];
+    if (hidden.length === 0) return own;
+    const rest = say(`  ${hidden.length} more, from`, `  mais ${hidden.length}, a partir de`);
     const restMw = number(sum(hidden.map(({ maxMw }) => maxMw)));
-    return [...rows, [`  ${hidden.length} more, from`, number(hidden[0].costPerMwh, 2), '0', '0', restMw, 'off']];
+    return [...own, [rest, number(hidden[0].costPerMwh, 2), '0', '0', restMw, say('off', 'desligadas')]];
   });
-  return sparseTable('Thermal plants in merit order', [['', 'R$/MWh', 'Min MW', 'MW', 'Max MW', ''], ...rows], [0, 5]);
+  const heading = say('|R$/MWh|Min MW|MW|Max MW|', '|R$/MWh|Mín. MW|MW|Máx. MW|').split('|');
+  return sparseTable(say('Thermal plants in merit order', 'Térmicas em ordem de mérito'), [heading, ...rows], [0, 5]);
 }
 
-const byBlock = (values: readonly number[]) => values.map((value) => number(value, 1)).join(', ');
-
-export function hydroDetail(plant: Audit['hydros'][number], { planeFit, curves }: Audit): string {
-  const { capacityHm3, waterValuePerMwh, guideAddedPerMwh, planes } = plant;
-  const volume = (hm3: number) => `${number(hm3, 1)} hm³, ${percent(hm3 / capacityHm3)} of the useful volume`;
-  const value = (perHm3: number, perMwh: number | null) =>
-    `R$ ${number(perHm3, 2)}/hm³${perMwh === null ? '' : `, or R$ ${number(perMwh, 2)}/MWh down to the sea`}`;
+function waterBalance({ say, number }: Language, plant: HydroAudit): string {
   const flows: [string, number][] = [
-    ['+ incremental inflow', plant.inflowM3s],
-    ['+ from plants above', plant.upstreamM3s],
-    ['+ canals and pumps', plant.transferredM3s],
-    ['+ slack', plant.slackM3s],
-    ['- evaporation', plant.evaporationM3s],
-    ['- withdrawals', plant.withdrawalM3s],
-    ['- filling', plant.fillingM3s],
-    ['- turbined', plant.turbinedM3s],
-    ['- spilled', plant.spilledM3s],
+    [say('+ incremental inflow', '+ afluência incremental'), plant.inflowM3s],
+    [say('+ from plants above', '+ das usinas a montante'), plant.upstreamM3s],
+    [say('+ canals and pumps', '+ canais e bombas'), plant.transferredM3s],
+    [say('+ slack', '+ folga'), plant.slackM3s],
+    [say('- evaporation', '- evaporação'), plant.evaporationM3s],
+    [say('- withdrawals', '- retiradas'), plant.withdrawalM3s],
+    [say('- filling', '- enchimento'), plant.fillingM3s],
+    [say('- turbined', '- turbinada'), plant.turbinedM3s],
+    [say('- spilled', '- vertida'), plant.spilledM3s],
   ];
-  const production = planes > 0 ? counted(planes, 'plane') : `${number(plant.productivity, 4)} MW per m³/s`;
-  const parts = plant.waterValueParts
-    .filter(({ perHm3 }) => unlessZero(perHm3, 2))
-    .map(({ name, perHm3, perMwh }) => [`  ${name}`, value(perHm3, perMwh)] as const);
+  const rows = flows.filter(([, m3s], i) => i === 0 || m3s !== 0).map(([name, m3s]) => [name, number(m3s, 1)]);
+  return `${say('Its water', 'Sua água')}, m³/s\n${table(rows)}`;
+}
+
+export function hydroDetail(language: Language, plant: Audit['hydros'][number], { planeFit, curves }: Audit): string {
+  const { say, number, percent, unlessZero, counted } = language;
+  const { capacityHm3, waterValuePerMwh, guideAddedPerMwh, planes } = plant;
+  const volume = (hm3: number) => `${number(hm3, 1)} hm³, ${percent(hm3 / capacityHm3)} ${say('of the useful volume', 'do volume útil')}`;
+  const value = (perHm3: number, perMwh: number | null) => {
+    const toSea = perMwh === null ? '' : `, ${say('or', 'ou')} R$ ${number(perMwh, 2)}/MWh ${say('down to the sea', 'até o mar')}`;
+    return `R$ ${number(perHm3, 2)}/hm³${toSea}`;
+  };
+  const production =
+    planes > 0
+      ? counted(planes, ['plane', 'planes'], ['hiperplano', 'hiperplanos'])
+      : `${number(plant.productivity, 4)} MW ${say('per', 'por')} m³/s`;
+  const parts = curves
+    ? plant.waterValueParts
+        .filter(({ perHm3 }) => unlessZero(perHm3, 2))
+        .map((part) => [`  ${say(...causeTerm(part))}`, value(part.perHm3, part.perMwh)] as const)
+    : [[say('  the guide added', '  o guia somou'), value(plant.guideAddedPerHm3, guideAddedPerMwh)] as const];
   const storage: [string, string][] = [
-    ['Start', volume(plant.initialHm3)],
-    ['End', volume(plant.finalHm3)],
+    [say('Start', 'Início'), volume(plant.initialHm3)],
+    [say('End', 'Fim'), volume(plant.finalHm3)],
   ];
   return paragraphs(
-    `${plant.name}: hydro plant ${plant.code} in ${plant.submarket}\n` +
+    `${plant.name}: ${say('hydro plant', 'hidrelétrica')} ${plant.code} ${say('in', 'em')} ${plant.submarket}\n` +
       facts([
         ...(capacityHm3 > 0 ? storage : []),
-        ['Water value', value(plant.waterValuePerHm3, waterValuePerMwh)],
-        ...(curves ? parts : [['  the guide added', value(plant.guideAddedPerHm3, guideAddedPerMwh)] as const]),
-        ['Generation', `${number(plant.generationMw, 1)} MW, by ${production}${planeFitText(planeFit)}`],
-        ['  by block, MW', byBlock(plant.byBlock.generationMw)],
-        ['Turbined by block, m³/s', byBlock(plant.byBlock.turbinedM3s)],
-        ['Spilled by block, m³/s', byBlock(plant.byBlock.spilledM3s)],
-        ['At', boundsText(plant) || 'no limit'],
+        [say('Water value', 'Valor da água'), value(plant.waterValuePerHm3, waterValuePerMwh)],
+        ...parts,
+        [
+          say('Generation', 'Geração'),
+          `${number(plant.generationMw, 1)} MW, ${say('by', 'com')} ${production}${planeFitText(language, planeFit)}`,
+        ],
+        [say('  by block, MW', '  por patamar, MW'), listed(language, plant.byBlock.generationMw)],
+        [say('Turbined by block, m³/s', 'Turbinada por patamar, m³/s'), listed(language, plant.byBlock.turbinedM3s)],
+        [say('Spilled by block, m³/s', 'Vertida por patamar, m³/s'), listed(language, plant.byBlock.spilledM3s)],
+        [say('At', 'No limite'), boundsText(language, plant) || say('no limit', 'nenhum')],
       ]),
-    `Its water, m³/s\n${table(flows.filter(([, m3s], i) => i === 0 || m3s !== 0).map(([name, m3s]) => [name, number(m3s, 1)]))}`,
+    waterBalance(language, plant),
   );
 }
 
-export function planeFitText(errors: Audit['planeFit']): string {
+export function planeFitText({ say, percent }: Language, errors: Audit['planeFit']): string {
   const worst = errors.toSorted((a, b) => b.maxShare - a.maxShare).at(0);
-  return worst ? ` (the fit is off by at most ${percent(worst.maxShare)} of capacity, at ${worst.name})` : '';
+  if (!worst) return '';
+  return say(
+    ` (the fit is off by at most ${percent(worst.maxShare)} of capacity, at ${worst.name})`,
+    ` (o ajuste erra no máximo ${percent(worst.maxShare)} da capacidade, em ${worst.name})`,
+  );
 }
 
-export function thermalDetail(plant: ThermalAudit): string {
+export function thermalDetail(language: Language, plant: ThermalAudit): string {
+  const { say, number } = language;
+  const [cost, cmo] = [plant.costPerMwh, plant.cmoPerMwh].map((price) => `R$ ${number(price, 2)}/MWh`);
+  const [mw, least, most] = [plant.generationMw, plant.minMw, plant.maxMw].map((each) => number(each, 1));
   return (
-    `${plant.name}: thermal plant ${plant.code} in ${plant.submarket}\n` +
+    `${plant.name}: ${say('thermal plant', 'térmica')} ${plant.code} ${say('in', 'em')} ${plant.submarket}\n` +
     facts([
-      ['Cost', `R$ ${number(plant.costPerMwh, 2)}/MWh, against a mean CMO of R$ ${number(plant.cmoPerMwh, 2)}/MWh`],
-      [
-        'Generation',
-        `${number(plant.generationMw, 1)} MW, between ${number(plant.minMw, 1)} and ${number(plant.maxMw, 1)}`,
-      ],
-      ['  by block, MW', byBlock(plant.byBlockMw)],
-      ['State', thermalNote(plant)],
+      [say('Cost', 'Custo'), say(`${cost}, against a mean CMO of ${cmo}`, `${cost}, contra um CMO médio de ${cmo}`)],
+      [say('Generation', 'Geração'), say(`${mw} MW, between ${least} and ${most}`, `${mw} MW, entre ${least} e ${most}`)],
+      [say('  by block, MW', '  por patamar, MW'), listed(language, plant.byBlockMw)],
+      [say('State', 'Situação'), thermalNote(language, plant)],
     ])
   );
 }

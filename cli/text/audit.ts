@@ -1,73 +1,76 @@
-/** What `cascata audit` and `cascata verify` print. */
+/** What `cascata audit` prints, in English or Portuguese. */
 import type { LimitAudit } from '../../model/audit/explanation.js';
 import { ACCOUNTS } from '../../model/stage/builder.js';
-import { ACCOUNT_TERMS, blocksText, LIMIT_TERMS, partsOf, setterTerm } from '../../report/terms.js';
+import type { Language } from '../../report/language.js';
+import { changeText, firstMonthUnderCvar, outflowRulesTable, pastInflowsSentence } from '../../report/statements.js';
+import { ACCOUNT_TERMS, blocksText, LIMIT_TERMS, partsOf, setterTerm, STOP_TERMS } from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';
-import type { Verification } from '../../runs/verify.js';
 import { hydroDetail, hydrosText, planeFitText, thermalDetail, thermalsText, waterValuesText } from './audit-plants.js';
-import { counted, facts, money, number, paragraphs, percent, sparseTable, unlessZero } from './format.js';
-import { solvesText, STOPPED_BY } from './summary.js';
+import { facts, paragraphs, sparseTable, titledTable, wrapped } from './format.js';
 
-export function auditText(audit: Audit): string {
-  const { month, series, model, notice, plant, hydros, thermals, reproduced, lp } = audit;
+export function auditText(language: Language, audit: Audit): string {
+  const { say, number } = language;
+  const { month, series, model, notice, plant, hydros, thermals, reproduced, lp, changes } = audit;
   const homes = [...hydros, ...thermals].map(({ submarket }) => submarket);
+  const whole = [costText, pricesText, submarketsText, stateText, policyText, guideText, limitsText, linksText];
   const sections =
     plant === undefined
-      ? [
-          costText(audit),
-          pricesText(audit.prices),
-          submarketsText(audit),
-          stateText(audit),
-          policyText(audit),
-          !audit.curves && guideText(audit),
-          limitsText(audit),
-          linksText(audit),
-          transfersText(audit),
-          hydrosText(audit),
-          audit.curves && waterValuesText(audit),
-          thermalsText(audit),
-        ]
+      ? [...whole, transfersText, hydrosText, waterValuesText, thermalsText].map((text) => text(language, audit))
       : [
-          ...hydros.map((each) => hydroDetail(each, audit)),
-          ...thermals.map(thermalDetail),
-          pricesText(audit.prices.filter(({ submarket }) => homes.includes(submarket))),
-          hydros.length > 0 && limitsText(audit),
-          transfersText(audit),
+          ...hydros.map((each) => hydroDetail(language, each, audit)),
+          ...thermals.map((each) => thermalDetail(language, each)),
+          pricesText(language, { prices: audit.prices.filter(({ submarket }) => homes.includes(submarket)) }),
+          hydros.length > 0 && limitsText(language, audit),
+          transfersText(language, audit),
         ];
+  const inflows = audit.isBacktest ? 'backtest' : `${say('series', 'série')} ${series}`;
+  const planner =
+    model === 'ree'
+      ? say('planned by equivalent reservoirs', 'planejado por reservatórios equivalentes')
+      : say('planned by plants', 'planejado por usina');
+  const optimum = `R$ ${number(audit.objective, 2)}`;
   return paragraphs(
-    `Audit of ${month}: series ${series}, planned by ${model === 'ree' ? 'equivalent reservoirs' : 'plants'}`,
-    notice,
-    !reproduced && 'Warning: solving this month again gave another optimum. Run "cascata verify".',
+    `${say('Audit of', 'Auditoria de')} ${month}: ${inflows}, ${planner}`,
+    notice && say(notice, 'Há outras séries ou modelos nesta execução: use --series e --model.'),
+    !reproduced &&
+      say(
+        'Warning: solving this month again gave another optimum. Run "cascata verify".',
+        'Atenção: resolver este mês de novo deu outro ótimo. Execute "cascata verify".',
+      ),
     ...sections,
-    recordText(audit),
-    lp && `The LP is in ${lp}. Its optimum is R$ ${number(audit.objective, 2)}.`,
+    titledTable(outflowRulesTable(language, audit.outflowRules)),
+    changes.length > 0 &&
+      [say('What changed between decks', 'O que mudou entre os decks'), ...changes.map((each) => changeText(language, each))].join('\n  '),
+    recordText(language, audit),
+    lp && say(`The LP is in ${lp}. Its optimum is ${optimum}.`, `O PL está em ${lp}. Seu ótimo é ${optimum}.`),
   );
 }
 
-function costText({ costs }: Audit): string {
+function costText({ say, money }: Language, { costs }: Audit): string {
   const accounts = ACCOUNTS.filter((account) => Math.abs(costs[`${account}Cost`]) >= 0.005);
   return facts([
-    ['Cost of the month', money(costs.cost)],
-    ...accounts.map((account) => [`  ${ACCOUNT_TERMS[account][0]}`, money(costs[`${account}Cost`])] as const),
-    ['Future cost, above must-run', money(costs.futureCost)],
+    [say('Cost of the month', 'Custo do mês'), money(costs.cost)],
+    ...accounts.map((account) => [`  ${say(...ACCOUNT_TERMS[account])}`, money(costs[`${account}Cost`])] as const),
+    [say('Future cost, above must-run', 'Custo futuro, além da inflexibilidade'), money(costs.futureCost)],
   ]);
 }
 
-function pricesText(prices: Audit['prices']): string {
+function pricesText({ say, number, unlessZero }: Language, { prices }: Pick<Audit, 'prices'>): string {
   const rows = prices.map((price, i) => {
-    const parts = partsOf(price).map(([[name], amount]) => `${name} ${number(amount, 2)}`);
+    const parts = partsOf(price).map(([name, amount]) => `${say(...name)} ${number(amount, 2)}`);
     return [
       price.submarket === prices[i - 1]?.submarket ? '' : price.submarket,
       String(price.block + 1),
       number(price.cmoPerMwh, 2),
       unlessZero(price.guideAddedPerMwh, 2),
-      setterTerm(price)[0] + (parts.length > 1 ? ` (${parts.join(', ')})` : ''),
+      say(...setterTerm(price)) + (parts.length > 1 ? ` (${parts.join(say(', ', '; '))})` : ''),
     ];
   });
-  return sparseTable('What set the price, R$/MWh', [['', 'Block', 'CMO', 'Guide added', 'Set by'], ...rows], [0, 4]);
+  const heading = say('|Block|CMO|Guide added|Set by', '|Patamar|CMO|Efeito do guia|Formado por').split('|');
+  return sparseTable(say('What set the price, R$/MWh', 'O que formou o preço, R$/MWh'), [heading, ...rows], [0, 4]);
 }
 
-function submarketsText({ submarkets }: Audit): string {
+function submarketsText({ say, number, percent, unlessZero }: Language, { submarkets }: Audit): string {
   const rows = submarkets.map((each) => [
     each.name,
     ...[each.demandMw, each.hydroMw, each.thermalMw].map((mw) => number(mw)),
@@ -77,150 +80,189 @@ function submarketsText({ submarkets }: Audit): string {
       each.maxStoredMwMonth > 0 ? percent(stored / each.maxStoredMwMonth) : '',
     ),
   ]);
-  const power = ['Net demand', 'Hydro', 'Thermal', 'Import', 'Deficit', 'Surplus', 'Pumping', 'Inflow energy'];
-  return sparseTable('Submarkets, mean MW', [['', ...power, 'Stored, start', 'end'], ...rows], [0]);
+  const heading = say(
+    '|Net demand|Hydro|Thermal|Import|Deficit|Surplus|Pumping|Inflow energy|Stored, start|end',
+    '|Demanda líq.|Hidráulica|Térmica|Importação|Déficit|Excesso|Bombeamento|ENA|Armaz. inicial|final',
+  ).split('|');
+  return sparseTable(say('Submarkets, mean MW', 'Submercados, MWmed'), [heading, ...rows], [0]);
 }
 
 const LAGS_SHOWN = 6;
 
-function stateText({ state: { basins, carried } }: Audit): string {
+function stateText(language: Language, { state: { basins, carried }, pastInflows, isBacktest }: Audit): string {
+  const { say, number, unlessZero, mwMonth } = language;
   const lags = (basins.at(0)?.lagsM3s ?? [])
     .slice(0, LAGS_SHOWN)
-    .map((_, k) => (k === 0 ? 'Months before: 1' : `${k + 1}`));
+    .map((_, k) => (k === 0 ? say('Months before: 1', 'Meses antes: 1') : `${k + 1}`));
   const flows = basins.map(({ name, inflowM3s, lagsM3s }) => [
     name,
     ...[inflowM3s, ...lagsM3s].map((m3s) => number(m3s)),
   ]);
+  const committed = say('Committed above the base', 'Comandado acima da base');
+  const worst = say("The year's worst shortfall", 'Pior violação do ano');
   const others = carried
     .filter(({ kind, initial, final }) => kind !== 'volume' && unlessZero(initial, 1) + unlessZero(final, 1))
     .map(({ kind, name, unit, initial, final }) => [
-      `${kind === 'commitment' ? 'Committed above the base' : "The year's worst shortfall"}: ${name}`,
+      kind === 'commitment'
+        ? `${committed}: ${name.replace(/month (\d+), block (\d+)$/, say('$&', 'mês $1, patamar $2'))}`
+        : `${worst}: ${name}`,
       number(initial, 1),
       number(final, 1),
-      unit,
+      kind === 'commitment' ? unit : mwMonth,
     ]);
+  const past = isBacktest
+    ? say("The past inflows are those of this month's deck.", 'As afluências passadas são as do deck deste mês.')
+    : pastInflowsSentence(language, pastInflows);
   return paragraphs(
-    sparseTable('Inflows by basin, m³/s', [['', 'This month', ...lags], ...flows], [0]),
-    sparseTable('Carried from month to month, besides storage', [['', 'In', 'Out', ''], ...others], [0, 3]),
+    sparseTable(
+      say('Inflows by basin, m³/s', 'Afluências por bacia, m³/s'),
+      [['', say('This month', 'Neste mês'), ...lags], ...flows],
+      [0],
+    ),
+    basins.length > 0 && wrapped(past),
+    sparseTable(
+      say('Carried from month to month, besides storage', 'Levado de um mês ao outro, além do armazenamento'),
+      [say('|In|Out|', '|Entra|Sai|').split('|'), ...others],
+      [0, 3],
+    ),
   );
 }
 
 const CUTS_SHOWN = 8;
 const BOUNDS_SHOWN = 5;
 
-function policyText({ policy, bindingCuts, curves, headDependent, planeFit }: Audit): string {
-  const { iterations, stoppedBy, lowerBound, convergence, cvar, bridge, postStudyMonths } = policy;
+function futureCostFact({ say, number, percent, counted }: Language, { policy, bindingCuts, curves }: Audit) {
+  if (curves) {
+    const [count, error] = [counted(curves.count, ['curve', 'curves'], ['curva', 'curvas']), percent(curves.fitError)];
+    const fit = say(`off the sampled water values by ${error}`, `com erro de ${error} sobre os valores da água amostrados`);
+    return [say('Future cost', 'Custo futuro'), `${count}, ${fit}`] as const;
+  }
+  const binding = bindingCuts.slice(0, CUTS_SHOWN).map(({ cut, share }) => `${cut} (${percent(share, 0)})`);
+  const more = bindingCuts.length - CUTS_SHOWN;
+  if (more > 0) binding.push(say(`${more} more`, `mais ${more}`));
+  const which = binding.join(', ') || say('the future cost is at its floor', 'o custo futuro está no piso');
+  return [say('Binding cuts', 'Cortes ativos'), `${bindingCuts.length} ${say('of', 'de')} ${number(policy.cuts)}: ${which}`] as const;
+}
+
+function policyText(language: Language, audit: Audit): string {
+  const { say, number, money, plain, counted } = language;
+  const { policy, headDependent, planeFit } = audit;
+  const { iterations, stoppedBy, lowerBound, convergence, cvar, bridge, postStudyMonths, lpSolves, retries } = policy;
   const marks = Array.from({ length: BOUNDS_SHOWN }, (_, i) =>
     Math.round((i * (convergence.length - 1)) / (BOUNDS_SHOWN - 1)),
   );
   const bounds = [...new Set(marks)].map((i) => {
     const { iteration, lowerBound: bound, meanPathCost } = convergence[i];
-    const paths = meanPathCost === undefined ? '' : `; its paths cost ${money(meanPathCost)}`;
-    return [`  after iteration ${iteration}`, money(bound) + paths] as const;
+    const paths = meanPathCost === undefined ? '' : `; ${say('its paths cost', 'suas trajetórias custam')} ${money(meanPathCost)}`;
+    return [`  ${say('after iteration', 'após a iteração')} ${iteration}`, money(bound) + paths] as const;
   });
-  const binding = bindingCuts.slice(0, CUTS_SHOWN).map(({ cut, share }) => `${cut} (${percent(share, 0)})`);
-  if (bindingCuts.length > CUTS_SHOWN) binding.push(`${bindingCuts.length - CUTS_SHOWN} more`);
-  const first = cvar?.inFirstMonth ? 'included' : 'left out';
-  const ending = postStudyMonths > 0 ? counted(postStudyMonths, 'post-study month') : 'none';
-  const start = policy.reusesCuts ? `from last month's ${policy.kind}` : 'from a cold start';
-  return `Policy\n${facts([
-    ['Training', `${counted(iterations, 'iteration')} ${start}, ${STOPPED_BY[stoppedBy]}`],
-    ['LPs solved', solvesText(policy)],
+  const rounds = (count: number) => counted(count, ['iteration', 'iterations'], ['iteração', 'iterações']);
+  const postStudy = counted(postStudyMonths, ['post-study month', 'post-study months'], ['mês de pós-estudo', 'meses de pós-estudo']);
+  const ending = postStudyMonths > 0 ? postStudy : say('none', 'nenhum');
+  const start = policy.reusesCuts
+    ? say(`from last month's ${policy.kind}`, 'a partir da política do mês anterior')
+    : say('from a cold start', 'a partir do zero');
+  const mustRun = money(convergence[0].mustRunCost);
+  const measure = cvar && `CVaR ${say('with alpha', 'com alfa')} ${plain(cvar.alpha)} ${say('and', 'e')} lambda ${plain(cvar.lambda)}`;
+  const bridged = bridge && `${rounds(bridge.iterations)}, ${say('bound', 'limite')} ${money(bridge.lowerBound)}`;
+  return `${say('Policy', 'Política')}\n${facts([
+    [say('Training', 'Treinamento'), `${rounds(iterations)} ${start}, ${say(...STOP_TERMS[stoppedBy])}`],
+    [say('LPs solved', 'PLs resolvidos'), `${number(lpSolves)} (${number(retries)} ${say('retried', 'repetidos')})`],
     [
-      cvar ? 'Lower bound, risk-adjusted' : 'Lower bound',
-      `${money(lowerBound)}, of which ${money(convergence[0].mustRunCost)} is must-run`,
+      say('Lower bound', 'Limite inferior') + (cvar ? say(', risk-adjusted', ', ajustado ao risco') : ''),
+      `${money(lowerBound)}, ${say(`of which ${mustRun} is must-run`, `dos quais ${mustRun} de inflexibilidade`)}`,
     ],
     ...bounds,
-    ...(bridge
-      ? [['Bridge to plants', `${counted(bridge.iterations, 'iteration')}, bound ${money(bridge.lowerBound)}`] as const]
-      : []),
-    ['Risk', cvar ? `CVaR with alpha ${cvar.alpha} and lambda ${cvar.lambda}, first month ${first}` : 'expected cost'],
-    ['Terminal value', policy.hasTerminalValue ? "another run's policy" : ending],
-    ['Hydro generation', headDependent ? `planes${planeFitText(planeFit)}` : 'constant productivity'],
-    curves
-      ? [
-          'Future cost',
-          `${counted(curves.count, 'curve')}, off the sampled water values by ${percent(curves.fitError)}`,
-        ]
-      : [
-          'Binding cuts',
-          `${bindingCuts.length} of ${number(policy.cuts)}: ${binding.join(', ') || 'the future cost is at its floor'}`,
-        ],
+    ...(bridged ? [[say('Bridge to plants', 'Ponte para as usinas'), bridged] as const] : []),
+    [
+      say('Risk', 'Risco'),
+      measure ? `${measure}; ${firstMonthUnderCvar(language, cvar.inFirstMonth)}` : say('expected cost', 'custo esperado'),
+    ],
+    [
+      say('Terminal value', 'Valor terminal'),
+      policy.hasTerminalValue ? say("another run's policy", 'a política de outra execução') : ending,
+    ],
+    [
+      say('Hydro generation', 'Geração hidráulica'),
+      headDependent
+        ? say('planes', 'hiperplanos') + planeFitText(language, planeFit)
+        : say('constant productivity', 'produtibilidade constante'),
+    ],
+    futureCostFact(language, audit),
   ])}`;
 }
 
-function guideText({ guide: { weight, charge, addedCost, addedStoredMwMonth } }: Audit): string {
-  if (weight === 0) return 'The storage guide was off.';
-  return `Storage guide, against the same month dispatched without it\n${facts([
-    ['Weight', `R$ ${weight}/MWh`],
-    ['Charge, not counted as cost', money(charge)],
-    ["Added to the month's cost", money(addedCost)],
-    ['Added to stored energy', `${number(addedStoredMwMonth)} MW-month`],
+function guideText({ say, number, money, plain, mwMonth }: Language, { guide, curves }: Audit): string {
+  if (curves) return '';
+  if (guide.weight === 0) return say('The storage guide was off.', 'O guia de armazenamento estava desligado.');
+  const title = say(
+    'Storage guide, against the same month dispatched without it',
+    'Guia de armazenamento, contra o mesmo mês despachado sem ele',
+  );
+  return `${title}\n${facts([
+    [say('Weight', 'Peso'), `R$ ${plain(guide.weight)}/MWh`],
+    [say('Charge, not counted as cost', 'Cobrança, não contada como custo'), money(guide.charge)],
+    [say("Added to the month's cost", 'Somou ao custo do mês'), money(guide.addedCost)],
+    [say('Added to stored energy', 'Somou à energia armazenada'), `${number(guide.addedStoredMwMonth)} ${mwMonth}`],
   ])}`;
 }
 
-function limitsText({ limits, slack }: Audit): string {
-  const about = ({ subject, kind, blocks }: LimitAudit) => [subject, LIMIT_TERMS[kind][0], blocksText(blocks)];
-  const missed = slack.map((each) => [...about(each), `${number(each.shortfall, 2)} ${each.unit}`, money(each.cost)]);
-  const binding = limits.map((each) => [...about(each), `${money(each.shadowPrice)} per ${each.unit}`]);
+function limitsText({ say, number, money, mwMonth }: Language, { limits, slack }: Audit): string {
+  const about = ({ subject, kind, blocks }: LimitAudit) => [subject, say(...LIMIT_TERMS[kind]), blocksText(blocks)];
+  const unitOf = ({ unit }: LimitAudit) => (unit === 'MW-month' ? mwMonth : unit);
+  const missed = slack.map((each) => [...about(each), `${number(each.shortfall, 2)} ${unitOf(each)}`, money(each.cost)]);
+  const binding = limits.map((each) => [...about(each), `${money(each.shadowPrice)} ${say('per', 'por')} ${unitOf(each)}`]);
   return paragraphs(
-    sparseTable('Slack bought', [['', '', 'Blocks', 'Missed by', 'Cost'], ...missed], [0, 1, 2]) ||
-      'No slack was bought.',
-    sparseTable('Binding operating limits', [['', '', 'Blocks', 'Easing it would save'], ...binding], [0, 1, 2]) ||
-      'No priced operating limit binds.',
+    sparseTable(
+      say('Slack bought', 'Folgas usadas'),
+      [say('||Blocks|Missed by|Cost', '||Patamares|Violação|Custo').split('|'), ...missed],
+      [0, 1, 2],
+    ) || say('No slack was bought.', 'Nenhuma folga foi usada.'),
+    sparseTable(
+      say('Binding operating limits', 'Restrições operativas ativas'),
+      [say('||Blocks|Easing it would save', '||Patamares|Valor de relaxá-la').split('|'), ...binding],
+      [0, 1, 2],
+    ) || say('No priced operating limit binds.', 'Nenhuma restrição operativa penalizada está ativa.'),
   );
 }
 
-function linksText({ links }: Audit): string {
+function linksText({ say, number, unlessZero }: Language, { links }: Audit): string {
   const rows = links
     .filter(({ sentMw }) => unlessZero(sentMw, 1))
     .map(({ from, to, sentMw, limitMw, lostMw, priceGapPerMwh, blocksAtLimit }) => [
-      `${from} to ${to}`,
+      `${from} ${say('to', 'para')} ${to}`,
       number(sentMw),
       limitMw === null ? '' : number(limitMw),
       unlessZero(lostMw, 1),
       unlessZero(priceGapPerMwh, 2),
       blocksText(blocksAtLimit),
     ]);
-  const heading = ['', 'Sent', 'Limit', 'Lost', 'Price gap, R$/MWh', 'At its limit in blocks'];
-  return sparseTable('Interchanges, mean MW', [heading, ...rows], [0, 5]);
+  const heading = say(
+    '|Sent|Limit|Lost|Price gap, R$/MWh|At its limit in blocks',
+    '|Enviado|Limite|Perdas|Diferença de CMO, R$/MWh|No limite nos patamares',
+  ).split('|');
+  return sparseTable(say('Interchanges, mean MW', 'Intercâmbios, MWmed'), [heading, ...rows], [0, 5]);
 }
 
-function transfersText({ transfers }: Audit): string {
+function transfersText({ say, number, unlessZero }: Language, { transfers }: Audit): string {
   const rows = transfers.map(({ name, from, to, flowM3s, pumpingMw, blocksAtLimit }) => [
-    `${name}: ${from} to ${to}`,
+    `${name}: ${from} ${say('to', 'para')} ${to}`,
     number(flowM3s, 1),
     unlessZero(pumpingMw, 1),
     blocksText(blocksAtLimit),
   ]);
-  return sparseTable('Canals and pumps', [['', 'm³/s', 'Pumping, MW', 'At its limit in blocks'], ...rows], [0, 3]);
+  const heading = say('|m³/s|Pumping, MW|At its limit in blocks', '|m³/s|Bombeamento, MW|No limite nos patamares');
+  return sparseTable(say('Canals and pumps', 'Canais e bombas'), [heading.split('|'), ...rows], [0, 3]);
 }
 
-function recordText({ residuals: { waterHm3, waterAt, powerMw, powerAt }, record }: Audit): string {
+function recordText({ say }: Language, { residuals: { waterHm3, waterAt, powerMw, powerAt }, record }: Audit): string {
   const residual = (amount: number, unit: string, place?: string) =>
-    amount > 0 ? `${amount.toExponential(1)} ${unit}, at ${place ?? ''}` : `0 ${unit}`;
-  return `Checks\n${facts([
-    ['Largest water residual', residual(waterHm3, 'hm³', waterAt)],
-    ['Largest power residual', residual(powerMw, 'MW', powerAt)],
-    ['Record', `${record.file.path}, ${record.file.sha256.slice(0, 16)}`],
-    ['Month before', record.previous?.sha256.slice(0, 16) ?? 'none'],
-    ['Solved by', `Cascata ${record.versions.cascata}, HiGHS ${record.versions.highs}`],
+    amount > 0 ? `${amount.toExponential(1)} ${unit}, ${say('at', 'em')} ${place ?? ''}` : `0 ${unit}`;
+  return `${say('Checks', 'Verificações')}\n${facts([
+    [say('Largest water residual', 'Maior resíduo hídrico'), residual(waterHm3, 'hm³', waterAt)],
+    [say('Largest power residual', 'Maior resíduo de potência'), residual(powerMw, 'MW', powerAt)],
+    [say('Record', 'Registro'), `${record.file.path}, ${record.file.sha256.slice(0, 16)}`],
+    [say('Month before', 'Mês anterior'), record.previous?.sha256.slice(0, 16) ?? say('none', 'nenhum')],
+    [say('Solved by', 'Resolvido por'), `Cascata ${record.versions.cascata}, HiGHS ${record.versions.highs}`],
   ])}`;
-}
-
-export function verificationText(found: Verification): string {
-  const { run, files, dispatches, simulatedMonths, retrained, notices, disagreement } = found;
-  if (disagreement)
-    return paragraphs(...notices, `${disagreement.month ? `${disagreement.month}: ` : ''}${disagreement.message}`);
-  const lines = [
-    `${counted(files, 'file')} match their hashes.`,
-    dispatches === 1 &&
-      '1 decision follows from the history, obeys the physical identities, and solves again as recorded.',
-    dispatches > 1 &&
-      `${number(dispatches)} decisions follow from each other and from the history, obey the physical identities, and solve again as recorded.`,
-    simulatedMonths > 0 && `The physical identities hold in ${counted(simulatedMonths, 'simulated month')}.`,
-    retrained &&
-      `Training again from ${retrained.from} to ${retrained.month} gave the same policy, ${retrained.policyHash.slice(0, 16)}.`,
-  ];
-  return paragraphs(...notices, lines.filter(Boolean).join('\n'), `The run in ${run} is verified.`);
 }

@@ -1,10 +1,11 @@
 /** Numbers and tables for the terminal, and how a result is printed. */
-import { languageOf } from '../../report/language.js';
+import { languageOf, type LanguageName } from '../../report/language.js';
+import type { TextTable } from '../../report/statements.js';
 
-export const english = languageOf('en', { moneyDecimals: 3 });
-export const { number, percent, unlessZero, moneyScale } = english;
+export const terminalLanguage = (name: LanguageName) => languageOf(name, { moneyDecimals: 3, space: ' ' });
 
-export const money = (amount: number): string => english.money(amount).replace('\u00a0', ' ');
+export const english = terminalLanguage('en');
+export const { number, percent, money, moneyScale } = english;
 
 export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
   `${number(count)} ${count === 1 ? noun : plural}`;
@@ -25,7 +26,7 @@ export function table(rows: readonly (readonly string[])[], left: readonly numbe
 }
 
 /** Leaves out the columns with nothing under their `headings` rows, and is empty when there are no other rows. */
-export function sparseTable(title: string, rows: readonly string[][], left: readonly number[], headings = 1): string {
+export function sparseTable(title: string, rows: readonly (readonly string[])[], left: readonly number[], headings = 1): string {
   if (rows.length <= headings) return '';
   const kept = [...rows[0].keys()].filter((column) => rows.slice(headings).some((row) => row[column]));
   const cells = rows.map((row) => kept.map((column) => row[column] ?? ''));
@@ -34,6 +35,11 @@ export function sparseTable(title: string, rows: readonly string[][], left: read
     [...kept.keys()].filter((i) => left.includes(kept[i])),
   )}`;
 }
+
+export const titledTable = ({ title, heading, rows, text }: TextTable): string =>
+  sparseTable(title, [heading, ...rows], text);
+
+export const wrapped = (text: string): string => text.replace(/(.{1,100})(?: |$)/g, '$1\n').trimEnd();
 
 /** Labels with their values. */
 export const facts = (rows: readonly (readonly [string, string])[]): string => table(rows, [0, 1]);

@@ -1,12 +1,14 @@
 /** What a finished command prints. */
 import type { GuideChoice } from '../../data/run/records.js';
 import type { LaneResult } from '../../data/run/results.js';
-import type { StopReason } from '../../model/sddp/stopping.js';
 import { ACCOUNTS } from '../../model/stage/builder.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
 import { errorTable, missCounts, operationTables, whatAMissIs } from '../../report/inflow-tables.js';
-import { ACCOUNT_TERMS, proxiesText } from '../../report/terms.js';
+import { capitalized } from '../../report/language.js';
+import { changesTable, firstMonthUnderCvar, pastInflowsSentence, realityTable, trustSentences, yearsTable } from '../../report/statements.js';
+import { ACCOUNT_TERMS, proxiesText, STOP_TERMS } from '../../report/terms.js';
 import type {
+  BacktestSummary,
   CertifySummary,
   InflowsSummary,
   QualitySummary,
@@ -15,14 +17,16 @@ import type {
   SimulateSummary,
   TrainSummary,
 } from '../../runs/summaries.js';
-import { counted, duration, english, facts, money, moneyScale, number, paragraphs, percent, table } from './format.js';
+import { counted, duration, english, facts, money, moneyScale, number, paragraphs, percent, table, titledTable, wrapped } from './format.js';
 
 export function summaryText(summary: RunSummary | SimulateSummary | CertifySummary): string {
   const engine = summary.engine === 'temporal' ? 'on Temporal' : 'without Temporal';
   const policy =
     summary.policy &&
     `Decisions rest on ${summary.policy}${summary.policy === 'cuts' ? '' : ', and the bound on cuts'}.\n`;
-  return paragraphs(resultText(summary), `${policy ?? ''}Ran ${engine}. The run is in ${summary.run}`);
+  const canCertify = ['train', 'simulate'].includes(summary.command);
+  const trust = summary.command !== 'inflows' && wrapped(trustSentences(english, summary.trust, { canCertify }).join(' '));
+  return paragraphs(trust, resultText(summary), `${policy ?? ''}Ran ${engine}. The run is in ${summary.run}`);
 }
 
 function resultText(summary: RunSummary | SimulateSummary | CertifySummary): string {
@@ -34,7 +38,9 @@ function resultText(summary: RunSummary | SimulateSummary | CertifySummary): str
     case 'certify':
       return certifyText(summary);
     case 'roll':
-      return rollText(summary);
+      return paragraphs(rollText(summary), wrapped(pastInflowsSentence(english, summary.pastInflows)));
+    case 'backtest':
+      return paragraphs(rollText(summary), ...[realityTable, changesTable].map((of) => titledTable(of(english, summary.months))));
     case 'quality':
       return qualityText(summary);
     case 'inflows':
@@ -42,17 +48,9 @@ function resultText(summary: RunSummary | SimulateSummary | CertifySummary): str
   }
 }
 
-export const STOPPED_BY: Record<StopReason, string> = {
-  iterations: 'as asked',
-  time: 'until the time limit',
-  stalled: 'until the bound stalled',
-  gap: 'until the gap closed',
-  converged: 'until the bounds met',
-};
-
 const NO_GAP = 'The policy is risk-averse: its bound is on the risk-adjusted cost, so a mean cost gives no gap.';
 
-export const solvesText = ({ lpSolves, retries }: SolveCounts) => `${number(lpSolves)} (${number(retries)} retried)`;
+const solvesText = ({ lpSolves, retries }: SolveCounts) => `${number(lpSolves)} (${number(retries)} retried)`;
 
 /** Only cuts are guided. */
 function guideFacts({ policy }: Pick<TrainSummary, 'policy'>, { weight, tried }: GuideChoice): [string, string][] {
@@ -60,12 +58,17 @@ function guideFacts({ policy }: Pick<TrainSummary, 'policy'>, { weight, tried }:
   return policy === 'cuts' ? [['Storage guide', (weight > 0 ? `R$ ${weight}/MWh` : 'off') + choice]] : [];
 }
 
+function boundFact({ lowerBound, cvarFirstMonth }: Pick<TrainSummary, 'lowerBound' | 'cvarFirstMonth'>): [string, string] {
+  if (cvarFirstMonth === undefined) return ['Lower bound', money(lowerBound)];
+  return ['Lower bound, risk-adjusted', `${money(lowerBound)}; ${firstMonthUnderCvar(english, cvarFirstMonth)}`];
+}
+
 function trainText(summary: TrainSummary): string {
-  const { iterations, stoppedBy, seconds, lowerBound, mustRunCost, riskAverse } = summary;
+  const { iterations, stoppedBy, seconds, mustRunCost } = summary;
   return paragraphs(
-    `Trained ${counted(iterations, 'iteration')} in ${duration(seconds)}, ${STOPPED_BY[stoppedBy]}.`,
+    `Trained ${counted(iterations, 'iteration')} in ${duration(seconds)}, ${STOP_TERMS[stoppedBy][0]}.`,
     facts([
-      [riskAverse ? 'Lower bound, risk-adjusted' : 'Lower bound', money(lowerBound)],
+      boundFact(summary),
       ['  of which must-run', money(mustRunCost)],
       ...guideFacts(summary, summary.guide),
       ['LPs solved', solvesText(summary)],
@@ -97,25 +100,26 @@ function certifyText(summary: CertifySummary): string {
 }
 
 function simulateText(summary: SimulateSummary): string {
-  const { scenarios, kind, meanCost, halfWidth95, means, lowerBound, riskAverse, guideWeight } = summary;
+  const { scenarios, kind, meanCost, halfWidth95, means, coversHorizon, riskAverse, guideWeight } = summary;
   const parts = ACCOUNTS.map((account) => [ACCOUNT_TERMS[account][0], means[`${account}Cost`]] as const);
   return paragraphs(
     `Simulated ${number(scenarios)} ${kind} series${summary.followsForecast ? ' that follow the forecast' : ''}.`,
     facts([
-      ['Mean cost', `${money(meanCost)} ± ${money(halfWidth95)} (95%)`],
+      halfWidth95 === null ? ['Cost', money(meanCost)] : ['Mean cost', `${money(meanCost)} ± ${money(halfWidth95)} (95%)`],
       ...[...parts, ['terminal value', means.futureCost] as const]
         .filter(([, cost]) => cost !== 0)
         .map(([name, cost]) => [`  ${name}`, `${money(cost)} (${percent(cost / meanCost)})`] as const),
-      ['Lower bound', money(lowerBound)],
+      ...(coversHorizon ? [boundFact(summary)] : []),
       ...guideFacts(summary, { weight: guideWeight }),
       ['LPs solved', solvesText(summary)],
       ['Trajectories', summary.folder],
     ]),
-    riskAverse && NO_GAP,
+    riskAverse && coversHorizon && NO_GAP,
+    titledTable(yearsTable(english, summary.years)),
   );
 }
 
-function rollText({ results }: RollSummary): string {
+function rollText({ results, command }: RollSummary | BacktestSummary): string {
   const { unit, shown } = moneyScale(results.map(({ totalCost }) => totalCost));
   const row = (label: string, cell: (result: LaneResult) => string) => [label, ...results.map(cell)];
   const accounts = ACCOUNTS.filter((account) => results.some(({ costs }) => costs[`${account}Cost`] !== 0));
@@ -123,7 +127,7 @@ function rollText({ results }: RollSummary): string {
   return paragraphs(
     `Rolled ${counted(results[0].months, 'month')}. Costs are discounted to the first.`,
     table([
-      row('', ({ series, model }) => `${series} ${model}`),
+      row('', (lane) => english.lane(lane, command === 'backtest')),
       row(`Total cost, ${unit}`, ({ totalCost }) => shown(totalCost)),
       ...accounts.map((account) =>
         row(`  ${ACCOUNT_TERMS[account][0]}`, ({ costs }) => shown(costs[`${account}Cost`])),
@@ -142,7 +146,7 @@ function rollText({ results }: RollSummary): string {
   );
 }
 
-function qualityText({ rows }: QualitySummary): string {
+function qualityText({ rows, cvarFirstMonth }: QualitySummary): string {
   const { unit, shown } = moneyScale(rows.map(({ meanCost }) => meanCost));
   const hasGap = rows[0].gap !== undefined;
   const heading = ['Openings', 'Proxies', 'Iterations', 'Time a tree', 'Mean bound', 'Mean cost'];
@@ -157,7 +161,7 @@ function qualityText({ rows }: QualitySummary): string {
   return paragraphs(
     `Policies on ${counted(rows[0].trees.length, 'tree')}, simulated out of sample. Costs in ${unit}.`,
     table([[...heading, ...(hasGap ? ['95% lower', '95% upper', 'Gap'] : [])], ...lines], []),
-    !hasGap && NO_GAP,
+    !hasGap && `${NO_GAP}\n${capitalized(firstMonthUnderCvar(english, cvarFirstMonth ?? false))}.`,
   );
 }
 
@@ -175,5 +179,3 @@ function inflowsText(result: InflowsSummary): string {
     result.notes.join('\n'),
   );
 }
-
-const wrapped = (text: string) => text.replace(/(.{1,100})(?: |$)/g, '$1\n').trimEnd();

@@ -1,7 +1,10 @@
-/** Values for each hydro plant: under its name or code in the case file, or in a column that is headed so. */
+/** Values for each plant or submarket: under its name or code in the case file, or in a column that is headed so. */
 import { InputError } from '../../model/input-error.js';
+import { folded, suggest } from '../../model/suggest.js';
 import { indexByReference, type Named } from '../../model/system/names.js';
-import { numberAt, refuseCell, type Row, type Table } from './csv-table.js';
+import type { Line } from '../tables/grid.js';
+import { isMonthHeading, isYearHeading } from '../tables/monthly.js';
+import { isRemarksHeading, numberAt, refuseCell, type Header, type Table } from '../tables/table.js';
 import { refuse, within } from './mistake.js';
 
 /** Values keyed by plant name or code, in the order of the plants. Without `absent`, every plant must have one. */
@@ -25,29 +28,67 @@ export function readByPlant<Entry, T extends number | object>(
   );
 }
 
-/** The column of each plant. Every column but `otherColumns` must be a plant's. */
-export function plantColumns(table: Table, plants: readonly Named[], otherColumns: readonly number[] = []): number[] {
-  const indexOf = indexByReference('hydro plant', plants);
-  const columns = plants.map(() => -1);
-  for (const column of table.columns.filter((column) => !otherColumns.includes(column))) {
-    try {
-      const plant = indexOf(table.header[column]);
-      if (columns[plant] >= 0) throw new InputError(`${plants[plant].name} has a column already. Keep one.`);
-      columns[plant] = column;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      refuseCell(table, table.headerLine, column, error.message);
-    }
+/** As planners abbreviate the submarkets of Brazil's decks. */
+const SHORT_NAMES: Partial<Record<string, string>> = {
+  se: 'sudeste',
+  'se/co': 'sudeste',
+  seco: 'sudeste',
+  'sudeste/centro-oeste': 'sudeste',
+  s: 'sul',
+  ne: 'nordeste',
+  n: 'norte',
+};
+
+/** For each entity, its column if it has one. Every column must be an entity's, but for `others`, remarks and dates. */
+export function columnsOf(
+  table: Header & Partial<Pick<Table, 'remarks'>>,
+  noun: string,
+  entities: readonly Named[],
+  others: readonly number[] = [],
+): (number | undefined)[] {
+  const indexOf = indexByReference(noun, entities);
+  const columns = entities.map((): number | undefined => undefined);
+  for (const column of table.columns.filter((each) => !others.includes(each))) {
+    const heading = table.header[column];
+    const refuse = (cause: string) => refuseCell(table, table.headerLine, column, cause);
+    const withoutUnit = heading.replace(/\s*[([][^()[\]]*[)\]]$/, '');
+    const found = [heading, withoutUnit, SHORT_NAMES[folded(withoutUnit)] ?? heading].map((name) => {
+      try {
+        return indexOf(name);
+      } catch (error) {
+        if (error instanceof InputError) return error;
+        throw error;
+      }
+    });
+    const index = found.find((each) => typeof each === 'number');
+    const isAside = [isRemarksHeading, isMonthHeading, isYearHeading].some((test) => test(heading));
+    if (index === undefined) {
+      if (!isAside && !table.remarks?.includes(column)) refuse((found[0] as InputError).message);
+    } else if (columns[index] === undefined) columns[index] = column;
+    else refuse(`${entities[index].name} has a column already. Keep one.`);
   }
-  const missing = plants.find((_, plant) => columns[plant] < 0);
-  if (!missing) return columns;
-  throw new InputError(
-    `${table.fileName} line ${table.headerLine}: ${missing.name} has no column. Add one, of zeros if it has no inflow.`,
-  );
+  return columns;
+}
+
+/** The column of each plant, all of which must have one. */
+export function plantColumns(
+  table: Parameters<typeof columnsOf>[0],
+  plants: readonly Named[],
+  others: readonly number[] = [],
+): number[] {
+  const found = columnsOf(table, 'hydro plant', plants, others);
+  return found.map((column, plant) => {
+    if (column !== undefined) return column;
+    const { name } = plants[plant];
+    const headings = table.columns.filter((each) => !found.includes(each)).map((each) => table.header[each]);
+    const near = suggest(name, headings);
+    const cause = `${name} has no column. ${near ? `Is "${near}" meant for it?` : 'Add one, of zeros if it has no inflow.'}`;
+    throw new InputError(`${table.fileName} line ${table.headerLine}: ${cause}`);
+  });
 }
 
 /** A row's numbers, where a gap is not allowed. */
-export function numbersAt(table: Table, row: Row, columns: readonly number[]): number[] {
+export function numbersAt(table: Table, row: Line, columns: readonly number[]): number[] {
   return columns.map(
     (column) =>
       numberAt(table, row, column) ??

@@ -1,9 +1,9 @@
-/** The files of a case: the case file and the CSV files in or below its folder. */
+/** The files of a case: the case file and the tables in or below its folder. */
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { InputError } from '../../model/input-error.js';
 import { folded, suggest } from '../../model/suggest.js';
-import { MAX_CSV_BYTES } from './csv-table.js';
+import { MAX_TABLE_BYTES } from '../tables/grid.js';
 
 /** The case file of a folder that `writeCase` wrote. */
 export const CASE_FILE = 'case.yaml';
@@ -32,7 +32,7 @@ function readBytes(folder: string, name: string): Uint8Array {
     const path = name.split('/').reduce(entryOf, folder);
     const stats = statSync(path);
     if (!stats.isFile()) throw new InputError(`${path} is not a file. Give the name of one.`);
-    if (stats.size > MAX_CSV_BYTES) throw new InputError(`${path} is over ${MAX_CSV_BYTES / 2 ** 20} MiB. Split it.`);
+    if (stats.size > MAX_TABLE_BYTES) throw new InputError(`${path} is over ${MAX_TABLE_BYTES / 2 ** 20} MiB. Split it.`);
     return readFileSync(path);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;

@@ -3,17 +3,9 @@ import type { Basin, History, InflowRecord } from '../../model/inflows/record.js
 import { formatMonth, type Month } from '../../model/system/calendar.js';
 import { cascadeOf } from '../../model/system/cascade.js';
 import type { HydroPlant, System } from '../../model/system/system.js';
+import { isScenarioHeading, monthlyRows, parseMonthly, refuseRow, type MonthlyTable, type Row } from '../tables/monthly.js';
+import { columnNamed, numberAt, refuseCell, type Header, type TableFile } from '../tables/table.js';
 import { numbersAt, plantColumns, readByPlant } from './by-plant.js';
-import {
-  columnNamed,
-  monthlyRows,
-  numberAt,
-  parseTable,
-  refuseCell,
-  refuseRow,
-  type Row,
-  type Table,
-} from './csv-table.js';
 import { each, field, refuse, refuseRepeats } from './mistake.js';
 import type { CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
@@ -63,7 +55,7 @@ function listedFlows(entry: Record<string, (number | null)[]>, plants: readonly 
   return Array.from({ length: months }, (_, month) => byPlant.map((flows) => flows[month]));
 }
 
-function tabledFlows(table: Table, plants: readonly HydroPlant[]): History {
+function tabledFlows(table: MonthlyTable, plants: readonly HydroPlant[]): History {
   const columns = plantColumns(table, plants);
   const rows = monthlyRows(table);
   const flowsM3s = rows.map((row) => columns.map((column) => numberAt(table, row, column)));
@@ -123,14 +115,17 @@ export interface Scenario {
   readonly plantM3s: number[][];
 }
 
-/** Reads a CSV file with the columns scenario, month and one for each plant. Scenarios may differ in length. */
-export function readScenarios(
-  fileName: string,
-  bytes: Uint8Array,
-  system: Pick<System, 'firstMonth' | 'hydros'>,
-): Scenario[] {
-  const table = parseTable(fileName, bytes);
-  const nameColumn = columnNamed(table, 'scenario');
+function scenarioColumn(table: Header): number {
+  return table.columns.find((column) => isScenarioHeading(table.header[column])) ?? columnNamed(table, 'scenario');
+}
+
+/** Reads a table with the columns scenario, month and one for each plant. Scenarios may differ in length. */
+export function readScenarios(file: TableFile, system: Pick<System, 'firstMonth' | 'hydros'>): Scenario[] {
+  // Until the rows are read, any column that is no plant's may hold remarks.
+  const check = (header: Header) =>
+    plantColumns({ ...header, remarks: header.columns }, system.hydros, [scenarioColumn(header)]);
+  const table = parseMonthly(file, { latestStart: system.firstMonth + 12, check });
+  const nameColumn = scenarioColumn(table);
   const columns = plantColumns(table, system.hydros, [nameColumn]);
   const rowsByName = new Map<string, Row[]>();
   for (const row of table.rows) {

@@ -31,8 +31,9 @@ export function interpretDocument<T>(fileName: string, bytes: Uint8Array, interp
   const fail: Fail = (offset, cause) => {
     throw new InputError(located(offset, cause));
   };
-  const document = compose(decodeText(bytes).replace(/\r\n?/g, '\n'), lines, fail);
-  checkNodes(document, fail);
+  const text = decodeText(bytes).replace(/\r\n?/g, '\n');
+  const document = compose(text, lines, fail);
+  checkNodes(document, text, fail);
   const value = plainValue(document, fail);
   try {
     return interpret(value);
@@ -63,7 +64,7 @@ function compose(text: string, lines: LineCounter, fail: Fail): Document {
 }
 
 /** Refuses repeated keys, and aliases that are unknown, circular or would fill the memory. */
-function checkNodes(document: Document, fail: Fail): void {
+function checkNodes(document: Document, text: string, fail: Fail): void {
   const anchorSizes = new Map<string, number>();
   let aliases = 0;
   let values = 0;
@@ -79,12 +80,39 @@ function checkNodes(document: Document, fail: Fail): void {
     } else {
       if (node.anchor) anchorSizes.delete(node.anchor);
       if (isMap(node)) checkKeys(node.items, fail);
+      if (isCollection(node) && node.flow) checkCommas(node.items, text, fail);
       if (isCollection(node)) node.items.forEach(visit);
       if (node.anchor) anchorSizes.set(node.anchor, values - before);
     }
     if (values > MAX_VALUES) fail(startOf(node), `Over ${MAX_VALUES} values, aliases included. Use CSV files.`);
   };
   visit(document.contents);
+}
+
+/**
+ * Between brackets a decimal comma makes two numbers of one. It shows as a comma with a digit hard on either side, where
+ * other commas have a space after them, or where what follows could be no entry: "05", or a key without a value.
+ */
+function checkCommas(items: readonly unknown[], text: string, fail: Fail): void {
+  const joints = items.slice(1).map((item, i) => {
+    const before = items[i];
+    const [left, right] = [isPair(before) ? before.value : before, isPair(item) ? item.key : item];
+    const [from, to] = [isNode(left) ? left.range?.[1] : undefined, startOf(right)];
+    const between = text.slice(from ?? to, to);
+    const [whole, part] = [left, right].map((node) => (isScalar(node) && typeof node.value === 'number' && node.source) || '');
+    const isTight = between === ',' && /^[+-]?(\d+|\d{1,3}(\.\d{3})+)$/.test(whole) && /^\d+$/.test(part);
+    const isNoEntry = isPair(item) ? item.value === null : /^0\d/.test(part);
+    return { at: startOf(left), whole, part, isTight, isNoEntry, isClose: between === ',' };
+  });
+  const inPairs = joints.some(({ isClose }) => !isClose) && !joints.some(({ isClose }, i) => isClose && joints.at(i + 1)?.isClose);
+  const split = joints.find(({ isTight, isNoEntry }, i) => isTight && (isNoEntry || (inPairs && !isPair(items[i]))));
+  if (!split) return;
+  const { at, whole, part } = split;
+  fail(
+    at,
+    `"${whole},${part}" may be one number with a decimal comma, or two. Write ${whole.replaceAll('.', '')}.${part}, with a ` +
+      'decimal point, or put a space after the comma.',
+  );
 }
 
 function checkKeys(pairs: readonly { key: unknown }[], fail: Fail): void {

@@ -10,7 +10,8 @@ import {
 } from '../../model/system/system.js';
 import { each, field, refuse, refuseFalling, within } from './mistake.js';
 import { readPlantPenalties } from './penalties.js';
-import { MAX_MAGNITUDE, type CaseEntries } from './schema.js';
+import { MAX_MAGNITUDE } from '../tables/table.js';
+import { type CaseEntries } from './schema.js';
 import type { Scope } from './scope.js';
 import { AMOUNT, LIMIT, monthFrom, monthsUntil, refuseAbove, SIGNED, SIGNED_OR_NONE } from './series.js';
 

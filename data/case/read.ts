@@ -4,7 +4,9 @@ import { InputError } from '../../model/input-error.js';
 import { formatMonth, zipMonthly } from '../../model/system/calendar.js';
 import type { Case } from '../../model/system/case.js';
 import type { System } from '../../model/system/system.js';
-import { parseTable, type Table } from './csv-table.js';
+import { withoutSheet } from '../tables/grid.js';
+import { parseMonthly, type MonthlyTable } from '../tables/monthly.js';
+import type { TableFile } from '../tables/table.js';
 import { openCaseFolder, type CaseFolder } from './folder.js';
 import { readInflows } from './inflows.js';
 import { readPowerLimits, readStorageFloors } from './limits.js';
@@ -12,17 +14,26 @@ import { interpretDocument } from './located.js';
 import { each, field, refuse } from './mistake.js';
 import { readLinks, readSubmarkets } from './network.js';
 import { readPenalties } from './penalties.js';
+import { withPlantTables } from './plant-tables.js';
 import { readHydros, readThermals, readTransfers } from './plants.js';
 import { caseSchema, type CaseEntries } from './schema.js';
 import { scopeOf, type Scope } from './scope.js';
-import { FRACTION, monthFrom, POSITIVE_FRACTION, wholeFractions } from './series.js';
+import { FRACTION, monthFrom, POSITIVE_FRACTION, wholeFractions, type Timeline } from './series.js';
 import { checkShape } from './shape.js';
 
 export { caseJsonSchema, type CaseDocument } from './schema.js';
 
-/** Reads a case file, YAML or JSON, and the CSV files that it names. */
-export function readCase(path: string, folder: CaseFolder = openCaseFolder(dirname(path))): Case {
-  return interpretDocument(path, folder.read(basename(path)), (document) => interpretCase(document, folder.read));
+/** Reads a case file, YAML or JSON, and the tables that it names. `warn` hears of data that end before the study. */
+export function readCase(
+  path: string,
+  folder: CaseFolder = openCaseFolder(dirname(path)),
+  warn?: (warning: string) => void,
+): Case {
+  return interpretDocument(path, folder.read(basename(path)), (document) => {
+    const decimalMark = caseSchema.shape.decimalMark.safeParse((document as Partial<CaseEntries> | null)?.decimalMark).data;
+    const open = (name: string) => ({ name, bytes: folder.read(withoutSheet(name).path), decimalMark });
+    return withPlantTables(document, open, (whole) => interpretCase(whole, open, warn));
+  });
 }
 
 /** Reads a case that is written in code, in the shape of a case file. */
@@ -32,15 +43,23 @@ export function parseCase(document: unknown): Case {
   });
 }
 
-function interpretCase(document: unknown, read: CaseFolder['read']): Case {
+function interpretCase(document: unknown, open: (name: string) => TableFile, warn?: (warning: string) => void): Case {
   const entries = checkShape(caseSchema, document);
-  const tables = new Map<string, Table>();
-  const table = (fileName: string) => {
-    const parsed = tables.get(fileName) ?? parseTable(fileName, read(fileName));
+  const firstMonth = monthFrom(entries.firstMonth);
+  const tables = new Map<string, MonthlyTable>();
+  const table: Timeline['table'] = (fileName, options) => {
+    const parsed = tables.get(fileName) ?? parseMonthly(open(fileName), { latestStart: firstMonth, ...options });
     tables.set(fileName, parsed);
     return parsed;
   };
-  const scope = scopeOf(entries, { firstMonth: monthFrom(entries.firstMonth), table });
+  const covers = (subject: string, months: number) => {
+    // A case that was made from a deck leaves out only what repeats.
+    if (months >= entries.studyMonths || entries.source !== 'native') return;
+    const [end, studyEnd] = [months, entries.studyMonths].map((count) => formatMonth(firstMonth + count - 1));
+    const after = months < 12 ? 'Its last value holds' : 'Its last 12 months repeat';
+    warn?.(`${subject} covers only ${months} of the study's ${entries.studyMonths} months, to ${end}. ${after} until ${studyEnd}.`);
+  };
+  const scope = scopeOf(entries, { firstMonth, table, covers });
   const system = readSystem(entries, scope);
   const inflows = field(entries, 'inflows', (entry) => readInflows(entry, system.hydros, scope));
   const study: Case = { source: entries.source, system, inflows, asks: entries.asks, ignored: entries.ignored };

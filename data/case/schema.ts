@@ -2,14 +2,13 @@
 import { z } from 'zod';
 import { MAX_ORDER } from '../../model/inflows/options.js';
 import { RUN_OF_RIVER_BALANCES } from '../../model/system/system.js';
+import { MAX_MAGNITUDE } from '../tables/table.js';
 
 export const FORMAT_VERSION = 1;
 export const MAX_MONTHS = 2400;
 const MAX_BLOCKS = 48;
 const MAX_ENTITIES = 5000;
 const MAX_LAGS = 24;
-/** Far above any real quantity, and far below what stands for "no limit". */
-export const MAX_MAGNITUDE = 1e15;
 
 const signed = z.number().min(-MAX_MAGNITUDE).max(MAX_MAGNITUDE);
 const amount = z.number().min(0).max(MAX_MAGNITUDE);
@@ -21,7 +20,7 @@ const month = z
   .string()
   .regex(/^(?!0000)[0-8]\d{3}-(0[1-9]|1[0-2])$/, 'Expected a year under 9000 and a month, as in 2030-01.')
   .meta({ id: 'month', description: 'A year and month, as in 2030-01.' });
-const csv = z.string().min(1).describe('A CSV file in the folder of the case file, or below it.');
+const csv = z.string().min(1).describe('A CSV or xlsx file in or below the folder of the case file. FILE.xlsx#SHEET names a sheet.');
 const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).max(MAX_ENTITIES);
 const byPlant = <Value extends z.ZodType>(value: Value) => z.record(z.string(), value);
 
@@ -195,11 +194,11 @@ const inflows = z.strictObject({
     .describe('Your own inflow model, in place of a fitted one.'),
 });
 
-export const caseSchema = z
-  .strictObject({
+export const caseSchema = z.strictObject({
     $schema: z.string().optional(),
     formatVersion: z.literal(FORMAT_VERSION, `This release reads formatVersion ${FORMAT_VERSION} only.`),
     name: name.default('Case'),
+    decimalMark: z.enum(['.', ',']).optional().describe("Of the case's tables, where their cells do not show it."),
     source: z
       .enum(['newave', 'native', 'example'])
       .default('native')
@@ -235,10 +234,14 @@ export const caseSchema = z
       .optional()
       .describe('What the case asks of a fitted inflow model.'),
     ignored: z.array(z.string()).default([]).describe('What was left out of the source of this case.'),
-  })
-  .meta({ title: 'Cascata case' });
+  });
 
-/** A case as it is written, and as it is once the constant defaults are filled in. */
+/** In place of a list of plants, or among its entries: a table with a row for each. */
+export const plantTable = z.strictObject({ csv });
+const orTables = <Plant extends z.ZodType>(plant: Plant) =>
+  z.union([listOf(z.union([plant, plantTable])), plantTable]).optional();
+
+/** A case as it is written in code, and as it is once the constant defaults are filled in. */
 export type CaseDocument = z.input<typeof caseSchema>;
 export type CaseEntries = z.output<typeof caseSchema>;
 export type ValueEntry = z.output<typeof value>;
@@ -246,5 +249,6 @@ export type MonthlyEntry = z.output<typeof monthly>;
 export type ByBlockEntry = z.output<typeof byBlock>;
 
 export function caseJsonSchema(): Record<string, unknown> {
-  return z.toJSONSchema(caseSchema, { io: 'input' });
+  const file = caseSchema.extend({ hydros: orTables(hydro), thermals: orTables(thermal) }).meta({ title: 'Cascata case' });
+  return z.toJSONSchema(file, { io: 'input' });
 }

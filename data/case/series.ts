@@ -11,15 +11,18 @@ import {
   type MonthlyByBlock,
 } from '../../model/system/calendar.js';
 import { UNLIMITED } from '../../model/system/system.js';
-import { isBlank } from './csv-cells.js';
-import { columnNamed, monthlyRows, numberAt, refuseCell, rowsFrom, type Table } from './csv-table.js';
+import { monthlyRows, rowsFrom, type MonthlyOptions, type MonthlyTable } from '../tables/monthly.js';
+import { isBlank } from '../tables/numbers.js';
+import { columnNamed, MAX_MAGNITUDE, numberAt, refuseCell } from '../tables/table.js';
 import { each, field, refuse, within } from './mistake.js';
-import { MAX_MAGNITUDE, MAX_MONTHS, type ByBlockEntry, type MonthlyEntry, type ValueEntry } from './schema.js';
+import { MAX_MONTHS, type ByBlockEntry, type MonthlyEntry, type ValueEntry } from './schema.js';
 
 /** What a series needs to know of its case. */
 export interface Timeline {
   readonly firstMonth: Month;
-  readonly table: (fileName: string) => Table;
+  readonly table: (fileName: string, options?: Pick<MonthlyOptions, 'allowsRepeats'>) => MonthlyTable;
+  /** Hears for how many months some data are given, so as to warn if the study is longer. */
+  readonly covers: (subject: string, months: number) => void;
 }
 
 /** Turns a written value into a number, or refuses it. */
@@ -56,8 +59,13 @@ export function monthsUntil(month: Month, firstMonth: Month): number {
 export function readMonthly<T>(entry: MonthlyEntry, read: Quantity<T>, timeline: Timeline): Monthly<T> {
   const { firstMonth } = timeline;
   if (typeof entry !== 'object') return [read(entry)];
+  const listed = (values: ValueEntry[]) => {
+    // One value is a constant, and twelve are a year's pattern.
+    if (values.length !== 1 && values.length !== 12) timeline.covers(`The list [${values.slice(0, 3).join(', ')}${values.length > 3 ? ', …' : ''}]`, values.length);
+    return each(values, read);
+  };
   if (Array.isArray(entry)) {
-    if (entry.length !== 12 || seasonOf(firstMonth) === 0) return each(entry, read);
+    if (entry.length !== 12 || seasonOf(firstMonth) === 0) return listed(entry);
     throw new InputError(
       `Twelve values could start in January or in ${formatMonth(firstMonth)}. ` +
         'Write { yearly: [...] } for January to December, or { months: [...] } to start at the first month.',
@@ -65,10 +73,10 @@ export function readMonthly<T>(entry: MonthlyEntry, read: Quantity<T>, timeline:
   }
   const heading = entry.column?.toString();
   const forms = [
-    field(entry, 'months', (values) => each(values, read)),
+    field(entry, 'months', listed),
     field(entry, 'yearly', (year) => each(year, read).map((_, t, values) => values[seasonOf(firstMonth + t)])),
     field(entry, 'from', (changes) => readChanges(changes, read, firstMonth)),
-    field(entry, 'csv', (fileName) => readColumn(timeline.table(fileName), heading, read, firstMonth)),
+    field(entry, 'csv', (fileName) => readColumn(timeline.table(fileName), heading, read, timeline)),
   ].filter((form) => form !== undefined);
   if (heading !== undefined && !entry.csv) refuse('column', 'A column needs its file. Add csv.');
   if (forms.length !== 1) throw new InputError('Give exactly one of yearly, months, from and csv.');
@@ -88,12 +96,14 @@ function readChanges<T>(entry: Record<string, ValueEntry>, read: Quantity<T>, fi
 }
 
 /** Blank cells at the foot of a column end it. */
-function readColumn<T>(table: Table, heading: string | undefined, read: Quantity<T>, firstMonth: Month): Monthly<T> {
-  if (heading === undefined && table.columns.length !== 1)
-    throw new InputError(`${table.fileName} has ${table.columns.length} columns of values. Name one under "column".`);
-  const column = heading === undefined ? table.columns[0] : columnNamed(table, heading);
-  const rows = monthlyRows(table, rowsFrom(table, firstMonth));
+function readColumn<T>(table: MonthlyTable, heading: string | undefined, read: Quantity<T>, timeline: Timeline): Monthly<T> {
+  const values = table.columns.length > 1 ? table.columns.filter((each) => !table.remarks.includes(each)) : table.columns;
+  if (heading === undefined && values.length !== 1)
+    throw new InputError(`${table.fileName} has ${values.length} columns of values. Name one under "column".`);
+  const column = heading === undefined ? values[0] : columnNamed(table, heading);
+  const rows = monthlyRows(table, rowsFrom(table, timeline.firstMonth));
   const length = rows.findLastIndex(({ cells }) => !isBlank(cells[column])) + 1;
+  timeline.covers(`${table.fileName}, column "${table.header[column]}",`, length);
   return rows.slice(0, Math.max(1, length)).map((row) => {
     const fail = (cause: string) => refuseCell(table, row.line, column, cause);
     const word = (['unlimited', 'none'] as const).find((w) => w === row.cells[column].toLowerCase());

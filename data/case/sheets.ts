@@ -2,8 +2,10 @@
 import { folded } from '../../model/suggest.js';
 import { formatMonth, seasonOf, type Month, type Monthly, type MonthlyByBlock } from '../../model/system/calendar.js';
 import type { Named, Reference } from '../../model/system/names.js';
-import { isHeading, isMonthHeading } from './csv-table.js';
-import { MAX_MAGNITUDE, type ByBlockEntry, type MonthlyEntry, type ValueEntry } from './schema.js';
+import { isMonthHeading, isScenarioHeading, isYearHeading } from '../tables/monthly.js';
+import { isRemarksHeading, MAX_MAGNITUDE } from '../tables/table.js';
+import type { ByBlockEntry, MonthlyEntry, ValueEntry } from './schema.js';
+import { isProbabilityHeading } from './stated.js';
 
 type Cell = string | number | null | undefined;
 
@@ -11,8 +13,8 @@ type Cell = string | number | null | undefined;
 const PLAIN_HEADING = /^\p{L}[\p{L}\p{N} ._()/-]*(?<! )$/u;
 
 function isPlainHeading(name: string): boolean {
-  const reserved = isMonthHeading(name) || isHeading(name, 'probability') || isHeading(name, 'scenario');
-  return PLAIN_HEADING.test(name) && !reserved;
+  const reserved = [isMonthHeading, isYearHeading, isProbabilityHeading, isScenarioHeading, isRemarksHeading];
+  return PLAIN_HEADING.test(name) && !reserved.some((test) => test(name));
 }
 
 /** By code, how to refer to each entity in YAML and CSV alike: by name where that is safe and unique, else by code. */

@@ -1,8 +1,9 @@
 /** The user's own inflow model: openings with their probabilities, and lag coefficients. */
 import type { StatedInflows } from '../../model/inflows/record.js';
 import { formatMonth, zipMonthly } from '../../model/system/calendar.js';
+import { rowsByMonth, rowsFrom, type MonthlyTable } from '../tables/monthly.js';
+import { refuseCell, wordsOf } from '../tables/table.js';
 import { numbersAt, plantColumns, readByPlant } from './by-plant.js';
-import { isHeading, refuseCell, rowsByMonth, rowsFrom, type Table } from './csv-table.js';
 import { each, field, refuse } from './mistake.js';
 import type { CaseEntries, MonthlyEntry } from './schema.js';
 import type { Scope } from './scope.js';
@@ -17,7 +18,7 @@ export function readStated(entry: StatedEntry, scope: Scope): StatedInflows {
     openings: field(entry, 'openings', (openings) => {
       const months = Array.isArray(openings)
         ? listedOpenings(openings, scope)
-        : field(openings, 'csv', (fileName) => tabledOpenings(scope.table(fileName), scope));
+        : field(openings, 'csv', (fileName) => tabledOpenings(scope.table(fileName, { allowsRepeats: true }), scope));
       return months.map((month, t) => possible(month, formatMonth(scope.firstMonth + t)));
     }),
     lagCoefficients: field(entry, 'lagCoefficients', (byPlant) =>
@@ -39,11 +40,15 @@ function listedOpenings(entries: Extract<StatedEntry['openings'], unknown[]>, sc
   return zipMonthly(series);
 }
 
+export const isProbabilityHeading = (cell: string) => /^probabili(ty|dade)$/.test(wordsOf(cell));
+
 /** A row for each opening of each month. */
-function tabledOpenings(table: Table, scope: Scope): Openings {
-  const weights = table.columns.filter((column) => isHeading(table.header[column], 'probability')).slice(0, 1);
+function tabledOpenings(table: MonthlyTable, scope: Scope): Openings {
+  const weights = table.columns.filter((column) => isProbabilityHeading(table.header[column])).slice(0, 1);
   const columns = plantColumns(table, scope.named.hydros, weights);
-  return rowsByMonth(table, rowsFrom(table, scope.firstMonth)).map((rows) =>
+  const months = rowsByMonth(table, rowsFrom(table, scope.firstMonth));
+  scope.covers(table.fileName, months.length);
+  return months.map((rows) =>
     rows.map((row) => {
       const probability = numbersAt(table, row, weights).at(0) ?? 1 / rows.length;
       if (probability < 0) refuseCell(table, row.line, weights[0], 'A probability cannot be negative.');

@@ -1,20 +1,23 @@
 /** The tables that `cascata export` gives for each kind of run. */
 import { InputError } from '../../model/input-error.js';
-import { lanesOf } from '../run/decisions.js';
+import type { System } from '../../model/system/system.js';
+import { allOf } from '../case/observed.js';
+import { lanesOf, readMonths, type DecidedMonth } from '../run/decisions.js';
 import { rollOf, type RunDefinition } from '../run/definition.js';
 import { monthFiles, qualityTraining, RESULT, TRAINING } from '../run/layout.js';
-import type { Convergence, ModelRecord, MonthPlan, TrainingOutcome } from '../run/records.js';
+import type { Convergence, ModelRecord, TrainingOutcome } from '../run/records.js';
 import type { RunResult } from '../run/results.js';
 import { trainingNotes } from '../run/trainings.js';
-import type { ModelName } from '../settings/schema.js';
+import type { PldLimits } from '../settings/schema.js';
 import type { Store } from '../store/store.js';
 import { rolledMonths, trainedMonths } from './cuts.js';
-import { decidedSeries, plantsModel, rolled, simulated } from './operated.js';
+import { decidedSeries, plantsModel, rolled, simulated, studyStagesOf } from './operated.js';
 import { resultTables } from './results.js';
 import { calendarTables, nameTables } from './sintese/names.js';
 import { operationTables } from './sintese/operation.js';
 import { convergenceTable, curveTables, cutTables, type Trained } from './sintese/policy.js';
-import type { Tables } from './table.js';
+import { statisticsTables } from './sintese/statistics.js';
+import { tableOf, type Table, type Tables } from './table.js';
 
 export async function finishedResult(store: Store): Promise<RunResult> {
   const result = await store.findJson<RunResult>(RESULT);
@@ -22,15 +25,21 @@ export async function finishedResult(store: Store): Promise<RunResult> {
   throw new InputError(`The run in ${store.folder} has no results yet. "cascata resume" finishes it.`);
 }
 
+/** The training's simulation to give the operation of, and any limits that turn its CMO into a PLD. */
+export interface Contents {
+  readonly simulation?: string;
+  readonly pld?: PldLimits;
+}
+
 /** A name has a folder before it when a roll compares models. A roll need not be finished. */
-export async function exportedTables(store: Store, run: RunDefinition, simulation?: string): Promise<Tables> {
-  if (run.command === 'roll') return rollTables(store, run);
+export async function exportedTables(store: Store, run: RunDefinition, asked: Contents = {}): Promise<Tables> {
+  if (run.settings.roll) return rollTables(store, run, asked);
   const result = await finishedResult(store);
   const model = await plantsModel(store);
-  if (result.command === 'train') return trainingTables(store, run, model, result.training, simulation);
+  if (result.command === 'train') return trainingTables(store, run, model, result.training, asked);
   return {
     ...(await resultTables(store, run, result)),
-    ...(result.command === 'quality' ? qualityConvergence(store, run) : nameTables(model)),
+    ...(result.command === 'quality' ? qualityConvergence(store, run) : nameTables(model.system, [model.inflowModel])),
   };
 }
 
@@ -43,11 +52,14 @@ async function trained(store: Store, folder: string, keys: number[], convergence
 
 async function trainingTables(
   store: Store,
-  { settings }: RunDefinition,
+  run: RunDefinition,
   model: ModelRecord,
   outcome: TrainingOutcome,
-  simulation?: string,
+  { simulation, pld }: Contents,
 ): Promise<Tables> {
+  const [{ settings }, { system }] = [run, model];
+  const [stages, studyStages] = [settings.stages + settings.postStudy, studyStagesOf(run, system)];
+  const operated = simulation === undefined ? undefined : await simulated(store, simulation);
   async function* trainings() {
     yield await trained(store, TRAINING, [], outcome.convergence);
   }
@@ -55,12 +67,12 @@ async function trainingTables(
     yield { keys: [], months: await trainedMonths(store, model, outcome) };
   }
   return {
-    ...(simulation !== undefined && operationTables(await simulated(store, model.system, simulation))),
+    ...(operated && { ...operationTables(operated, { studyStages, pld }), ...statisticsTables(operated, stages, pld) }),
     CONVERGENCIA: convergenceTable([], trainings()),
     ...cutTables([], policies),
     ...(settings.policy === 'curves' && curveTables([], policies)),
-    ...nameTables(model),
-    ...calendarTables(model, settings.stages + settings.postStudy),
+    ...nameTables(system, [model.inflowModel]),
+    ...calendarTables(Array.from({ length: stages }, (_, t) => ({ system, t })), studyStages),
   };
 }
 
@@ -75,24 +87,47 @@ function qualityConvergence(store: Store, { settings }: RunDefinition): Tables {
   return { CONVERGENCIA: convergenceTable(['variante', 'arvore'], trainings()) };
 }
 
-async function rollTables(store: Store, run: RunDefinition): Promise<Tables> {
+async function rollTables(store: Store, run: RunDefinition, asked: Contents): Promise<Tables> {
   const { models } = rollOf(run);
-  const plans = new Map<ModelName, MonthPlan>();
-  for (const lane of lanesOf(run)) {
-    const { plan, decision } = monthFiles(lane, run.firstMonth);
-    if (!plans.has(lane.model) && (await store.find(decision))) plans.set(lane.model, await store.readJson(plan));
-  }
-  if (plans.size === 0) await finishedResult(store);
   const tables: Tables = {};
-  for (const [name, plan] of plans) {
-    for (const [key, table] of Object.entries(modelTables(store, run, name, await store.readJson(plan.model)))) {
+  for (const name of models) {
+    let months: DecidedMonth[] = [];
+    for (const lane of lanesOf(run)) if (lane.model === name && months.length === 0) months = await readMonths(store, run, lane);
+    for (const [key, table] of Object.entries(months.length > 0 ? await modelTables(store, run, months, asked) : {})) {
       tables[models.length > 1 ? `${name}/${key}` : key] = table;
     }
   }
+  if (Object.keys(tables).length === 0) await finishedResult(store);
   return tables;
 }
 
-function modelTables(store: Store, run: RunDefinition, name: ModelName, model: ModelRecord): Tables {
+const CHANGES = { estagio: 'int', mudanca: 'string', tipo_usina: 'string', codigo_usina: 'int', usina: 'string' } as const;
+
+function changesTable(months: readonly DecidedMonth[]): Table {
+  const rows = months.flatMap(({ decision: { changes = [] } }, stage) =>
+    changes.map(({ kind, plant, code, name, from, before = null, after = null }) => {
+      return [stage + 1, kind, plant === 'hydro' ? 'UHE' : 'UTE', code, name, from?.join(' + ') ?? null, before, after];
+    }),
+  );
+  return tableOf({ ...CHANGES, origem: 'string', antes: 'double', depois: 'double' }, rows);
+}
+
+/** `first` is one of the model's lanes. In a backtest, its only one says which decks there are. */
+async function modelTables(store: Store, run: RunDefinition, first: readonly DecidedMonth[], { pld }: Contents): Promise<Tables> {
+  const [{ history, decision }] = first;
+  const name = decision.model;
+  const cases = run.decks ? first : first.slice(0, 1);
+  const systems = cases.map((month) => month.system);
+  const system: System = {
+    ...systems[0],
+    submarkets: allOf(systems, ({ submarkets }) => submarkets),
+    rees: allOf(systems, ({ rees }) => rees),
+    hydros: allOf(systems, ({ hydros }) => hydros),
+    thermals: allOf(systems, ({ thermals }) => thermals),
+  };
+  const records = await Promise.all(cases.map(({ plan }) => store.readJson<ModelRecord>(plan.model)));
+  const calendar = run.decks ? first : Array.from({ length: rollOf(run).months }, (_, t) => ({ system, t }));
+  const studyStages = studyStagesOf(run, system);
   async function* trainings() {
     for await (const { scenario, months } of decidedSeries(store, run, name)) {
       for (const [t, { decision, plan }] of months.entries()) {
@@ -107,11 +142,12 @@ function modelTables(store: Store, run: RunDefinition, name: ModelName, model: M
     }
   }
   return {
-    ...operationTables(rolled(store, run, model.system, name)),
+    ...operationTables(rolled(store, run, { system, history }, name), { studyStages, pld }),
     CONVERGENCIA: convergenceTable(['cenario', 'estagio'], trainings()),
     ...cutTables(['cenario'], policies),
     ...(run.settings.policy === 'curves' && curveTables(['cenario'], policies)),
-    ...nameTables(model),
-    ...calendarTables(model, rollOf(run).months),
+    ...nameTables(system, records.map(({ inflowModel }) => inflowModel), { byStage: run.decks !== undefined }),
+    ...calendarTables(calendar, studyStages),
+    ...(run.decks && { MUDANCAS: changesTable(first) }),
   };
 }

@@ -1,7 +1,7 @@
 import type { Format } from './folder.js';
 import { checkedParts, type Cell, type Row, type Table } from './table.js';
 
-type CsvForm = Exclude<Format, 'parquet'>;
+type CsvForm = Exclude<Format, 'parquet' | 'xlsx'>;
 
 interface Dialect {
   start: string;

@@ -1,4 +1,5 @@
 /** Cuts as another model would take them: on named variables, with units, and on total volumes. */
+import { Cache } from '../../model/cache.js';
 import { presentValue } from '../../model/costs.js';
 import { cutsInRow, type PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import { mustRunCost } from '../../model/stage/constraints/thermals.js';
@@ -40,6 +41,8 @@ export interface MonthCuts extends CutMonth {
 export interface StoredMonth {
   readonly model: ModelRecord;
   readonly row: PolicyRow;
+  /** From 0. */
+  readonly stage: number;
   readonly mustRunCost: number;
 }
 
@@ -58,11 +61,11 @@ function variablesOf({ system, inflowModel }: ModelRecord): CutVariable[] {
 }
 
 /** `deadHm3` is by variable. A policy counts only the volume above it. */
-export function cutMonth({ model, row, mustRunCost }: StoredMonth): CutMonth & { deadHm3: number[] } {
+export function cutMonth({ model, row, stage, mustRunCost }: StoredMonth): CutMonth & { deadHm3: number[] } {
   const { hydros, firstMonth } = model.system;
   const [variables, plantOf] = [variablesOf(model), indexByCode(hydros)];
   const deadHm3 = variables.map(({ kind, code }) => (kind === 'volume' ? hydros[plantOf(code)].minVolumeHm3 : 0));
-  return { month: formatMonth(firstMonth + row.t), stage: row.t + 1, mustRunCost, variables, deadHm3 };
+  return { month: formatMonth(firstMonth + row.t), stage: stage + 1, mustRunCost, variables, deadHm3 };
 }
 
 export function monthCuts(stored: StoredMonth): MonthCuts {
@@ -85,20 +88,20 @@ export async function trainedMonths(
   return rows.map((row, i) => ({
     model,
     row,
+    stage: row.t,
     mustRunCost: presentValue(model.system.monthlyDiscount, monthly.slice(i + 1)),
   }));
 }
 
 /** What each month of a roll was dispatched with. */
 export async function rolledMonths(store: Store, months: readonly DecidedMonth[]): Promise<StoredMonth[]> {
-  if (months.length === 0) return [];
-  const model = await store.readJson<ModelRecord>(months[0].plan.model);
-  const { system } = model;
+  const models = new Cache<Promise<ModelRecord>>(1);
   const stored = [];
-  for (const { plan } of months) {
+  for (const [stage, { plan, system }] of months.entries()) {
+    const model = await models.get(plan.model.sha256, () => store.readJson<ModelRecord>(plan.model));
     const [row] = await store.readRows<PolicyRow>(plan.cuts);
     const later = plan.training.convergence[0].mustRunCost - mustRunCost(system, row.t);
-    stored.push({ model, row, mustRunCost: later / system.monthlyDiscount });
+    stored.push({ model, row, stage, mustRunCost: later / system.monthlyDiscount });
   }
   return stored;
 }

@@ -3,19 +3,23 @@ import { readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../model/input-error.js';
+import { pldShape } from '../settings/schema.js';
 import { errorCode, unlessMissing, writeDurably } from '../store/files.js';
 
 export const exportSchema = z
   .strictObject({
     out: z.string().min(1).describe('where to write the tables; "export" in the run folder by default'),
-    format: z.enum(['parquet', 'csv', 'excel']).describe('Parquet by default; "excel" is CSV for a Brazilian Excel'),
+    format: z.enum(['parquet', 'csv', 'excel', 'xlsx']).describe('Parquet by default; "excel" is CSV for a Brazilian Excel, and "xlsx" one workbook'),
     tables: z.array(z.string().min(1)).min(1).describe('only these tables, such as CMO_SBM,EARMF_SIN'),
     simulation: z.string().min(1).describe("which of a training's simulations; the latest by default"),
   })
-  .partial();
+  .partial()
+  .extend(pldShape);
 
 export type ExportSettings = z.infer<typeof exportSchema>;
 export type Format = NonNullable<ExportSettings['format']>;
+
+export const WORKBOOK = 'cascata.xlsx';
 
 export const fileOf = (table: string, format: Format) => `${table}.${format === 'parquet' ? 'parquet' : 'csv'}`;
 
@@ -25,7 +29,7 @@ const LIST = 'export.json';
 const listSchema = z.object({
   /** Tells one run's results from another's. */
   cascataSource: z.string(),
-  files: z.array(z.string().regex(/^(\w+\/)?\w+\.(parquet|csv)$/)),
+  files: z.array(z.string().regex(/^(\w+\/)?\w+\.(parquet|csv|xlsx)$/)),
 });
 
 function parseList(text: string) {

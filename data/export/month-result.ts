@@ -5,7 +5,7 @@ import { monthlyMeans, netDemandMw, systemCmoPerMwh, systemMean } from '../../mo
 import { sum } from '../../model/sum.js';
 import { at, formatMonth } from '../../model/system/calendar.js';
 import type { System } from '../../model/system/system.js';
-import type { OperatedMonth, StoredOperation } from './operated.js';
+import { isByPlant, type OperatedMonth, type StoredOperation } from './operated.js';
 
 /** hydro + thermal + deficit + import − pumping − surplus = net demand. Over the system, imports are minus the losses. */
 export const POWERS = [
@@ -74,6 +74,8 @@ export interface MonthResult extends SystemResult {
   readonly month: string;
   /** From 1. */
   readonly stage: number;
+  /** Whether the month lies after the study, and only serves to value the water left. */
+  readonly postStudy: boolean;
   readonly submarkets: readonly SubmarketResult[];
   /** Both are empty for a simulation that was stored by submarket. */
   readonly hydros: readonly HydroResult[];
@@ -88,7 +90,7 @@ function powersOf(system: System, t: number, operation: StoredOperation) {
     ) as Powers;
 }
 
-export function systemResult(system: System, t: number, operation: StoredOperation): SystemResult {
+export function systemResult({ system, t, operation }: Pick<OperatedMonth, 'system' | 't' | 'operation'>): SystemResult {
   return {
     ...costsFrom((name) => operation[name]),
     ...powersOf(system, t, operation)((mw) => systemMean(system, t, mw)),
@@ -98,13 +100,16 @@ export function systemResult(system: System, t: number, operation: StoredOperati
   };
 }
 
-export function monthResult(system: System, { t, operation }: Omit<OperatedMonth, 'scenario'>): MonthResult {
+/** `studyStages` is from `studyStagesOf`. */
+export function monthResult(month: Omit<OperatedMonth, 'scenario'>, studyStages = Infinity): MonthResult {
+  const { system, t, stage, operation } = month;
   const powers = powersOf(system, t, operation);
   const fractions = at(system.blockShares, t);
   return {
     month: formatMonth(system.firstMonth + t),
-    stage: t + 1,
-    ...systemResult(system, t, operation),
+    stage: stage + 1,
+    postStudy: t >= studyStages,
+    ...systemResult(month),
     submarkets: system.submarkets.map(({ code, name }, i) => ({
       code,
       name,
@@ -117,7 +122,7 @@ export function monthResult(system: System, { t, operation }: Omit<OperatedMonth
         ...powers((mw) => mw[i * fractions.length + block]),
       })),
     })),
-    ...(Object.hasOwn(operation, 'hydroPlantMw') ? plantResults(system, t, operation) : { hydros: [], thermals: [] }),
+    ...(isByPlant(operation) ? plantResults(system, t, operation) : { hydros: [], thermals: [] }),
   };
 }
 

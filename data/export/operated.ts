@@ -1,29 +1,45 @@
 /** The months that a roll or a simulation operated, in one form, read a part at a time. */
 import { basename } from 'node:path';
+import type { History } from '../../model/inflows/record.js';
 import { InputError } from '../../model/input-error.js';
 import type { Costs, Operation } from '../../model/stage/operation.js';
+import { bySubmarket, spilledEnergyMw } from '../../model/stage/totals.js';
 import { wayOut } from '../../model/suggest.js';
 import type { System } from '../../model/system/system.js';
+import { storedCase } from '../run/cases.js';
 import { readMonths } from '../run/decisions.js';
 import { rollOf, type RunDefinition } from '../run/definition.js';
-import { modelFile, simulationFiles, SIMULATIONS } from '../run/layout.js';
+import { CASE, modelFile, simulationFiles, SIMULATIONS } from '../run/layout.js';
 import type { ModelRecord, SimulationRecord, StoredScenario, TrajectoryRow } from '../run/records.js';
 import type { Detail, ModelName } from '../settings/schema.js';
 import type { Ref, Store } from '../store/store.js';
 
-/** The lists by plant are there only with detail "plants". */
-export type StoredOperation = Costs & Readonly<Record<Exclude<keyof Operation, keyof Costs>, ArrayLike<number>>>;
+/** The lists by plant are there only with detail "plants". Without them, spilled energy may be there by submarket. */
+export type StoredOperation = Costs &
+  Readonly<Record<Exclude<keyof Operation, keyof Costs>, ArrayLike<number>>> & {
+    readonly spilledEnergyMw?: ArrayLike<number>;
+  };
 
-export interface OperatedMonth {
+/** A month, in the case that it belongs to. Only in a backtest do the months of a run have different ones. */
+export interface PlacedMonth {
+  readonly system: System;
+  readonly history?: History;
+  readonly t: number;
+}
+
+export interface OperatedMonth extends PlacedMonth {
   /** Both count from 0. */
   readonly scenario: number;
-  readonly t: number;
+  readonly stage: number;
   readonly operation: StoredOperation;
 }
 
 export interface Operated {
+  /** In a backtest, with every plant that any deck has. */
   readonly system: System;
+  readonly history?: History;
   readonly detail: Detail;
+  readonly hasSpilledEnergy: boolean;
   readonly scenarios: number;
   /** A historical series is named after its first year. */
   readonly nameOf: (scenario: number) => string;
@@ -32,8 +48,20 @@ export interface Operated {
 }
 
 export function byScenario(part: readonly OperatedMonth[]): OperatedMonth[][] {
-  const starts = part.flatMap(({ t }, i) => (t === 0 ? [i] : []));
+  const starts = part.flatMap(({ stage }, i) => (stage === 0 ? [i] : []));
   return starts.map((start, i) => part.slice(start, starts.at(i + 1)));
+}
+
+export const isByPlant = (operation: StoredOperation): boolean => Object.hasOwn(operation, 'hydroPlantMw');
+
+/** By submarket. Undefined in a simulation that version 0.3 or an earlier one stored without its plants. */
+export function spilledBySubmarketMw({ system, t, operation }: Omit<OperatedMonth, 'scenario' | 'stage'>) {
+  return isByPlant(operation) ? bySubmarket(system, spilledEnergyMw(system, t, operation.spilledM3s)) : operation.spilledEnergyMw;
+}
+
+/** How many of a run's first stages are months of its study. The later ones only value the water left. */
+export function studyStagesOf({ request, settings }: RunDefinition, { studyMonths }: System): number {
+  return request.postStudy === undefined || settings.roll ? studyMonths : Math.min(settings.stages, studyMonths);
 }
 
 export const plantsModel = (store: Store) => store.readJson<ModelRecord>(modelFile('plants'));
@@ -46,28 +74,37 @@ export async function* decidedSeries(store: Store, run: RunDefinition, model: Mo
   }
 }
 
-export function rolled(store: Store, run: RunDefinition, system: System, model: ModelName): Operated {
+export function rolled(store: Store, run: RunDefinition, study: Pick<Operated, 'system' | 'history'>, model: ModelName): Operated {
   const { series } = rollOf(run);
   async function* parts() {
     for await (const { scenario, months } of decidedSeries(store, run, model)) {
-      yield months.map(({ operation }, t) => ({ scenario, t, operation }));
+      yield months.map((month, stage) => ({ ...month, scenario, stage }));
     }
   }
-  return { system, detail: 'plants', scenarios: series.length, nameOf: (scenario) => String(series[scenario]), parts };
+  const nameOf = (scenario: number) => String(series[scenario]);
+  return { ...study, detail: 'plants', hasSpilledEnergy: true, scenarios: series.length, nameOf, parts };
 }
 
-export async function simulated(store: Store, system: System, name: string): Promise<Operated> {
+export async function simulated(store: Store, name: string): Promise<Operated & { request: SimulationRecord }> {
   const files = simulationFiles(`${SIMULATIONS}/${name}`);
-  const { source, scenarios, batchSize, detail } = await store.readJson<SimulationRecord>(files.request);
+  const request = await store.readJson<SimulationRecord>(files.request);
+  const { source, scenarios, batchSize, detail } = request;
+  const { system, inflows } = await storedCase(store, await store.refTo(CASE));
+  const { history } = inflows;
   const stored = source.kind === 'synthetic' ? [] : await store.readJson<StoredScenario[]>(source.file);
   const names = stored.map((scenario) => scenario.name);
   async function* parts() {
     for (let batch = 0; batch * batchSize < scenarios; batch++) {
       const rows = await store.readRows<TrajectoryRow>(files.batch(batch));
-      yield rows.map((row) => ({ scenario: row.scenario, t: row.stage, operation: row as StoredOperation }));
+      yield rows.map((row) => {
+        return { scenario: row.scenario, stage: row.stage, system, history, t: row.stage, operation: row as StoredOperation };
+      });
     }
   }
-  return { system, detail, scenarios, nameOf: (scenario) => names.at(scenario) ?? String(scenario + 1), parts };
+  const first = detail === 'submarkets' ? await store.findRow<TrajectoryRow>(files.batch(0), () => true) : undefined;
+  const hasSpilledEnergy = detail === 'plants' || first?.spilledEnergyMw !== undefined;
+  const nameOf = (scenario: number) => names.at(scenario) ?? String(scenario + 1);
+  return { request, system, history, detail, hasSpilledEnergy, scenarios, nameOf, parts };
 }
 
 /** The finished simulation that was `asked` for, by name or folder, or else the last to finish of those of `policy`. */

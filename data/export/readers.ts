@@ -8,20 +8,19 @@ import { finishedResult } from './contents.js';
 import { monthCurves, type MonthCurves } from './curves.js';
 import { monthCuts, trainedMonths, type MonthCuts, type StoredMonth } from './cuts.js';
 import { monthResult, type MonthResult } from './month-result.js';
-import { byScenario, chooseSimulation, plantsModel, simulated } from './operated.js';
+import { byScenario, chooseSimulation, plantsModel, simulated, studyStagesOf } from './operated.js';
 
 export type RolledMonth = Lane & MonthResult;
 
-/** The months that a roll has decided so far: by series, then model, then month. */
+/** The months that a roll or a backtest has decided so far: by series, then model, then month. */
 export async function readMonths(folder: string): Promise<RolledMonth[]> {
   const store = new Store(folder);
   const run = await readDefinition(store);
   const results: RolledMonth[] = [];
   for (const lane of lanesOf(run)) {
-    const months = await readDecided(store, run, lane);
-    if (months.length === 0) continue;
-    const { system } = await plantsModel(store);
-    results.push(...months.map(({ operation }, t) => ({ ...lane, ...monthResult(system, { t, operation }) })));
+    for (const [stage, month] of (await readDecided(store, run, lane)).entries()) {
+      results.push({ ...lane, ...monthResult({ ...month, stage }, studyStagesOf(run, month.system)) });
+    }
   }
   return results;
 }
@@ -44,11 +43,12 @@ export async function* readTrajectories(folder: string, simulation?: string): As
   const store = new Store(folder);
   const { chosen } = await chooseSimulation(store, (await finishedTraining(store)).policy, simulation);
   if (chosen === undefined) throw new InputError(`The policy in ${store.folder} has not been simulated. Simulate it.`);
-  const { system, detail, nameOf, parts } = await simulated(store, (await plantsModel(store)).system, chosen);
+  const { system, detail, nameOf, parts } = await simulated(store, chosen);
+  const studyStages = studyStagesOf(await readDefinition(store), system);
   if (detail === 'costs') throw new InputError(`Simulation ${chosen} stored no months. Simulate with more detail.`);
   for await (const part of parts()) {
     for (const months of byScenario(part)) {
-      yield { name: nameOf(months[0].scenario), months: months.map((month) => monthResult(system, month)) };
+      yield { name: nameOf(months[0].scenario), months: months.map((month) => monthResult(month, studyStages)) };
     }
   }
 }

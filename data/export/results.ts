@@ -10,7 +10,6 @@ import type { QualityRow, RunResult } from '../run/results.js';
 import type { Store } from '../store/store.js';
 import { csvChunks } from './csv.js';
 import { monthResult, POWERS, type MonthResult } from './month-result.js';
-import { plantsModel } from './operated.js';
 import { firstDayOf, recordTable, type Cell, type ColumnType, type Tables } from './table.js';
 
 const typed = <Key extends string>(type: ColumnType, keys: readonly Key[]) =>
@@ -29,6 +28,7 @@ export async function resultTables(store: Store, run: RunDefinition, result: Run
       return { convergence: recordTable(types, [result.training.convergence]) };
     }
     case 'roll':
+    case 'backtest':
       return rollTables(store, run);
     case 'quality':
       return qualityTables(result.rows);
@@ -37,17 +37,16 @@ export async function resultTables(store: Store, run: RunDefinition, result: Run
   }
 }
 
-async function rollTables(store: Store, run: RunDefinition): Promise<Tables> {
-  const { system } = await plantsModel(store);
+function rollTables(store: Store, run: RunDefinition): Tables {
   function monthly<Key extends string>(
     types: Record<Key, ColumnType>,
     recordsOf: (month: MonthResult) => readonly Record<NoInfer<Key>, Cell>[],
   ) {
     async function* parts() {
       for (const lane of lanesOf(run)) {
-        for (const [t, { operation }] of (await readMonths(store, run, lane)).entries()) {
-          const when = { ...lane, month: firstDayOf(system.firstMonth + t), stage: t + 1 };
-          yield recordsOf(monthResult(system, { t, operation })).map((record) => ({ ...record, ...when }));
+        for (const [stage, month] of (await readMonths(store, run, lane)).entries()) {
+          const when = { ...lane, month: firstDayOf(run.firstMonth + stage), stage: stage + 1 };
+          yield recordsOf(monthResult({ ...month, stage })).map((record) => ({ ...record, ...when }));
         }
       }
     }

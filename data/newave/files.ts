@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { InputError } from '../../model/input-error.js';
 import { sum } from '../../model/sum.js';
-import { zipEntries, type Entry } from './zip.js';
+import { zipEntries, type Entry } from '../zip.js';
 
 const LIMITS = { archiveMiB: 512, fileMiB: 16, entries: 10_000, nesting: 8 };
 

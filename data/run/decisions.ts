@@ -1,19 +1,26 @@
 /** A roll's decided months, as they are read back. */
 import { discountedCosts } from '../../model/costs.js';
+import type { History } from '../../model/inflows/record.js';
 import { estimateOf } from '../../model/sddp/statistics.js';
 import type { Operation } from '../../model/stage/operation.js';
 import { systemCmoPerMwh, systemMean } from '../../model/stage/totals.js';
 import { carriedLayout, usefulVolumesHm3 } from '../../model/state.js';
 import { sum } from '../../model/sum.js';
 import { storedEnergyMwMonth } from '../../model/system/energy.js';
+import { withOutflowLimits } from '../../model/system/outflow-rules.js';
 import type { System } from '../../model/system/system.js';
 import type { Ref, Store } from '../store/store.js';
+import { storedCase } from './cases.js';
 import { rollOf, type RunDefinition } from './definition.js';
 import { monthFiles, type Lane } from './layout.js';
 import type { Decision, MonthPlan } from './records.js';
 import type { LaneResult } from './results.js';
 
 export interface DecidedMonth {
+  /** The month's own case, and its place in it. */
+  readonly system: System;
+  readonly history?: History;
+  readonly t: number;
   readonly ref: Ref;
   readonly decision: Decision;
   readonly plan: MonthPlan;
@@ -29,7 +36,9 @@ export async function readMonth(store: Store, run: RunDefinition, lane: Lane, t:
   const ref = await store.refTo(monthFiles(lane, run.firstMonth + t).decision);
   const decision = await store.readJson<Decision>(ref);
   const [operation] = await store.readRows<Operation>(decision.operation);
-  return { ref, decision, operation, plan: await store.readJson<MonthPlan>(decision.inputs.plan) };
+  const { system, inflows } = await storedCase(store, decision.inputs.case);
+  const plan = await store.readJson<MonthPlan>(decision.inputs.plan);
+  return { system, history: inflows.history, t: decision.t, ref, decision, operation, plan };
 }
 
 /** How many of a lane's months have a decision, up to the first that has none. */
@@ -47,14 +56,15 @@ export async function readMonths(store: Store, run: RunDefinition, lane: Lane): 
 }
 
 /** Of one month or more, whether or not the lane is finished. */
-export function laneResult(system: System, months: readonly DecidedMonth[]): LaneResult {
+export function laneResult(months: readonly DecidedMonth[]): LaneResult {
   const [first, last] = [months[0], months[months.length - 1]];
+  const { system } = first;
   const operations = months.map(({ operation }) => operation);
   const trainings = months.flatMap(({ plan }) => (plan.bridge ? [plan.training, plan.bridge] : [plan.training]));
   const costs = discountedCosts(system.monthlyDiscount, operations);
   const energy = (source: 'hydroMw' | 'thermalMw' | 'deficitMw') =>
-    sum(operations.map((operation, t) => systemMean(system, t, operation[source])));
-  const cmo = operations.map((operation, t) => systemCmoPerMwh(system, t, operation.cmoPerMwh));
+    sum(months.map((month) => systemMean(month.system, month.t, month.operation[source])));
+  const cmo = months.map((month) => systemCmoPerMwh(month.system, month.t, month.operation.cmoPerMwh));
   const changes = estimateOf(cmo.slice(1).map((price, t) => price - cmo[t]));
   const initialHm3 = usefulVolumesHm3(carriedLayout(system), first.decision.carried);
   return {
@@ -74,4 +84,12 @@ export function laneResult(system: System, months: readonly DecidedMonth[]): Lan
     lpSolves: sum(trainings.map(({ lpSolves }) => lpSolves)),
     retries: sum(trainings.map(({ retries }) => retries)),
   };
+}
+
+/** The system as a month was dispatched: perhaps under planes that its training did without, and under outflow rules. */
+export function asDispatched(
+  system: System,
+  { headDependent, t, outflowLimits }: Pick<Decision, 'headDependent' | 't' | 'outflowLimits'>,
+): System {
+  return withOutflowLimits(headDependent === system.headDependent ? system : { ...system, headDependent }, t, outflowLimits);
 }

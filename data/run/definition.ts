@@ -21,6 +21,8 @@ const definitionSchema = z.object({
   /** Where the case came from, and what to load under inputs/ to get it again. */
   source: z.string(),
   entry: z.string(),
+  /** The same for each deck of a backtest, the first included. Each begins a month after the one before. */
+  decks: z.array(z.object({ source: z.string(), entry: z.string() })).optional(),
   /** By path in the run folder. */
   inputs: z.record(z.string(), hash),
   firstMonth: z.int(),

@@ -20,7 +20,10 @@ export const TRAINING = 'training';
 
 // These have no hash.
 export const REPORT = 'report.html';
+export const COMPARISON = 'compare.html';
 export const EXPORT = 'export';
+/** The real prices that a backtest is shown beside. */
+export const PRICES = 'prices.json';
 export const CONTROL = 'control.json';
 export const STOP_REQUEST = 'stop-request';
 export const LOG = 'log/cascata.log';
@@ -34,6 +37,15 @@ export const SERVER = 'temporal';
 export const modelFile = (name: ModelName | 'bridge' | InflowModelName, heldOut?: number) =>
   `models/${name}${heldOut === undefined ? '' : `-without-${heldOut}`}.json`;
 export const AGGREGATION = 'models/aggregation.json';
+
+/** A backtest keeps its first deck's case and models where every run does, and those of each later deck in a folder. */
+export function inDeck(firstMonth: Month, deck: number, path: string): string {
+  return deck === 0 ? path : `${DECKS}/${formatMonth(firstMonth + deck)}/${path}`;
+}
+export const DECKS = 'decks';
+
+/** The inflows that a user gave for one month of a backtest, by plant of that month's deck. */
+export const observedFile = (month: Month) => `${INPUTS}/observed/${formatMonth(month)}.json`;
 
 export function trainingFiles(folder: string) {
   return {

@@ -43,17 +43,19 @@ export async function sweep(store: Store): Promise<void> {
   }
 }
 
+/** Refuses to write over one of the run's own files. */
+export async function checkOutput(store: Store, file: string): Promise<void> {
+  const path = resolve(file);
+  const inRun = relative(store.folder, path);
+  if (isUnder(store.folder, path) && ([RUN, MANIFEST, CONTROL].includes(inRun) || (await store.recordedHash(inRun))))
+    throw new InputError(`${path} is one of the run's own files. Give another name.`);
+}
+
 /** Writes a file that the user named, unless it is one of the run's own. Returns its full path. */
 export async function writeOutput(store: Store, file: string, content: string): Promise<string> {
   const path = resolve(file);
-  const inRun = relative(store.folder, path);
   try {
-    if (
-      isUnder(store.folder, path) &&
-      ([RUN, MANIFEST, CONTROL].includes(inRun) || (await store.recordedHash(inRun)))
-    ) {
-      throw new InputError(`${path} is one of the run's own files. Give another name.`);
-    }
+    await checkOutput(store, path);
     await writeDurably(path, content);
   } catch (error) {
     const code = errorCode(error);

@@ -2,6 +2,7 @@
 import type { AddedCutsRow } from '../../model/future-cost/cuts/stored.js';
 import type { Learned } from '../../model/future-cost/kind.js';
 import type { PolicyName } from '../../model/future-cost/kinds.js';
+import type { Change } from '../../model/handover.js';
 import type { InflowModel } from '../../model/inflows/model.js';
 import type { InflowModelName } from '../../model/inflows/options.js';
 import type { StreamKey } from '../../model/random.js';
@@ -12,6 +13,7 @@ import type { IterationSummary, StopReason } from '../../model/sddp/stopping.js'
 import type { Costs, Operation } from '../../model/stage/operation.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
 import type { WarmStart } from '../../model/stage/warm-start.js';
+import type { OutflowLimit } from '../../model/system/outflow-rules.js';
 import type { System } from '../../model/system/system.js';
 import type { Detail } from '../settings/schema.js';
 import type { Ref } from '../store/store.js';
@@ -38,6 +40,8 @@ export interface Models {
   readonly equivalent?: { readonly aggregation: Ref; readonly ree: Ref; readonly bridge: Ref };
   /** In a roll that holds its series out of the fit: the models that plan each one. */
   readonly bySeries?: Readonly<Record<number, Models>>;
+  /** In a backtest: those of each month's deck. */
+  readonly byMonth?: readonly Models[];
 }
 
 /** A training: its folder, and the problem.json in it. */
@@ -149,11 +153,11 @@ export interface SimulationRecord {
 
 /**
  * A row of a batch: one month of one scenario, both counted from 0. Lists are in single precision, and those by plant
- * are there only in full detail. With detail "costs" a scenario has one row, which holds its discounted totals.
+ * are there only in full detail; without them, `spilledEnergyMw` is by submarket, from version 0.4 on. With detail "costs" a scenario has one row, which holds its discounted totals.
  */
 export type TrajectoryRow = { readonly scenario: number; readonly stage: number } & Costs &
   SolveCounts &
-  Partial<Record<Exclude<keyof Operation, keyof Costs>, Float32Array>>;
+  Partial<Record<Exclude<keyof Operation, keyof Costs> | 'spilledEnergyMw', Float32Array>>;
 
 /** summary.json. Costs are discounted to the first month; `meanCost` includes any terminal value, as the bound does. */
 export interface SimulationSummary extends SolveCounts {
@@ -186,6 +190,7 @@ export interface MonthPlan {
 /** decision.json: a link in the chain of a lane's months. */
 export interface Decision extends Lane {
   readonly month: string;
+  /** In the month's own case. A backtest dispatches the first month of each deck, so there it is always 0. */
   readonly t: number;
   readonly versions: Versions;
   readonly previous: Ref | null;
@@ -199,6 +204,10 @@ export interface Decision extends Lane {
   readonly carried: readonly number[];
   readonly lags: readonly number[];
   readonly inflowM3s: readonly number[];
+  /** In a backtest, where there are any: how the deck differs from last month's, and which inflows were estimated. */
+  readonly changes?: readonly Change[];
+  /** The outflow rules that held, if any did. */
+  readonly outflowLimits?: readonly OutflowLimit[];
   /** One `Operation`. */
   readonly operation: Ref;
   readonly costs: Costs;

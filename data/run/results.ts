@@ -33,7 +33,7 @@ export interface LaneResult extends Lane, SolveCounts {
 }
 
 export interface RollResult {
-  readonly command: 'roll';
+  readonly command: 'roll' | 'backtest';
   readonly results: readonly LaneResult[];
 }
 

@@ -1,4 +1,5 @@
 /** What a run's settings do to its case, and what is refused or warned of when the two meet. */
+import { withOrdersSetAside } from '../../model/handover.js';
 import { fewestYears, LEAST_YEARS, totalOf } from '../../model/inflows/basins.js';
 import { checkInflowOptions } from '../../model/inflows/fit.js';
 import { usableYears, withSeriesLeftOut } from '../../model/inflows/history.js';
@@ -31,6 +32,12 @@ export function applySettings(loaded: Case, settings: Settings): Case {
   };
 }
 
+/** A later deck of a backtest. It keeps its own initial storage, which is the real one, and hands its LNG orders over. */
+export function applyToLaterDeck(loaded: Case, settings: Settings): Case {
+  const whatIf = { ...settings.whatIf, initialStorageShare: undefined };
+  return withOrdersSetAside(applySettings(loaded, { ...settings, whatIf }));
+}
+
 /** Each adds about nine events to the study's one history, which Temporal limits. */
 const MOST_TRAININGS_IN_A_STUDY = 2000;
 
@@ -49,7 +56,10 @@ export function checkSettings(command: Command, settings: Settings, study: Case)
   if (settings.stop.gap !== undefined && study.system.risk?.some(weighsRisk)) {
     throw new InputError('--stop-gap: under CVaR a simulated mean is no upper bound. Use --stall, or --cvar off.');
   }
-  if (!roll) return;
+  if (!roll || command === 'backtest') return;
+  if (roll.pastInflows === 'case' && study.inflows.past.length === 0) {
+    throw new InputError('--past-inflows case: the case gives none. Add inflows.past to it, or leave the flag out.');
+  }
   if (hasTerminalValue && roll.models.includes('ree')) {
     throw new InputError('--terminal-run gives cuts on plants, which the ree model cannot use. Leave out one of them.');
   }

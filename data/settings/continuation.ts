@@ -15,6 +15,7 @@ interface Asked {
 const FURTHER: Record<Command, readonly (keyof Further)[]> = {
   train: ['iterations', 'timeLimit'],
   roll: ['months'],
+  backtest: ['months'],
   quality: [],
   inflows: [],
 };
@@ -28,7 +29,7 @@ export function furtherIn(command: Command, request: SettingsRequest): Further {
 
 /** Each setting that `request` gives otherwise than the run has it, with both values. `resolve` is asked only if need be. */
 export function conflicts(run: Asked, request: SettingsRequest, resolve: (request: SettingsRequest) => Settings) {
-  const free: readonly string[] = [...FURTHER[run.command], 'keep', 'threads'];
+  const free: readonly string[] = [...FURTHER[run.command], 'keep', 'threads', 'prices'];
   const keys = Object.keys({ ...run.request, ...request }) as (keyof SettingsRequest)[];
   const differing = keys.filter((key) => !free.includes(key) && !isDeepStrictEqual(request[key], run.request[key]));
   if (differing.length === 0) return [];

@@ -1,7 +1,7 @@
 /** From what the user asked, the preset and the case, to every setting that a run depends on. */
 import { kindOf, type PolicyName } from '../../model/future-cost/kinds.js';
 import { assignPlants } from '../../model/inflows/basins.js';
-import { driestYear } from '../../model/inflows/history.js';
+import { driestYear, usableYears } from '../../model/inflows/history.js';
 import {
   DEFAULT_INFLOW_OPTIONS,
   DEFAULT_SAMPLING,
@@ -13,9 +13,11 @@ import type { Basin } from '../../model/inflows/record.js';
 import { InputError } from '../../model/input-error.js';
 import type { Proxies } from '../../model/sddp/proxies.js';
 import type { StopRule } from '../../model/sddp/stopping.js';
+import { yearOf } from '../../model/system/calendar.js';
 import type { Case } from '../../model/system/case.js';
 import type { Feature } from '../../model/system/features.js';
 import { indexByReference } from '../../model/system/names.js';
+import type { OutflowRule } from '../../model/system/outflow-rules.js';
 import type { Cvar, RunOfRiverBalance } from '../../model/system/system.js';
 import type { WhatIf } from '../../model/system/what-if.js';
 import { within } from '../case/mistake.js';
@@ -28,9 +30,9 @@ import {
   PRESETS,
   type Preset,
 } from './presets.js';
-import { secondsOf, type ModelName, type SettingsRequest } from './schema.js';
+import { MAX_SERIES, secondsOf, type ModelName, type SettingsRequest } from './schema.js';
 
-export const COMMANDS = ['train', 'roll', 'quality', 'inflows'] as const;
+export const COMMANDS = ['train', 'roll', 'backtest', 'quality', 'inflows'] as const;
 export type Command = (typeof COMMANDS)[number];
 
 /** A tree's size and how much of it each cut solves. Only a quality study has more than one. */
@@ -80,13 +82,18 @@ export interface Settings {
 }
 
 export interface RollSettings {
+  /** A backtest has one, named after the year in which it begins. */
   readonly series: readonly number[];
   readonly months: number;
+  /** Absent: the history's. */
+  readonly pastInflows?: 'case';
+  readonly outflowRules?: readonly OutflowRule[];
   /** How many months of each series are left out of the fit that plans it. Absent: none. */
   readonly heldOutMonths?: number;
   readonly models: readonly ModelName[];
   readonly monthlyStop: StopRule;
   readonly focusStages: number;
+  /** Always in a backtest, where no month has the system of the one before. */
   readonly freshTrees: boolean;
   readonly foresight: boolean;
   readonly ree: {
@@ -109,7 +116,8 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
   const chosen: Preset = { ...presetOf(request, policy), ...request, policy };
   const { system, inflows } = study;
   const stages = chosen.stages ?? Math.min(DEFAULT_STAGES, system.studyMonths);
-  const wholeCase = command !== 'roll' && !request.preset && !request.stages && !request.terminalRun;
+  const rolls = command === 'roll' || command === 'backtest';
+  const wholeCase = !rolls && !request.preset && !request.stages && !request.terminalRun;
   // What pays on a real system would keep a small case from its exact optimum, or only slow it.
   const isLarge = study.source !== 'native' && chosen.paths !== 'all';
   const stop = stopRuleOf(command, request, chosen);
@@ -150,7 +158,7 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
     guide: guideOf(chosen, study),
     stop,
     scenarios: command === 'inflows' ? (request.scenarios ?? 2000) : chosen.scenarios,
-    ...(command === 'roll' && rollOf(request, chosen, study, stages, stop)),
+    ...(rolls && rollOf(request, command === 'backtest' ? asBacktest(chosen, study) : chosen, study, stages, stop)),
     ...(command === 'quality' && { quality: qualityOf(chosen, stop) }),
   };
 }
@@ -237,6 +245,27 @@ function stopRuleOf(command: Command, request: SettingsRequest, chosen: Preset):
 /** Unless given, the series is the driest three years on record. */
 const DEFAULT_SERIES_MONTHS = 36;
 
+function seriesOf({ series, months }: Preset, study: Case): number[] {
+  const years = [series ?? driestYear(study, DEFAULT_SERIES_MONTHS)].flat().flatMap((given) => {
+    if (typeof given === 'number') return given;
+    if (given === 'all') {
+      const usable = usableYears(study, months);
+      if (usable.length > 0) return usable;
+      throw new InputError(`--series all: the case has no ${months} unbroken months of history. Lower --months.`);
+    }
+    const [from, to] = given.split(/-|\.\./).map(Number);
+    if (to < from) throw new InputError(`--series ${given} runs backwards. Give the earlier year first.`);
+    return Array.from({ length: to - from + 1 }, (_, i) => from + i);
+  });
+  const distinct = [...new Set(years)];
+  if (distinct.length <= MAX_SERIES) return distinct;
+  throw new InputError(`--series names ${distinct.length} years, and a roll takes up to ${MAX_SERIES}. Split it.`);
+}
+
+function asBacktest(chosen: Preset, { system }: Case): Preset {
+  return { ...chosen, series: [yearOf(system.firstMonth)], pastInflows: 'case', freshTrees: true, foresight: false };
+}
+
 function rollOf(request: SettingsRequest, chosen: Preset, study: Case, stages: number, stop: StopRule) {
   const { freshTrees, months } = chosen;
   const first = request.iterations ?? chosen.iterations;
@@ -251,8 +280,9 @@ function rollOf(request: SettingsRequest, chosen: Preset, study: Case, stages: n
     Math.ceil((chosen.reeIterations * first) / presetOf(request, chosen.policy ?? 'cuts').iterations);
   const models = [...new Set(chosen.model ?? (['plants'] as const))];
   const roll: RollSettings = {
-    series: [...new Set(chosen.series ?? [driestYear(study, DEFAULT_SERIES_MONTHS)])],
+    series: seriesOf(chosen, study),
     months,
+    ...(chosen.pastInflows === 'case' && { pastInflows: 'case' }),
     ...(chosen.holdOut && { heldOutMonths: months }),
     models,
     monthlyStop: limited(monthly, monthly),

@@ -1,7 +1,9 @@
 /** The settings that a user may give, in a file or as flags. Each is optional; resolve.ts fills in the rest. */
+import { resolve } from 'node:path';
 import { z } from 'zod';
 import { POLICY_NAMES } from '../../model/future-cost/kinds.js';
 import { GROUPINGS, INFLOW_MODELS, MAX_ORDER, SAMPLINGS, SHARE_RULES } from '../../model/inflows/options.js';
+import { InputError } from '../../model/input-error.js';
 import { PROXY_RULES } from '../../model/sddp/proxies.js';
 import { FEATURES } from '../../model/system/features.js';
 import { RUN_OF_RIVER_BALANCES } from '../../model/system/system.js';
@@ -14,6 +16,7 @@ const MODEL_NAMES = ['plants', 'ree'] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
 
 export const MAX_PATHS = 20_000;
+export const MAX_SERIES = 200;
 const MAX_MONTHS = 1200;
 const MAX_OPENINGS = 10_000;
 
@@ -30,6 +33,11 @@ const proxies = z.union([
   count(MAX_OPENINGS),
   z.literal('all'),
   z.string().regex(/^[1-9]\d*\.\.[1-9]\d*$/, 'Write a number, "all", or a growing range such as 20..100.'),
+]);
+
+const years = z.union([
+  count(9999, 0),
+  z.string().regex(/^(all|\d{1,4}(-|\.\.)\d{1,4})$/, 'Write a year, a range such as 1951-1954, or "all".'),
 ]);
 
 export const basinsSchema = z.array(
@@ -107,7 +115,16 @@ export const settingsSchema = z
       "stop when the 95% upper limit of the policy's cost is within this fraction of the bound",
     ),
 
-    series: z.array(count(9999, 0)).min(1).max(200).describe('the years in which the historical series start'),
+    series: z
+      .union([z.array(years).min(1).max(MAX_SERIES), years])
+      .describe('the years in which the historical series start: a list, ranges such as 1951-1954, or "all"'),
+    pastInflows: z
+      .enum(['history', 'case'])
+      .describe("whose past inflows a series starts from: the months before it in the history, the default, or the case's own"),
+    outflowRules: z.string().min(1).describe("a table of outflow limits that depend on reservoirs' bands"),
+    observedInflows: z.string().min(1).describe('a table of the inflows to dispatch, in place of those that the next deck reports'),
+    observedKind: z.enum(['incremental', 'natural']).describe('what its flows are; incremental by default'),
+    prices: z.string().min(1).describe('a table of real prices by submarket, to show beside the CMO'),
     months: count(MAX_MONTHS).describe('months to roll'),
     holdOut: z.boolean().describe("fit each series' inflow model without the months that it will meet"),
     model: z.array(z.enum(MODEL_NAMES)).min(1).describe('the models that plan the roll'),
@@ -139,6 +156,13 @@ export const settingsFileSchema = settingsSchema
 
 export type SettingsRequest = z.infer<typeof settingsSchema>;
 
+/** With the files and folders that it names found from `folder`. */
+export function withFullPaths(request: SettingsRequest, folder = '.'): SettingsRequest {
+  const keys = ['terminalRun', 'outflowRules', 'observedInflows', 'prices'] as const;
+  const paths = keys.flatMap((key) => (request[key] ? [[key, resolve(folder, request[key])] as const] : []));
+  return { ...request, ...Object.fromEntries(paths) };
+}
+
 /** How much a simulation stores: each scenario's totals, or each month by submarket, or by plant too. */
 const DETAILS = ['costs', 'submarkets', 'plants'] as const;
 export type Detail = (typeof DETAILS)[number];
@@ -146,12 +170,29 @@ export type Detail = (typeof DETAILS)[number];
 const FORECAST_KINDS = ['incremental', 'natural', 'percent'] as const;
 export type ForecastKind = (typeof FORECAST_KINDS)[number];
 
+const price = z.number().min(0).max(1e9);
+
+/** They turn each block's CMO into an estimate of the PLD. No stored result depends on them. */
+export const pldShape = {
+  pldFloor: price.describe('the least PLD in R$/MWh, to estimate it from the CMO').optional(),
+  pldCap: price.describe('the highest PLD in R$/MWh').optional(),
+};
+
+export type PldLimits = z.infer<z.ZodObject<typeof pldShape>>;
+
+/** Undefined unless one is given. */
+export function pldLimitsIn({ pldFloor, pldCap }: PldLimits): PldLimits | undefined {
+  if ((pldFloor ?? 0) > (pldCap ?? Infinity))
+    throw new InputError(`--pld-floor ${String(pldFloor)} is above --pld-cap ${String(pldCap)}. Swap them.`);
+  return (pldFloor ?? pldCap) === undefined ? undefined : { pldFloor, pldCap };
+}
+
 export const simulationSchema = z
   .strictObject({
     scenarios: count(1_000_000, 2).describe('synthetic series that played no part in training'),
     historical: z.boolean().describe('every series of the history instead'),
-    scenarioFile: z.string().min(1).describe('your own series instead, from a CSV file'),
-    forecast: z.string().min(1).describe("a CSV file that the series' first months follow, by plant or by submarket"),
+    scenarioFile: z.string().min(1).describe('your own series instead, from a CSV or xlsx file'),
+    forecast: z.string().min(1).describe("a table that the series' first months follow, by plant or by submarket"),
     forecastKind: z
       .enum(FORECAST_KINDS)
       .describe("what it holds: plants' flows, or percentages of submarkets' long-term means"),
@@ -160,7 +201,8 @@ export const simulationSchema = z
     guide: z.number().min(0).max(1e6).describe("weight of the storage guide in R$/MWh; the policy's own by default"),
     detail: z.enum(DETAILS).describe('what is stored of each series'),
   })
-  .partial();
+  .partial()
+  .extend(pldShape);
 
 export type SimulationSettings = z.infer<typeof simulationSchema>;
 

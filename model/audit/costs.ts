@@ -12,6 +12,7 @@ import {
   prohibitivePerMwh,
 } from '../stage/prices.js';
 import { operatingPoint } from '../stage/quantities.js';
+import { monthlyMeans } from '../stage/totals.js';
 import { sum } from '../sum.js';
 import { at, seasonOf } from '../system/calendar.js';
 import { indexByCode } from '../system/cascade.js';
@@ -88,6 +89,10 @@ function billWater({ system, t, operation }: Operated, bill: Bill): void {
     const unmetM3s = operation.unmetWithdrawalM3s[i];
     bill.add('withdrawal', cheaper.price, unmetM3s);
     bill.add('withdrawal', dearer.price - cheaper.price, unmetM3s - cheaper.mostM3s);
+    if (plant.maxOutflowM3s !== undefined) {
+      const outflowM3s = [operation.turbinedM3s, operation.spilledM3s].map((list) => monthlyMeans(system, t, list)[i]);
+      bill.add('limits', penaltyAt(system, plant, 'minOutflowPerM3sHour', t) * hours, sum(outflowM3s) - plant.maxOutflowM3s);
+    }
     if (plant.storageFloorHm3 && stores(plant, t)) {
       const shortHm3 = at(plant.storageFloorHm3, t) - plant.minVolumeHm3 - operation.finalHm3[i];
       bill.add('limits', penaltyAt(system, plant, 'storagePerHm3', t), shortHm3);

@@ -85,9 +85,33 @@ function nearestReservoirs({ hydros }: System, cascade: Cascade): number[][] {
 export function unavoidablePenalties(
   system: System,
   months: number,
-): (naturalM3s: readonly Float64Array[], starts: readonly number[]) => number[] {
+): PenaltiesOf {
+  const cascade = cascadeOf(system.hydros);
+  return shortfallCosts(system, cascade, Array.from({ length: months }, (_, t) => riverMonth(system, cascade, t)), 'needs');
+}
+
+/**
+ * The same for one series, over all plants, and with the withdrawals and evaporation that a river cannot cover. Water
+ * that one plant lacks is also lacking at those below it, so along a river only the dearest such lack counts.
+ */
+export function unavoidableInAll(system: System, months: number): (inflowM3s: readonly ArrayLike<number>[]) => number {
   const cascade = cascadeOf(system.hydros);
   const rivers = Array.from({ length: months }, (_, t) => riverMonth(system, cascade, t));
+  const [ofNeeds, ofTaken] = (['needs', 'taken'] as const).map((what) => shortfallCosts(system, cascade, rivers, what));
+  return (inflowM3s) => {
+    const byMonth = inflowM3s.map((flows) => sumUpstream(cascade, flows));
+    const naturalM3s = system.hydros.map((_, plant) => Float64Array.from(byMonth, (flows) => flows[plant]));
+    const lacking = ofTaken(naturalM3s, [0]);
+    for (const plant of cascade.headwatersFirst)
+      lacking[plant] = Math.max(lacking[plant], sum(cascade.upstream[plant].map((above) => lacking[above])));
+    return sum(ofNeeds(naturalM3s, [0])) + sum(lacking.filter((_, plant) => cascade.downstream[plant] < 0));
+  };
+}
+
+type PenaltiesOf = (naturalM3s: readonly Float64Array[], starts: readonly number[]) => number[];
+
+function shortfallCosts(system: System, cascade: Cascade, rivers: readonly RiverMonth[], what: 'needs' | 'taken'): PenaltiesOf {
+  const months = rivers.length;
   const reservoirs = nearestReservoirs(system, cascade);
   /** At and above each plant, in m³/s for a month. */
   const useful = (volume: 'initialVolumeHm3' | 'maxVolumeHm3') =>
@@ -97,7 +121,9 @@ export function unavoidablePenalties(
     );
   const [initial, room] = [useful('initialVolumeHm3'), useful('maxVolumeHm3')];
   const lakes = [...system.hydros.keys()].map((plant) => ({
-    mostM3s: Float64Array.from(rivers, ({ needs }) => Math.max(0, ...needs[plant].map(({ flowM3s }) => flowM3s))),
+    mostM3s: Float64Array.from(rivers, ({ needs }) =>
+      what === 'taken' ? 0 : Math.max(0, ...needs[plant].map(({ flowM3s }) => flowM3s)),
+    ),
     takenM3s: Float64Array.from(rivers, ({ takenM3s }) => takenM3s[plant]),
     takenAboveLakesM3s: Float64Array.from(rivers, ({ takenM3s }) => sum(reservoirs[plant].map((i) => takenM3s[i]))),
   }));
@@ -105,7 +131,7 @@ export function unavoidablePenalties(
   function meanPenalty(plant: number, naturalM3s: readonly Float64Array[], starts: readonly number[]): number {
     const { mostM3s, takenM3s, takenAboveLakesM3s } = lakes[plant];
     const own = naturalM3s[plant];
-    if (mostM3s.every((flow) => flow === 0)) return 0;
+    if (what === 'needs' && mostM3s.every((flow) => flow === 0)) return 0;
     const intoLakesM3s = new Float64Array(own.length);
     for (const lake of reservoirs[plant])
       for (let month = 0; month < own.length; month++) intoLakesM3s[month] += naturalM3s[lake][month];
@@ -114,7 +140,9 @@ export function unavoidablePenalties(
       let stored = initial[plant];
       for (let t = 0; t < months; t++) {
         const available = stored + own[first + t] - takenM3s[t];
-        if (available < mostM3s[t]) {
+        if (what === 'taken') {
+          if (available < 0 && rivers[t].takenPrice[plant] < Infinity) cost -= rivers[t].takenPrice[plant] * available;
+        } else if (available < mostM3s[t]) {
           for (const { flowM3s, price } of rivers[t].needs[plant])
             cost += Math.min(price, rivers[t].takenPrice[plant]) * Math.max(0, flowM3s - Math.max(0, available));
         }

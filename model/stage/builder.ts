@@ -22,6 +22,7 @@ export interface SoftLimit {
     | 'withdrawal'
     | 'evaporation'
     | 'minOutflow'
+    | 'maxOutflow'
     | 'minTurbined'
     | 'minGeneration'
     | 'minVolume'

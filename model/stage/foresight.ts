@@ -3,6 +3,7 @@
  * parameters becomes the columns that the month before carries out. Only the last month can have a future cost.
  */
 import { at, formatMonth } from '../system/calendar.js';
+import { withOutflowLimits, type OutflowLimit } from '../system/outflow-rules.js';
 import type { System } from '../system/system.js';
 import { cutAt, type CutSet } from './cuts.js';
 import { BASIS_STATUS, highsLibrary, SolveError, type AddedRows, type Basis } from './highs.js';
@@ -19,6 +20,8 @@ export interface KnownMonths {
   readonly inflowM3s: readonly (readonly number[])[];
   /** The last month must end with no less in any reservoir, and with no more shortfall still to be charged. */
   readonly carriedOut: readonly number[];
+  /** By `t`: what outflow rules set on the way that was really taken. */
+  readonly outflowLimits?: readonly (readonly OutflowLimit[] | undefined)[];
 }
 
 export interface ForeseenMonth {
@@ -59,7 +62,9 @@ const STEEPEST_EDGE = { simplex_dual_edge_weight_strategy: 2 };
 
 /** The least discounted cost of the months, in the first one's R$. */
 export async function foresightCost(system: System, given: KnownMonths): Promise<number> {
-  const months = given.inflowM3s.map((inflowM3s, t) => ({ stage: buildStage(system, t), inflowM3s }));
+  const months = given.inflowM3s.map((inflowM3s, t) => {
+    return { stage: buildStage(withOutflowLimits(system, t, given.outflowLimits?.[t]), t), inflowM3s };
+  });
   const chained = chain(given.carried, months);
   const columns = columnsOf(chained, {});
   holdEnd(columns, chained[chained.length - 1], given.carriedOut);

@@ -2,7 +2,7 @@
 import { sum } from '../sum.js';
 import { at } from '../system/calendar.js';
 import { indexByCode } from '../system/cascade.js';
-import type { System } from '../system/system.js';
+import { operates, type System } from '../system/system.js';
 
 /** The monthly mean of each entity, from a list that runs `entity * blocks + block`. */
 export function monthlyMeans(system: System, t: number, byBlock: ArrayLike<number>): number[] {
@@ -35,4 +35,12 @@ export function systemCmoPerMwh(system: System, t: number, cmoPerMwh: ArrayLike<
   const demandMw = netDemandMw(system, t).map((mw) => Math.max(0, mw));
   const paid = demandMw.map((mw, i) => mw * cmoPerMwh[i]);
   return systemMean(system, t, paid) / (systemMean(system, t, demandMw) || 1);
+}
+
+/** By plant, the mean MW that its spill would have given there at its mean head. `spilledM3s` is by plant and block. */
+export function spilledEnergyMw(system: System, t: number, spilledM3s: ArrayLike<number>): number[] {
+  return monthlyMeans(system, t, spilledM3s).map((flow, i) => {
+    const plant = system.hydros[i];
+    return operates(plant, t) ? flow * at(plant.productivity, t) : 0;
+  });
 }

@@ -53,3 +53,10 @@ export function studentQuantile(p: number, degrees: number): number {
   }
   return Math.sign(p - 0.5) * Math.sqrt(degrees) * Math.tan(low);
 }
+
+/** Of a sorted sample, on the line between its two nearest values. */
+export function sampleQuantile(sorted: Float64Array, probability: number): number {
+  const place = probability * (sorted.length - 1);
+  const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+  return below + (place % 1) * (above - below);
+}

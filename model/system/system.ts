@@ -113,6 +113,8 @@ export interface HydroPlant {
   readonly maxGenerationMw: Monthly;
   /** Turbined plus spilled flow, in every block. */
   readonly minOutflowM3s?: Monthly;
+  /** On their mean over the month, at the same price. Only an outflow rule sets it, for the month that it dispatches. */
+  readonly maxOutflowM3s?: number;
   /** Water taken from the river at this plant; negative where water is returned. */
   readonly withdrawalM3s?: Monthly;
   /** Water kept to fill a new reservoir's dead volume. */

@@ -5,7 +5,7 @@
 import { z } from 'zod';
 import { InputError } from '../input-error.js';
 import { folded } from '../suggest.js';
-import type { Monthly } from './calendar.js';
+import { at, parseMonth, zipMonthly, type Monthly } from './calendar.js';
 import type { Case } from './case.js';
 import { indexByReference, type Reference } from './names.js';
 import { delayHydro, delayThermal, removeHydro } from './plant-changes.js';
@@ -15,12 +15,13 @@ const MAX_FACTOR = 1000;
 const MAX_DELAY_MONTHS = 1200;
 
 const factor = z.number().min(0).max(MAX_FACTOR);
+const factors = z.union([factor, z.record(z.string(), factor)]);
 const share = z.number().min(0).max(1);
 
 export const whatIfSchema = z
   .strictObject({
-    demandFactor: factor.describe('multiply the net demand by this'),
-    fuelCostFactor: factor.describe("multiply every thermal plant's cost by this"),
+    demandFactor: factors.describe('multiply the net demand: by 1.1, or as in SUL=1.1, 2026-01=1.1 or SUL@2026-01=1.1'),
+    fuelCostFactor: factors.describe("multiply thermal plants' costs, in the same ways"),
     initialStorageShare: z
       .union([share, z.record(z.string(), share)])
       .describe('start with this share of the useful volume, in every reservoir or as PLANT=SHARE,…'),
@@ -41,26 +42,57 @@ export function applyWhatIf(study: Case, whatIf: WhatIf): Case {
   return remove.reduce<Case>(removePlant, changed);
 }
 
+/**
+ * One factor for all, or several, each under a submarket, a first month or both, as in "SUL@2026-01". They do not
+ * multiply: a submarket's own comes before one for all, and a later one replaces an earlier.
+ */
+export type Factors = z.infer<typeof factors>;
+
+/** By submarket's code. */
+function factorsOf({ submarkets, firstMonth }: System, given: Factors, subject: string): (code: number) => Monthly {
+  const indexOf = indexByReference('submarket', submarkets);
+  const entries = Object.entries(typeof given === 'number' ? { '': given } : given).map(([key, value]) => {
+    checkRange(key ? `${subject} of ${key}` : subject, value, MAX_FACTOR);
+    const [, name, date] = /^(.*?)(?:(?:^|\s*@)\s*(\d+[-/][\d/-]+|(?<=@).*))?$/s.exec(key) as (string | undefined)[];
+    const from = date === undefined ? -Infinity : parseMonth(date);
+    if (from === undefined) throw new InputError(`${subject}: "${String(date)}" is not a month. Write it as in 2026-01.`);
+    if (from - firstMonth > MAX_DELAY_MONTHS) throw new InputError(`${subject}: ${key} is far past the study. Check the year.`);
+    return { code: name ? submarkets[indexOf(name)].code : undefined, t: from - firstMonth, value };
+  });
+  entries.sort((a, b) => Number(a.code !== undefined) - Number(b.code !== undefined) || a.t - b.t || 0);
+  const last = Math.max(0, ...entries.map(({ t }) => t));
+  // A long series repeats its last twelve values, so all twelve must be the final one.
+  return (code) =>
+    Array.from(
+      { length: last < 11 ? last + 1 : last + 12 },
+      (_, t) => entries.findLast((entry) => (entry.code ?? code) === code && entry.t <= t)?.value ?? 1,
+    );
+}
+
+function scaled<T>(values: Monthly<T>, byMonth: Monthly, times: (value: T, factor: number) => T): Monthly<T> {
+  const { length } = byMonth.length === 1 ? values : zipMonthly<unknown>([values, byMonth]);
+  return Array.from({ length }, (_, t) => times(at(values, t), at(byMonth, t)));
+}
+
 /** Scales the net demand: the load less the generation that is not simulated. */
-export function scaleDemand(study: Case, factor: number): Case {
-  checkRange('The demand factor', factor, MAX_FACTOR);
+export function scaleDemand(study: Case, factor: Factors): Case {
+  const factorOf = factorsOf(study.system, factor, 'The demand factor');
   const submarkets = study.system.submarkets.map((submarket) => ({
     ...submarket,
-    netDemandMw: submarket.netDemandMw.map((blocks) => blocks.map((mw) => mw * factor)),
+    netDemandMw: scaled(submarket.netDemandMw, factorOf(submarket.code), (blocks, by) => blocks.map((mw) => mw * by)),
   }));
   return withSystem(study, { submarkets });
 }
 
-export function scaleFuelCosts(study: Case, factor: number): Case {
-  checkRange('The fuel cost factor', factor, MAX_FACTOR);
-  const scaled = <T extends { costPerMwh: Monthly }>(priced: T) => ({
-    ...priced,
-    costPerMwh: priced.costPerMwh.map((cost) => cost * factor),
+export function scaleFuelCosts(study: Case, factor: Factors): Case {
+  const factorOf = factorsOf(study.system, factor, 'The fuel cost factor');
+  const thermals = study.system.thermals.map((plant) => {
+    const dearer = <T extends { costPerMwh: Monthly }>(priced: T) => ({
+      ...priced,
+      costPerMwh: scaled(priced.costPerMwh, factorOf(plant.submarket), (cost, by) => cost * by),
+    });
+    return { ...dearer(plant), ...(plant.costSteps && { costSteps: plant.costSteps.map(dearer) }) };
   });
-  const thermals = study.system.thermals.map((plant) => ({
-    ...scaled(plant),
-    ...(plant.costSteps && { costSteps: plant.costSteps.map(scaled) }),
-  }));
   return withSystem(study, { thermals });
 }
 

@@ -1,14 +1,15 @@
 /** The tables that say what codes, stages and blocks stand for. */
-import { at } from '../../../model/system/calendar.js';
+import type { InflowModel } from '../../../model/inflows/model.js';
+import { at, type Month } from '../../../model/system/calendar.js';
 import type { System } from '../../../model/system/system.js';
-import type { ModelRecord } from '../../run/records.js';
+import type { PlacedMonth } from '../operated.js';
 import { firstDayOf, tableOf, type Tables } from '../table.js';
 
 export const STAGE_COLUMNS = { estagio: 'int', data_inicio: 'date', data_fim: 'date' } as const;
 
 /** A stage ends at the first instant of the next. */
-export function stageCells({ firstMonth }: System, t: number) {
-  return [t + 1, firstDayOf(firstMonth + t), firstDayOf(firstMonth + t + 1)] as const;
+export function stageCells(month: Month, stage: number) {
+  return [stage + 1, firstDayOf(month), firstDayOf(month + 1)] as const;
 }
 
 /** Block 0 is the whole month. */
@@ -20,7 +21,8 @@ const PLANT = { codigo_usina: 'int', usina: 'string' } as const;
 const REE = { codigo_ree: 'int', ree: 'string' } as const;
 const SUBMARKET = { codigo_submercado: 'int', submercado: 'string' } as const;
 
-export function nameTables({ system, inflowModel }: ModelRecord): Tables {
+/** `models` has one, or in a backtest one for each stage. */
+export function nameTables(system: System, models: readonly InflowModel[], { byStage = false } = {}): Tables {
   const named = (entities: readonly { code: number; name: string }[], code?: number) => [
     code ?? null,
     entities.find((entity) => entity.code === code)?.name ?? null,
@@ -52,27 +54,34 @@ export function nameTables({ system, inflowModel }: ModelRecord): Tables {
       system.thermals.map((plant) => [plant.code, plant.name, ...submarketOf(plant)]),
     ),
     BACIAS: tableOf(
-      { codigo_bacia: 'int', bacia: 'string', codigo_usina: 'int' },
-      inflowModel.basins.flatMap(({ name, plants }, i) => plants.map((code) => [i + 1, name, code])),
+      { ...(byStage && { estagio: 'int' }), codigo_bacia: 'int', bacia: 'string', codigo_usina: 'int' },
+      models.flatMap(({ basins }, stage) =>
+        basins.flatMap(({ name, plants }, i) => plants.map((code) => [...(byStage ? [stage + 1] : []), i + 1, name, code])),
+      ),
     ),
   };
 }
 
-export function calendarTables({ system }: ModelRecord, stages: number): Tables {
-  const months = Array.from({ length: stages }, (_, t) => t);
+/** `months` are by stage. Those from `studyStages` on, in their own case, are marked as post-study. */
+export function calendarTables(months: readonly PlacedMonth[], studyStages: number): Tables {
+  const stages = months.map(({ system, t }, stage) => ({ system, t, cells: stageCells(system.firstMonth + t, stage) }));
+  const codes = [...new Set(stages.flatMap(({ system }) => system.thermals.map(({ code }) => code)))];
   return {
     EST: tableOf(
-      STAGE_COLUMNS,
-      months.map((t) => stageCells(system, t)),
+      { ...STAGE_COLUMNS, pos_estudo: 'boolean' },
+      stages.map(({ t, cells }) => [...cells, t >= studyStages]),
     ),
     PAT: tableOf(
       { ...STAGE_COLUMNS, patamar: 'int', valor: 'double' },
-      months.flatMap((t) => blockHours(system, t).map((hours, block) => [...stageCells(system, t), block, hours])),
+      stages.flatMap(({ system, t, cells }) => blockHours(system, t).map((hours, block) => [...cells, block, hours])),
     ),
     CVU: tableOf(
       { ...PLANT, ...STAGE_COLUMNS, valor: 'double' },
-      system.thermals.flatMap(({ code, name, costPerMwh }) =>
-        months.map((t) => [code, name, ...stageCells(system, t), at(costPerMwh, t)]),
+      codes.flatMap((code) =>
+        stages.flatMap(({ system, t, cells }) => {
+          const plant = system.thermals.find((each) => each.code === code);
+          return plant ? [[code, plant.name, ...cells, at(plant.costPerMwh, t)]] : [];
+        }),
       ),
     ),
   };

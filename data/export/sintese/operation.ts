@@ -1,32 +1,68 @@
-/** One long table for each variable and level, such as CMO_SBM. */
+/** One long table for each variable and level, such as CMO_SBM, and the tables that sum a run's scenarios up. */
 import { discountedCosts } from '../../../model/costs.js';
 import type { Account } from '../../../model/stage/builder.js';
 import { at } from '../../../model/system/calendar.js';
 import type { System } from '../../../model/system/system.js';
+import type { PldLimits } from '../../settings/schema.js';
+import { answersOf } from '../answers.js';
 import { byScenario, type Operated, type OperatedMonth } from '../operated.js';
 import { tableOf, type Row, type Table, type Tables } from '../table.js';
 import { CODE_COLUMNS, membersOf, type Level, type Member } from './levels.js';
 import { blockHours, STAGE_COLUMNS, stageCells } from './names.js';
 import { MILLION, VARIABLES, type Source, type Variable } from './variables.js';
 
-export function operationTables(operated: Operated): Tables {
-  const { system, detail } = operated;
-  const stored = ({ basis }: Source) =>
+/** A variable at one level. */
+export interface Series {
+  readonly code: string;
+  readonly variable: Variable;
+  readonly level: Level;
+  readonly membersIn: (system: System) => readonly Member[];
+  /** For each member in turn: the month's value, and then that of each block if the variable has them. */
+  readonly valuesIn: (month: OperatedMonth) => number[];
+}
+
+function valuesOf(month: OperatedMonth, variable: Variable, source: Source, members: readonly Member[], pld?: PldLimits) {
+  const { system, t, operation, history } = month;
+  const extras = { history, pld };
+  const [values, wholes] = [source.read(operation, system, t, extras), source.whole?.(operation, system, t, extras)];
+  const fractions = variable.blocks ? at(system.blockShares, t) : [1];
+  const sum = (list: ArrayLike<number>, positions: readonly number[], block: number) =>
+    positions.reduce((total, position) => total + list[position * fractions.length + block], 0);
+  const found: number[] = [];
+  for (const { added, subtracted = [] } of members) {
+    const byBlock = fractions.map((_, block) => sum(values, added, block) - sum(values, subtracted, block));
+    const mean = byBlock.reduce((total, value, block) => total + fractions[block] * value, 0);
+    found.push(wholes ? (100 * mean) / (sum(wholes, added, 0) || Infinity) : mean);
+    if (variable.blocks) found.push(...byBlock.map((value, block) => (variable.blocks === 'add' ? fractions[block] * value : value)));
+  }
+  return found;
+}
+
+/** Those that a run has stored enough for. */
+export function seriesIn(operated: Operated, pld?: PldLimits): Series[] {
+  const { detail } = operated;
+  const isStored = ({ basis }: Source) =>
     detail === 'plants' || (detail === 'submarkets' && basis !== 'hydros' && basis !== 'thermals');
-  const series = Object.entries(VARIABLES).flatMap(([code, variable]) =>
-    variable.sources
-      .filter(stored)
-      .flatMap((source) =>
-        source.levels.map((level) => ({
-          code,
-          variable,
-          source,
-          level,
-          members: membersOf(system, level, source.basis),
-        })),
-      )
-      .filter(({ members }) => members.length > 0),
-  );
+  const all = Object.entries(VARIABLES).flatMap(([code, variable]) => {
+    if (variable.needs && !{ ...operated, pld }[variable.needs]) return [];
+    return variable.sources.filter(isStored).flatMap((source) =>
+      source.levels.map((level): Series => {
+        const known = new WeakMap<System, readonly Member[]>();
+        const membersIn = (system: System) => {
+          const members = known.get(system) ?? membersOf(system, level, source.basis);
+          known.set(system, members);
+          return members;
+        };
+        const valuesIn = (month: OperatedMonth) => valuesOf(month, variable, source, membersIn(month.system), pld);
+        return { code, variable, level, membersIn, valuesIn };
+      }),
+    );
+  });
+  return all.filter(({ membersIn }) => membersIn(operated.system).length > 0);
+}
+
+export function operationTables(operated: Operated, options: { studyStages: number; pld?: PldLimits }): Tables {
+  const series = seriesIn(operated, options.pld);
   return {
     ...Object.fromEntries(series.map((each) => [`${each.code}_${each.level}`, seriesTable(operated, each)])),
     METADADOS_OPERACAO: tableOf(
@@ -41,47 +77,64 @@ export function operationTables(operated: Operated): Tables {
     ),
     CENARIOS: tableOf({ cenario: 'int', serie: 'string' }, scenarioRows(operated)),
     CUSTOS_CENARIOS: tableOf({ cenario: 'int', parcela: 'string', valor: 'double' }, costRows(operated)),
+    ...(operated.detail !== 'costs' && { RESUMO_ANUAL: yearlyTable(operated, options) }),
   };
 }
 
-interface Series {
-  readonly variable: Variable;
-  readonly source: Source;
-  readonly level: Level;
-  readonly members: readonly Member[];
+export const columnsAt = (level: Level, scenario: 'int' | 'string') =>
+  ({
+    ...Object.fromEntries(CODE_COLUMNS[level].map((name) => [name, 'int'] as const)),
+    ...STAGE_COLUMNS,
+    cenario: scenario,
+    patamar: 'int',
+    duracao_patamar: 'double',
+    valor: 'double',
+  }) as const;
+
+/** Makes the row of each of a month's values, by its position among them. */
+export function rowMaker({ variable, membersIn }: Series, { system, t, stage }: Omit<OperatedMonth, 'scenario' | 'operation'>) {
+  const [members, cells, hours] = [membersIn(system), stageCells(system.firstMonth + t, stage), blockHours(system, t)];
+  const blocks = variable.blocks ? hours.length : 1;
+  return (position: number, scenario: number | string, value: number | null): Row => {
+    const block = position % blocks;
+    return [...members[(position - block) / blocks].codes, ...cells, scenario, block, hours[block], value];
+  };
 }
 
-function seriesTable({ system, parts }: Operated, series: Series): Table {
+function seriesTable({ parts }: Operated, series: Series): Table {
   function* rowsOf(months: readonly OperatedMonth[]) {
-    for (const month of months) yield* monthRows(system, series, month);
+    for (const month of months) {
+      const row = rowMaker(series, month);
+      yield* series.valuesIn(month).map((value, position) => row(position, month.scenario + 1, value));
+    }
   }
   async function* rows() {
     for await (const months of parts()) yield rowsOf(months);
   }
-  const codes = Object.fromEntries(CODE_COLUMNS[series.level].map((name) => [name, 'int'] as const));
-  return tableOf(
-    { ...codes, ...STAGE_COLUMNS, cenario: 'int', patamar: 'int', duracao_patamar: 'double', valor: 'double' },
-    rows(),
-  );
+  return tableOf(columnsAt(series.level, 'int'), rows());
 }
 
-function* monthRows(system: System, { variable, source, members }: Series, month: OperatedMonth): Generator<Row> {
-  const { scenario, t, operation } = month;
-  const [values, wholes] = [source.read(operation, system, t), source.whole?.(operation, system, t)];
-  const [stage, hours] = [stageCells(system, t), blockHours(system, t)];
-  const fractions = variable.blocks ? at(system.blockShares, t) : [1];
-  for (const { codes, added, subtracted = [] } of members) {
-    const sum = (list: ArrayLike<number>, positions: readonly number[], block: number) =>
-      positions.reduce((total, position) => total + list[position * fractions.length + block], 0);
-    const row = (block: number, value: number) => [...codes, ...stage, scenario + 1, block, hours[block], value];
-    const byBlock = fractions.map((_, block) => sum(values, added, block) - sum(values, subtracted, block));
-    const mean = byBlock.reduce((total, value, block) => total + fractions[block] * value, 0);
-    yield row(0, wholes ? (100 * mean) / (sum(wholes, added, 0) || Infinity) : mean);
-    if (!variable.blocks) continue;
-    for (const [block, value] of byBlock.entries()) {
-      yield row(block + 1, variable.blocks === 'add' ? fractions[block] * value : value);
-    }
+function yearlyTable(operated: Operated, options: Parameters<typeof answersOf>[1]): Table {
+  async function* rows() {
+    yield (await answersOf(operated, options)).years.map((each) => [
+      each.year,
+      each.code,
+      each.name ?? 'SIN',
+      each.months,
+      each.series,
+      100 * each.deficitRisk,
+      each.unservedMw,
+      each.unservedGwh,
+      each.cmoPerMwh,
+      each.pldPerMwh,
+      each.storedPercent,
+      each.inflowPercent,
+      each.spilledMw,
+    ]);
   }
+  const figures = ['risco_deficit', 'eens_mwmed', 'eens_gwh', 'cmo', 'pld', 'earpf', 'enam', 'ever_mwmed'];
+  const keys = { ano: 'int', codigo_submercado: 'int', submercado: 'string', meses: 'int', cenarios: 'int' } as const;
+  return tableOf({ ...keys, ...Object.fromEntries(figures.map((name) => [name, 'double'] as const)) }, rows());
 }
 
 function* scenarioRows({ scenarios, nameOf }: Operated): Generator<Row> {

@@ -1,14 +1,24 @@
 /** The variables of operation, under the names and in the units of sintetizador-newave. */
-import { bySubmarket as totalsBySubmarket, monthlyMeans, netDemandMw } from '../../../model/stage/totals.js';
+import type { History } from '../../../model/inflows/record.js';
+import type { Costs, Operation } from '../../../model/stage/operation.js';
+import { bySubmarket as totalsBySubmarket, monthlyMeans, netDemandMw, spilledEnergyMw } from '../../../model/stage/totals.js';
 import { cascadeOf } from '../../../model/system/cascade.js';
 import { inflowEnergyMw, maxStoredEnergyMwMonth, storedEnergyMwMonth } from '../../../model/system/energy.js';
 import type { System } from '../../../model/system/system.js';
-import type { StoredOperation } from '../operated.js';
+import type { PldLimits } from '../../settings/schema.js';
+import { pldPerMwh, usualInflowMw } from '../answers.js';
+import { spilledBySubmarketMw, type StoredOperation } from '../operated.js';
 import type { Basis, Level } from './levels.js';
 
 export const MILLION = 1e6;
 
-type Read = (operation: StoredOperation, system: System, t: number) => ArrayLike<number>;
+/** What a few variables need beside the operation, and are left out without. */
+export interface Extras {
+  readonly history?: History;
+  readonly pld?: PldLimits;
+}
+
+type Read = (operation: StoredOperation, system: System, t: number, extras: Extras) => ArrayLike<number>;
 
 export interface Source {
   readonly basis: Basis;
@@ -24,11 +34,12 @@ export interface Variable {
   /** Energies of blocks add up to the month's; prices and flows average to it. Absent: there is only the month's. */
   readonly blocks?: 'add' | 'average';
   readonly sources: readonly Source[];
+  readonly needs?: keyof Extras | 'hasSpilledEnergy';
 }
 
 type ListName = {
-  [Key in keyof StoredOperation]: StoredOperation[Key] extends number ? never : Key;
-}[keyof StoredOperation];
+  [Key in keyof Operation]: StoredOperation[Key] extends number ? never : Key;
+}[keyof Operation];
 
 const from =
   (basis: Basis, ...levels: Level[]) =>
@@ -50,7 +61,7 @@ const flow = (name: string, list: ListName | Read, blocks?: 'average'): Variable
   blocks,
   sources: [byPlant(list)],
 });
-const cost = (name: string, key: Exclude<keyof StoredOperation, ListName>): Variable => ({
+const cost = (name: string, key: keyof Costs): Variable => ({
   name,
   unit: '10^6 R$',
   sources: [from('system', 'SIN')((operation) => [operation[key] / MILLION])],
@@ -69,8 +80,8 @@ const usefulVolume: Read = (_, { hydros }) => hydros.map((plant) => plant.maxVol
 const mostStored: Read = (_, system, t) => maxStoredEnergyMwMonth(system, t);
 const mostStoredBySubmarket: Read = (_, system, t) => totalsBySubmarket(system, maxStoredEnergyMwMonth(system, t));
 const outflow: Read = ({ turbinedM3s, spilledM3s }) => Array.from(turbinedM3s, (flow, i) => flow + spilledM3s[i]);
-const arriving: Read = (operation, system, t) => {
-  const outflowM3s = monthlyMeans(system, t, outflow(operation, system, t));
+const arriving: Read = (operation, system, t, extras) => {
+  const outflowM3s = monthlyMeans(system, t, outflow(operation, system, t, extras));
   return cascadeOf(system.hydros).upstream.map((above, i) =>
     above.reduce((sum, plant) => sum + outflowM3s[plant], operation.inflowM3s[i]),
   );
@@ -91,6 +102,13 @@ export const VARIABLES: Record<string, Variable> = {
     unit: 'R$/MWh',
     blocks: 'average',
     sources: [from('submarkets', 'SBM')('cmoPerMwh')],
+  },
+  PLD: {
+    name: 'Estimativa do PLD',
+    unit: 'R$/MWh',
+    blocks: 'average',
+    needs: 'pld',
+    sources: [from('submarkets', 'SBM')(({ cmoPerMwh }, _system, _t, { pld }) => pldPerMwh(cmoPerMwh, pld))],
   },
   VAGUA: { name: 'Valor da água', unit: 'R$/hm3', sources: [byPlant('waterValuePerHm3')] },
   COP: cost('Custo de operação', 'cost'),
@@ -114,6 +132,21 @@ export const VARIABLES: Record<string, Variable> = {
     name: 'Energia natural afluente',
     unit: 'MWmes',
     sources: [byRee(({ inflowM3s }, system, t) => inflowEnergyMw(system, t, inflowM3s)), bySubmarket('inflowEnergyMw')],
+  },
+  ENAM: {
+    name: 'Energia natural afluente, sobre a média de longo termo',
+    unit: '%',
+    needs: 'history',
+    sources: [bySubmarket('inflowEnergyMw', (_, system, t, { history }) => usualInflowMw({ system, history, t }) ?? [])],
+  },
+  EVER: {
+    name: 'Energia vertida',
+    unit: 'MWmes',
+    needs: 'hasSpilledEnergy',
+    sources: [
+      from('hydros', 'UHE', 'REE')(({ spilledM3s }, system, t) => spilledEnergyMw(system, t, spilledM3s)),
+      bySubmarket((operation, system, t) => spilledBySubmarketMw({ system, t, operation }) ?? []),
+    ],
   },
   EARMI: {
     name: 'Energia armazenada inicial',

@@ -9,7 +9,7 @@ import type { Generation } from './generation.js';
 import { alwaysTurbines, minOutflowLimit, minOutflowM3s } from './turbines.js';
 import type { PlantWater } from './water.js';
 
-/** One plant's soft floors: on its volume, and in each block on its outflow, turbined flow and generation. */
+/** One plant's soft floors on its volume, outflow, turbined flow and generation, and any ceiling on its outflow. */
 export function addPlantLimits(
   builder: StageBuilder,
   index: number,
@@ -27,6 +27,11 @@ export function addPlantLimits(
       const name = nameOf('min_outflow', plant.code, block);
       builder.require('minOutflow', minOutflowLimit(builder, index, block), name, minus(outflow, constant(outflowM3s)));
     });
+  }
+  if (plant.maxOutflowM3s !== undefined) {
+    const limit = { ...minOutflowLimit(builder, index, undefined), kind: 'maxOutflow' } as const;
+    const margin = minus(constant(plant.maxOutflowM3s), builder.monthlyMean(water.outflowM3s));
+    builder.require('limits', limit, nameOf('max_outflow', plant.code), margin);
   }
   if (!operates(plant, t)) return;
 

@@ -1,6 +1,6 @@
 /** Zip archives, read entry by entry with a bound on what each may inflate to, and checked against their checksums. */
 import { crc32, inflateRawSync } from 'node:zlib';
-import { InputError } from '../../model/input-error.js';
+import { InputError } from '../model/input-error.js';
 
 export interface Entry {
   /** With forward slashes. */

@@ -1,0 +1,97 @@
+/** A comparison as tables, for the terminal and for its page. Cost always stands beside final storage. */
+import { flagOf } from '../data/settings/continuation.js';
+import { ACCOUNTS } from '../model/stage/builder.js';
+import type { ComparedRow, Comparison, Paired } from '../runs/compare.js';
+import type { Language } from './language.js';
+import type { TextTable } from './statements.js';
+import { ACCOUNT_TERMS } from './terms.js';
+
+/** What is not among a command's flags. */
+const FACTS = ['command', 'case', 'firstMonth', 'version', 'seriesSeed', 'seriesModel'];
+
+function valueText(value: unknown): string {
+  if (value === null) return '-';
+  if (Array.isArray(value)) return value.length > 6 ? `${value.slice(0, 5).map(valueText).join(',')},… (${value.length})` : value.map(valueText).join(',');
+  if (typeof value !== 'object') return typeof value === 'string' ? value : JSON.stringify(value);
+  return Object.entries(value).map(([key, each]) => `${key}=${valueText(each)}`).join(', ');
+}
+
+export function comparisonTables(language: Language, { rows, settings }: Comparison): TextTable[] {
+  const { say, number, meanMw, mwMonth } = language;
+  const { unit, shown } = language.moneyScale(rows.map(({ totalCost }) => totalCost));
+  const labels = rows.map(({ label }) => label);
+  const line = (name: string, cell: (row: ComparedRow) => string) => [name, ...rows.map(cell)];
+  const [cost, stored] = [say('Cost', 'Custo'), say('Stored at the end', 'Armazenamento final')];
+  const aboveFloor = say('Above its foresight floor', 'Acima do piso com previsão perfeita');
+  const accounts = ACCOUNTS.filter((account) => rows.some(({ costs }) => Math.abs(costs[`${account}Cost`]) >= 0.005));
+  const paired = ({ mean, halfWidth95 }: Paired, show: (amount: number) => string) =>
+    `${mean > 0 && /[1-9]/.test(show(mean)) ? '+' : ''}${show(mean)}${halfWidth95 === null ? '' : ` ± ${show(halfWidth95)}`}`;
+  const bySeries = rows.flatMap(({ label, bySeries: own = [] }) => own.map((each) => ({ label, ...each })));
+  const tables: TextTable[] = [
+    {
+      title: say('Settings that differ', 'Parâmetros que diferem'),
+      heading: ['', ...labels],
+      rows: settings.map(({ name, values }) => [FACTS.includes(name) ? name : flagOf(name), ...values.map(valueText)]),
+      text: [0, ...labels.map((_, i) => i + 1)],
+    },
+    {
+      title: say("Results, as means over each one's series", 'Resultados, na média das séries de cada um'),
+      heading: ['', ...labels],
+      rows: [
+        line(say('Series', 'Séries'), ({ series }) => number(series)),
+        line(`${cost}, ${unit}`, ({ totalCost }) => shown(totalCost)),
+        ...accounts.map((account) => line(`  ${say(...ACCOUNT_TERMS[account])}`, ({ costs }) => shown(costs[`${account}Cost`]))),
+        line(`${stored}, ${mwMonth}`, ({ finalStoredEnergyMwMonth }) => number(finalStoredEnergyMwMonth)),
+        line(`${stored}, %`, ({ finalStoredPercent }) => number(finalStoredPercent, 1)),
+        line(`${aboveFloor}, ${unit}`, (row) => (row.aboveFloor === null ? '' : shown(row.aboveFloor))),
+        line(`${say('Mean CMO', 'CMO médio')}, R$/MWh`, ({ meanCmoPerMwh }) => number(meanCmoPerMwh, 2)),
+        line(`${say('Thermal', 'Térmica')}, ${meanMw}`, ({ thermalMw }) => number(thermalMw)),
+        line(`${say('Deficit', 'Déficit')}, ${meanMw}`, ({ deficitMw }) => number(deficitMw, 1)),
+      ].filter((cells) => cells.slice(1).some(Boolean)),
+      text: [0],
+    },
+    {
+      title: say(`Less ${labels[0]}, on common series, with paired 95% intervals`, `Menos ${labels[0]}, nas séries comuns, com intervalos pareados de 95%`),
+      heading: ['', say('Common series', 'Séries comuns'), `${cost}, ${unit}`, `${stored}, ${mwMonth}`],
+      rows: rows.flatMap(({ label, difference }) =>
+        difference ? [[label, number(difference.series), paired(difference.cost, shown), paired(difference.finalStoredEnergyMwMonth, number)]] : [],
+      ),
+      text: [0],
+    },
+    {
+      title: `${say('By series', 'Por série')}, ${unit}`,
+      heading: [say('Series', 'Série'), '', cost, say('Fuel', 'Combustível'), say('Deficit', 'Déficit'), say('Penalties', 'Penalidades'), `${stored}, %`, aboveFloor],
+      rows: (rows.some(({ series }) => series > 1) ? bySeries : [])
+        .toSorted((a, b) => a.series.localeCompare(b.series))
+        .map((each) => [
+          each.series,
+          each.label,
+          ...[each.totalCost, each.costs.thermalCost, each.costs.deficitCost, each.penaltyCost].map(shown),
+          number(each.finalStoredPercent, 1),
+          each.aboveFloor === null ? '' : shown(each.aboveFloor),
+        ]),
+      text: [0, 1],
+    },
+  ];
+  return tables.filter((table) => table.rows.length > 0);
+}
+
+/** What a reader must know before the figures. */
+export function comparisonNotes({ say }: Language, { rows, longestMonths }: Comparison): string[] {
+  const [{ months, label: first }] = rows;
+  const apart = rows.filter(({ difference }, i) => i > 0 && !difference).map(({ label }) => label).join(', ');
+  const notes = [
+    say(
+      `Costs are for ${months} ${months === 1 ? 'month' : 'months'}, discounted to the first, and give no value to the water left. These prices are not official.`,
+      `Os custos são de ${months} ${months === 1 ? 'mês' : 'meses'}, descontados ao primeiro, e não valoram a água que resta. Estes preços não são oficiais.`,
+    ),
+    longestMonths !== undefined &&
+      say(`The runs have up to ${longestMonths} months, and only those that all have are compared.`, `As execuções têm até ${longestMonths} meses, e só se comparam os que todas têm.`),
+    apart &&
+      say(
+        `${apart}: no series in common with ${first}, so there is no paired difference, and the inflows explain part of any other.`,
+        `${apart}: nenhuma série em comum com ${first}; não há diferença pareada, e as afluências explicam parte de qualquer outra.`,
+      ),
+  ];
+  return notes.flatMap((note) => note || []);
+}

@@ -1,0 +1,246 @@
+/** Rolls, backtests and simulations side by side. Costs are in R$, discounted to each one's first month. */
+import { basename, dirname, resolve } from 'node:path';
+import { systemResult, type SystemResult } from '../data/export/month-result.js';
+import { byScenario, chooseSimulation, rolled, simulated, type Operated } from '../data/export/operated.js';
+import { finishedTraining } from '../data/export/readers.js';
+import { runCase } from '../data/run/cases.js';
+import { readDefinition, type RunDefinition } from '../data/run/definition.js';
+import { modelFile, RESULT, SIMULATIONS } from '../data/run/layout.js';
+import type { ModelRecord, SimulationRecord } from '../data/run/records.js';
+import type { RunResult } from '../data/run/results.js';
+import { publicSettings } from '../data/settings/public.js';
+import type { ModelName } from '../data/settings/schema.js';
+import { sha256 } from '../data/store/files.js';
+import { Store } from '../data/store/store.js';
+import { costsFrom, discountedCosts } from '../model/costs.js';
+import { InputError } from '../model/input-error.js';
+import { estimateOf, halfWidth95 } from '../model/sddp/statistics.js';
+import type { Costs } from '../model/stage/operation.js';
+import { mean } from '../model/statistics/moments.js';
+import { sum } from '../model/sum.js';
+import { formatMonth, seasonOf, type Month } from '../model/system/calendar.js';
+import { maxStoredEnergyMwMonth } from '../model/system/energy.js';
+import { penaltiesIn } from './trust.js';
+
+/** Over the months that all the runs have. Powers and the CMO are means over those. */
+export interface Outcome {
+  readonly totalCost: number;
+  readonly costs: Costs;
+  readonly penaltyCost: number;
+  readonly finalStoredEnergyMwMonth: number;
+  readonly finalStoredPercent: number;
+  readonly meanCmoPerMwh: number;
+  readonly thermalMw: number;
+  readonly deficitMw: number;
+  /** The cost above that of perfect foresight with the same final storage, in a roll that solved it. */
+  readonly aboveFloor: number | null;
+}
+
+/** A mean over common series, with half the width of its paired 95% interval. One series has none. */
+export interface Paired {
+  readonly mean: number;
+  readonly halfWidth95: number | null;
+}
+
+type MonthMeans = Pick<SystemResult, 'cost' | 'cmoPerMwh' | 'thermalMw' | 'deficitMw' | 'storedEnergyMwMonth'>;
+
+/** One model of a roll or a backtest, or one simulation. Its figures are means over its series. */
+export interface ComparedRow extends Outcome {
+  readonly label: string;
+  readonly run: string;
+  readonly command: 'roll' | 'backtest' | 'simulate';
+  readonly model: ModelName;
+  readonly firstMonth: string;
+  readonly months: number;
+  readonly series: number;
+  /** This row less the first, on the series that both met. Null in the first row, and where there are none. */
+  readonly difference: {
+    readonly series: number;
+    readonly cost: Paired;
+    readonly finalStoredEnergyMwMonth: Paired;
+  } | null;
+  /** Of a roll. */
+  readonly bySeries?: readonly (Outcome & { readonly series: string })[];
+  readonly byMonth: readonly MonthMeans[];
+}
+
+export interface Comparison {
+  readonly rows: readonly ComparedRow[];
+  /** Those that differ, with a value for each row: null where it does not apply. */
+  readonly settings: readonly { readonly name: string; readonly values: readonly unknown[] }[];
+  /** Where the runs differ in length, the most months that any has. Later months are left out. */
+  readonly longestMonths?: number;
+}
+
+interface Entrant extends Pick<ComparedRow, 'label' | 'run' | 'command' | 'model'> {
+  readonly firstMonth: Month;
+  readonly operated: Operated;
+  readonly settings: Record<string, unknown>;
+  /** Series of the same name, in entrants of the same hydrology, have the same inflows. */
+  readonly hydrology: string;
+  readonly floors?: ReadonlyMap<string, { months: number; cost?: number }>;
+}
+
+async function hydrologyOf(store: Store, run: RunDefinition, { source }: SimulationRecord): Promise<string> {
+  if (source.kind !== 'synthetic') return source.kind === 'given' ? source.file.sha256 : `history ${seasonOf(run.firstMonth)}`;
+  const { inflowModel, firstLags } = await store.readJson<ModelRecord>(source.model ?? modelFile('plants'));
+  const known = (await runCase(store, run)).inflows.firstMonthM3s;
+  return sha256(JSON.stringify([source.key, source.forecast?.sha256, run.firstMonth, inflowModel, firstLags, known]));
+}
+
+/** `path` is a run folder, or the folder of one of a training's simulations. */
+async function entrantsIn(path: string, label: string): Promise<Entrant[]> {
+  const named = basename(dirname(path)) === SIMULATIONS ? basename(path) : undefined;
+  const store = new Store(named ? dirname(dirname(path)) : path);
+  const run = await readDefinition(store);
+  if (run.command === 'quality' || run.command === 'inflows')
+    throw new InputError(`${path} holds a run of "cascata ${run.command}". Compare rolls, backtests or simulations.`);
+  const { system, inflows } = await runCase(store, run);
+  const { whatIf, ...given } = publicSettings(run, system);
+  const cvar = given.cvar ?? 'by month';
+  const version = run.versions.cascata;
+  const settings = { command: run.command, case: run.source, firstMonth: formatMonth(run.firstMonth), ...given, cvar, ...whatIf, version };
+  const common = { run: store.folder, firstMonth: run.firstMonth };
+  const { roll } = run.settings;
+  if (roll) {
+    const result = await store.findJson<RunResult>(RESULT);
+    const lanes = result && 'results' in result ? result.results : [];
+    const observed = Object.entries(run.inputs).filter(([name]) => name.includes('/observed/'));
+    return roll.models.map((model) => ({
+      ...common,
+      label: roll.models.length > 1 ? `${label} (${model})` : label,
+      command: run.decks ? 'backtest' : 'roll',
+      model,
+      operated: rolled(store, run, { system, history: inflows.history }, model),
+      settings: { ...settings, model },
+      hydrology: run.decks ? `observed ${run.firstMonth} ${observed.join()}` : `history ${seasonOf(run.firstMonth)}`,
+      floors: new Map(
+        lanes.filter((lane) => lane.model === model).map((lane) => [String(lane.series), { months: lane.months, cost: lane.foresightCost }]),
+      ),
+    }));
+  }
+  const { chosen } = await chooseSimulation(store, (await finishedTraining(store)).policy, named);
+  if (chosen === undefined) throw new InputError(`The policy in ${path} has not been simulated. Run "cascata simulate" on it.`);
+  const { request, ...operated } = await simulated(store, chosen);
+  if (request.detail === 'costs')
+    throw new InputError(`${path}: simulation ${chosen} stored no storage to set beside its cost. Simulate with --detail submarkets.`);
+  const { source, scenarios, guideWeight } = request;
+  const ofSimulation = {
+    series: source.kind,
+    scenarios,
+    seriesSeed: source.kind === 'synthetic' ? source.key[0] : undefined,
+    forecast: source.kind === 'synthetic' ? source.forecast?.path : undefined,
+    seriesModel: source.kind === 'synthetic' ? source.model?.path : undefined,
+    guide: run.settings.policy ? undefined : guideWeight,
+  };
+  const hydrology = await hydrologyOf(store, run, request);
+  return [{ ...common, label, command: 'simulate', model: 'plants', operated, settings: { ...settings, ...ofSimulation }, hydrology }];
+}
+
+/** The shortest ends of the paths that tell them apart. */
+function labelsOf(paths: readonly string[]): string[] {
+  const parts = paths.map((path) => path.split(/[\\/]/).filter((part) => part !== SIMULATIONS));
+  for (let length = 1; ; length++) {
+    const labels = parts.map((each) => each.slice(-length).join('/'));
+    if (new Set(labels).size === paths.length || parts.every((each) => each.length <= length)) return labels;
+  }
+}
+
+/** The distinct lengths of its series, in months. */
+async function lengthsOf({ operated, run }: Entrant): Promise<number[]> {
+  const lengths = new Set<number>();
+  for await (const part of operated.parts()) for (const months of byScenario(part)) lengths.add(months.length);
+  if (lengths.size > 0) return [...lengths];
+  throw new InputError(`The run in ${run} has decided no month yet. "cascata resume" goes on with it.`);
+}
+
+const MONTH_MEANS = ['cost', 'cmoPerMwh', 'thermalMw', 'deficitMw', 'storedEnergyMwMonth'] as const;
+
+async function outcomesOf({ operated, floors }: Entrant, months: number) {
+  const outcomes = new Map<string, Outcome>();
+  const totals = MONTH_MEANS.map(() => new Float64Array(months));
+  for await (const part of operated.parts()) {
+    for (const own of byScenario(part).map((whole) => whole.slice(0, months))) {
+      const [name, last, results] = [operated.nameOf(own[0].scenario), own[months - 1], own.map(systemResult)];
+      const costs = discountedCosts(operated.system.monthlyDiscount, results);
+      const [floor, stored] = [floors?.get(name), results[months - 1].storedEnergyMwMonth];
+      const over = (key: keyof MonthMeans) => mean(results.map((result) => result[key]));
+      outcomes.set(name, {
+        totalCost: costs.cost,
+        costs,
+        penaltyCost: penaltiesIn(costs),
+        finalStoredEnergyMwMonth: stored,
+        finalStoredPercent: (100 * stored) / (sum(maxStoredEnergyMwMonth(last.system, last.t)) || Infinity),
+        meanCmoPerMwh: over('cmoPerMwh'),
+        thermalMw: over('thermalMw'),
+        deficitMw: over('deficitMw'),
+        aboveFloor: floor?.months === months && floor.cost !== undefined ? costs.cost - floor.cost : null,
+      });
+      MONTH_MEANS.forEach((key, k) => results.forEach((result, t) => (totals[k][t] += result[key])));
+    }
+  }
+  const byMonth = Array.from({ length: months }, (_, t) => {
+    return Object.fromEntries(MONTH_MEANS.map((key, k) => [key, totals[k][t] / outcomes.size])) as MonthMeans;
+  });
+  return { outcomes, byMonth };
+}
+
+function meanOutcome(all: readonly Outcome[]): Outcome {
+  const of = (key: Exclude<keyof Outcome, 'costs'>) => mean(all.map((outcome) => outcome[key] ?? NaN));
+  return {
+    totalCost: of('totalCost'),
+    costs: costsFrom((name) => mean(all.map(({ costs }) => costs[name]))),
+    penaltyCost: of('penaltyCost'),
+    finalStoredEnergyMwMonth: of('finalStoredEnergyMwMonth'),
+    finalStoredPercent: of('finalStoredPercent'),
+    meanCmoPerMwh: of('meanCmoPerMwh'),
+    thermalMw: of('thermalMw'),
+    deficitMw: of('deficitMw'),
+    aboveFloor: all.some(({ aboveFloor }) => aboveFloor === null) ? null : of('aboveFloor'),
+  };
+}
+
+function differenceOf(own: ReadonlyMap<string, Outcome>, first: ReadonlyMap<string, Outcome>): ComparedRow['difference'] {
+  const pairs = [...own].flatMap(([name, outcome]) => [first.get(name)].flatMap((base) => (base ? { outcome, base } : [])));
+  const paired = (key: 'totalCost' | 'finalStoredEnergyMwMonth'): Paired => {
+    const estimate = estimateOf(pairs.map(({ outcome, base }) => outcome[key] - base[key]));
+    return { mean: estimate.mean, halfWidth95: pairs.length > 1 ? halfWidth95(estimate) : null };
+  };
+  if (pairs.length === 0) return null;
+  return { series: pairs.length, cost: paired('totalCost'), finalStoredEnergyMwMonth: paired('finalStoredEnergyMwMonth') };
+}
+
+/** It only reads the runs. One that is unfinished counts with the months that it has. */
+export async function compareRuns(folders: readonly string[]): Promise<Comparison> {
+  const paths = folders.map((folder) => resolve(folder));
+  const entrants: Entrant[] = [];
+  for (const [i, label] of labelsOf(paths).entries()) {
+    const repeats = paths.slice(0, i).filter((path) => path === paths[i]).length;
+    entrants.push(...(await entrantsIn(paths[i], repeats > 0 ? `${label} ${repeats + 1}` : label)));
+  }
+  if (entrants.length < 2) throw new InputError('There is nothing to set side by side. Give two runs, or one with both models.');
+  const lengths = (await Promise.all(entrants.map(lengthsOf))).flat();
+  const [months, longestMonths] = [Math.min(...lengths), Math.max(...lengths)];
+  const found = await Promise.all(entrants.map((entrant) => outcomesOf(entrant, months)));
+
+  const rows = entrants.map(({ label, run, command, model, firstMonth, hydrology }, i): ComparedRow => {
+    const { outcomes, byMonth } = found[i];
+    return {
+      label,
+      run,
+      command,
+      model,
+      firstMonth: formatMonth(firstMonth),
+      months,
+      series: outcomes.size,
+      ...meanOutcome([...outcomes.values()]),
+      difference: i > 0 && hydrology === entrants[0].hydrology ? differenceOf(outcomes, found[0].outcomes) : null,
+      ...(command === 'roll' && { bySeries: [...outcomes].map(([series, outcome]) => ({ series, ...outcome })) }),
+      byMonth,
+    };
+  });
+  const settings = [...new Set(entrants.flatMap((entrant) => Object.keys(entrant.settings)))]
+    .map((name) => ({ name, values: entrants.map((entrant) => entrant.settings[name] ?? null) }))
+    .filter(({ values }) => new Set(values.map((value) => JSON.stringify(value))).size > 1);
+  return { rows, settings, ...(longestMonths > months && { longestMonths }) };
+}

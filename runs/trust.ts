@@ -1,0 +1,139 @@
+/** How far a run's figures can be trusted. It stands at the top of every summary and report. */
+import { Reader } from '../activities/reader.js';
+import { dispatchProblem } from '../activities/roll/tasks.js';
+import { scenarioOf } from '../activities/simulation/tasks.js';
+import { byScenario, simulated } from '../data/export/operated.js';
+import { readCertificates } from '../data/run/certificates.js';
+import type { DecidedMonth } from '../data/run/decisions.js';
+import type { RunDefinition } from '../data/run/definition.js';
+import type { ScenarioSource } from '../data/run/records.js';
+import type { TrainResult } from '../data/run/results.js';
+import type { Store } from '../data/store/store.js';
+import { discountedCosts } from '../model/costs.js';
+import { monthFromRow, type PolicyRow } from '../model/future-cost/cuts/stored.js';
+import { unavoidableInAll } from '../model/inflows/unavoidable.js';
+import { openStage } from '../model/sddp/forward.js';
+import { operationOf, type Costs } from '../model/stage/operation.js';
+import type { Solution } from '../model/stage/solution.js';
+import { systemCmoPerMwh } from '../model/stage/totals.js';
+import { nextState } from '../model/state.js';
+import { sum } from '../model/sum.js';
+import type { System } from '../model/system/system.js';
+import { ownThread } from './audit-month.js';
+
+/** Fractions. Each is null where the run has nothing to tell it from. */
+export interface Trust {
+  readonly certifiedGap: { readonly gap: number; readonly halfWidth95: number; readonly riskAverse: boolean } | null;
+  /** What the storage guide adds to the mean CMO, of that CMO. It is 0 without a guide. */
+  readonly guideShareOfCmo: number | null;
+  /** Of the cost. */
+  readonly penaltyShare: number | null;
+  /** Of those penalties, the least that any policy would pay on the same inflows. */
+  readonly unavoidableShare: number | null;
+}
+
+export const NOTHING_KNOWN: Trust = { certifiedGap: null, guideShareOfCmo: null, penaltyShare: null, unavoidableShare: null };
+
+export const penaltiesIn = (costs: Costs): number =>
+  costs.inflowSlackCost + costs.withdrawalCost + costs.minOutflowCost + costs.limitsCost;
+
+/** Less than this much of the cost is the solver's tolerance. */
+const NO_PENALTIES = 1e-7;
+
+function penaltyShares(series: readonly Costs[], unavoidable: number | undefined) {
+  const [cost, penalties] = [sum(series.map((costs) => costs.cost)), sum(series.map(penaltiesIn))];
+  if (penalties <= NO_PENALTIES * Math.abs(cost)) return { penaltyShare: 0, unavoidableShare: null };
+  return { penaltyShare: penalties / cost, unavoidableShare: unavoidable === undefined ? null : Math.min(1, unavoidable / penalties) };
+}
+
+/** For series of any length. */
+function leastPenalties(system: System): (inflowM3s: readonly ArrayLike<number>[]) => number {
+  const byLength: ReturnType<typeof unavoidableInAll>[] = [];
+  return (inflowM3s) => (byLength[inflowM3s.length] ??= unavoidableInAll(system, inflowM3s.length))(inflowM3s);
+}
+
+const cmoOf = (solution: Solution) => systemCmoPerMwh(solution.stage.system, solution.stage.t, operationOf(solution).cmoPerMwh);
+
+const shareOf = (prices: readonly { guided: number; unguided: number }[]) =>
+  sum(prices.map(({ guided, unguided }) => guided - unguided)) / (sum(prices.map(({ guided }) => guided)) || Infinity);
+
+/** The guide's share takes a second solve of each month, so it is measured on this many. */
+const GUIDED = { series: 4, months: 24 };
+const MOST_SERIES = 500;
+
+async function guideShare(store: Store, { training }: TrainResult, source: ScenarioSource, series: number, guideWeight: number) {
+  if (guideWeight === 0) return 0;
+  const thread = await ownThread(store);
+  const loaded = await thread.reader.problem(store, training.problem);
+  const { problem, method } = loaded;
+  const policy = [];
+  for await (const row of store.rows<PolicyRow>(training.policy)) if (policy.push(monthFromRow(row)) >= GUIDED.months) break;
+  const prices = [];
+  for (let index = 0; index < Math.min(series, GUIDED.series); index++) {
+    const { lags, inflows } = await scenarioOf(thread, loaded, { source }, index);
+    let state = { carried: problem.initial.carried, lags };
+    for (const [t, inflow] of inflows.slice(0, policy.length).entries()) {
+      const [stage, month] = [problem.stages[t], { ...method, policy: policy[t] }];
+      const [unguided, guided] = [0, guideWeight].map((weight) =>
+        openStage(thread.solver, stage, { ...month, guideWeight: weight }).solve(state, inflow, () => stage.month),
+      );
+      prices.push({ guided: cmoOf(guided), unguided: cmoOf(unguided) });
+      state = nextState(state, inflow, guided.carried());
+    }
+  }
+  return shareOf(prices);
+}
+
+/** Penalties are known only from a `simulation`, which is the name of a finished one. */
+export async function trustInTraining(store: Store, run: RunDefinition, result: TrainResult, simulation?: string): Promise<Trust> {
+  const certificate = (await readCertificates(store, result.training.policy)).at(0);
+  const certifiedGap = certificate ? { gap: certificate.gap, halfWidth95: certificate.gapHalfWidth95, riskAverse: certificate.riskAverse } : null;
+  if (simulation === undefined) {
+    const source = { kind: 'synthetic', key: [run.settings.seed, 'simulation'] } as const;
+    return { ...NOTHING_KNOWN, certifiedGap, guideShareOfCmo: await guideShare(store, result, source, Infinity, result.guide.weight) };
+  }
+  const { request, system, parts } = await simulated(store, simulation);
+  const context = { store, reader: new Reader() };
+  const [loaded, least] = [await context.reader.problem(store, request.problem), leastPenalties(system)];
+  const costs: Costs[] = [];
+  let unavoidable = 0;
+  for await (const part of parts()) {
+    for (const months of byScenario(part).slice(0, MOST_SERIES - costs.length)) {
+      const operations = months.map(({ operation }) => operation);
+      costs.push(request.detail === 'costs' ? operations[0] : discountedCosts(system.monthlyDiscount, operations));
+      const { inflows } = await scenarioOf(context, loaded, request, months[0].scenario);
+      unavoidable += least(inflows.map(({ plantM3s }) => plantM3s));
+    }
+    if (costs.length >= MOST_SERIES) break;
+  }
+  const guideShareOfCmo = await guideShare(store, result, request.source, request.scenarios, request.guideWeight);
+  return { certifiedGap, guideShareOfCmo, ...penaltyShares(costs, unavoidable) };
+}
+
+/** In a backtest each month is taken alone, and every one but the first as if it began with full lakes. */
+function unavoidableIn(run: RunDefinition, months: readonly DecidedMonth[]): number {
+  const [{ system: first }] = months;
+  if (!run.decks) return leastPenalties(first)(months.map(({ decision }) => decision.inflowM3s));
+  const monthly = months.map(({ system, decision }, t) => {
+    const hydros = system.hydros.map((plant) => (t > 0 ? { ...plant, initialVolumeHm3: plant.maxVolumeHm3 } : plant));
+    return first.monthlyDiscount ** t * leastPenalties({ ...system, hydros })([decision.inflowM3s]);
+  });
+  return sum(monthly);
+}
+
+/** Over all the lanes of a roll or a backtest, each with a decided month or more. */
+export async function trustInLanes(store: Store, run: RunDefinition, lanes: readonly (readonly DecidedMonth[])[]): Promise<Trust> {
+  const all = lanes.flat();
+  const step = Math.ceil(all.length / (GUIDED.series * GUIDED.months));
+  const prices = [];
+  const thread = all.some(({ decision }) => decision.guideWeight > 0) ? await ownThread(store) : undefined;
+  for (const { system, t, decision, operation } of thread ? all.filter((_, i) => i % step === 0) : []) {
+    const guided = systemCmoPerMwh(system, t, operation.cmoPerMwh);
+    const again = thread && decision.guideWeight > 0 && (await dispatchProblem(thread, { ...decision, guideWeight: 0 }));
+    prices.push({ guided, unguided: again ? cmoOf(again.solve()) : guided });
+  }
+  const costs = lanes.map((months) => discountedCosts(months[0].system.monthlyDiscount, months.map(({ operation }) => operation)));
+  // Outflow rules make the limits themselves depend on the policy.
+  const unavoidable = run.settings.roll?.outflowRules ? undefined : sum(lanes.map((months) => unavoidableIn(run, months)));
+  return { certifiedGap: null, guideShareOfCmo: shareOf(prices), ...penaltyShares(costs, unavoidable) };
+}
