@@ -8,7 +8,15 @@ import { dryness, seriesRegret } from './certificate/tasks.js';
 import { Reader } from './reader.js';
 import { dispatch, foresight } from './roll/tasks.js';
 import { simulateScenario } from './simulation/tasks.js';
-import { aggregateCase, compareWithRecord, exportTable, exportWorkbook, fitModel, loadInputs, publishResults } from './study/tasks.js';
+import {
+  aggregateCase,
+  compareWithRecord,
+  exportTable,
+  exportWorkbook,
+  fitModel,
+  loadInputs,
+  publishResults,
+} from './study/tasks.js';
 import {
   backward,
   firstMonth,

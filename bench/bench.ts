@@ -7,6 +7,7 @@ import { LOG, trainingFiles } from '../data/run/layout.js';
 import type { ProblemRecord, Training, TrainingOutcome } from '../data/run/records.js';
 import type { Store } from '../data/store/store.js';
 import type {
+  BacktestSummary,
   CertifySummary,
   InflowsSummary,
   QualitySummary,
@@ -49,6 +50,7 @@ interface Printed {
   train: TrainSummary;
   simulate: SimulateSummary;
   roll: RollSummary;
+  backtest: BacktestSummary;
   quality: QualitySummary;
   inflows: InflowsSummary;
   certify: CertifySummary;

@@ -14,7 +14,7 @@ import { decks } from './measures/decks.js';
 import { features, hydraulics } from './measures/features.js';
 import { newave } from './measures/newave.js';
 import { peerDeck, peerLong, peerThesis } from './measures/peer.js';
-import { curves, gap, rolls, seeds } from './measures/policies.js';
+import { backtest, curves, gap, rolls, seeds } from './measures/policies.js';
 import { memory, scenarios, threads } from './measures/scaling.js';
 import { reuse, thesis } from './measures/time-to-bound.js';
 
@@ -36,6 +36,7 @@ const MEASURES: Record<string, Measure> = {
   gap,
   seeds,
   rolls,
+  backtest,
 };
 
 const reference = process.env.CASCATA_REFERENCE_DIR;

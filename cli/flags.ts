@@ -72,9 +72,15 @@ const PLACEHOLDERS: Partial<Record<string, string>> = {
 };
 
 /** `keys` are listed in the help under `heading`. Without one they are hidden. */
-export function addFlags<S extends Shape>(command: Command, heading: string | undefined, shape: S, keys: readonly (keyof S)[]) {
+export function addFlags<S extends Shape>(
+  command: Command,
+  heading: string | undefined,
+  shape: S,
+  keys: readonly (keyof S)[],
+) {
   for (const key of keys as readonly string[]) {
-    for (const option of optionsFor(key, shape[key], PLACEHOLDERS[key])) command.addOption(heading ? option.helpGroup(heading) : option.hideHelp());
+    for (const option of optionsFor(key, shape[key], PLACEHOLDERS[key]))
+      command.addOption(heading ? option.helpGroup(heading) : option.hideHelp());
   }
 }
 

@@ -3,7 +3,13 @@ import { dirname } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { z } from 'zod';
 import type { Command as CommandName } from '../data/settings/resolve.js';
-import { basinsSchema, settingsFileSchema, settingsSchema, withFullPaths, type SettingsRequest } from '../data/settings/schema.js';
+import {
+  basinsSchema,
+  settingsFileSchema,
+  settingsSchema,
+  withFullPaths,
+  type SettingsRequest,
+} from '../data/settings/schema.js';
 import { readInput } from '../data/store/files.js';
 import { whatIfSchema } from '../model/system/what-if.js';
 import { addFlags, flagsOf } from './flags.js';

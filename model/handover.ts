@@ -48,7 +48,9 @@ const NOTICEABLE = 0.01;
  */
 export function withOrdersSetAside(study: Case): Case {
   const { thermals } = study.system;
-  const ordersSetAside = thermals.flatMap(({ code, committedMw }) => (committedMw?.length ? { code, committedMw } : []));
+  const ordersSetAside = thermals.flatMap(({ code, committedMw }) =>
+    committedMw?.length ? { code, committedMw } : [],
+  );
   const atMinimum = thermals.map((plant) => ({
     ...plant,
     committedMw: plant.committedMw?.map((blocks, t) => blocks.map(() => at(plant.minMw, t))),
@@ -77,7 +79,9 @@ function mergers(from: System, to: System): { old: HydroPlant[]; merged: HydroPl
   const volumeOf = (plants: readonly HydroPlant[]) => sum(plants.map(usefulHm3));
   return [...new Set(leaving.map((plant) => commonPlantBelow(plant, before, after)))].flatMap((reach) => {
     const gone = leaving.filter((plant) => commonPlantBelow(plant, before, after) === reach);
-    const candidates = [{ old: gone, merged: entering.filter((plant) => commonPlantBelow(plant, after, before) === reach) }];
+    const candidates = [
+      { old: gone, merged: entering.filter((plant) => commonPlantBelow(plant, after, before) === reach) },
+    ];
     for (const plant of from.hydros) {
       const isNeighbour = plant.code === reach || gone.some(({ code }) => code === plant.downstream);
       const grown = after.get(plant.code);
@@ -116,7 +120,8 @@ function carriedVolumesHm3(from: System, carriedOut: readonly number[], to: Syst
     return keptHm3;
   });
   for (const plant of from.hydros) {
-    if (!after.has(plant.code) && !groups.some(({ old }) => old.includes(plant))) changes.push(change('left', 'hydro', plant));
+    if (!after.has(plant.code) && !groups.some(({ old }) => old.includes(plant)))
+      changes.push(change('left', 'hydro', plant));
   }
   return volumes;
 }
@@ -200,10 +205,15 @@ export function inflowReportedFor(own: Case, next: System, reportedM3s: readonly
     const [place, above] = [places[plant], cascade.upstream[plant]];
     const arrivingM3s = sum(above.map((each) => naturalM3s[each]));
     const isSameReach =
-      place >= 0 && above.length === later.upstream[place].length && above.every((each) => later.upstream[place].includes(places[each]));
+      place >= 0 &&
+      above.length === later.upstream[place].length &&
+      above.every((each) => later.upstream[place].includes(places[each]));
     if (place < 0) inflowM3s[plant] = usualM3s[plant] * wetnessBelow(plant);
     else inflowM3s[plant] = isSameReach ? reportedM3s[place] : laterNaturalM3s[place] - arrivingM3s;
     naturalM3s[plant] = inflowM3s[plant] + arrivingM3s;
   }
-  return { inflowM3s, changes: hydros.filter((_, i) => places[i] < 0).map((plant) => change('estimated', 'hydro', plant)) };
+  return {
+    inflowM3s,
+    changes: hydros.filter((_, i) => places[i] < 0).map((plant) => change('estimated', 'hydro', plant)),
+  };
 }

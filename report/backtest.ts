@@ -12,7 +12,12 @@ export function realitySections({ language }: Subject, months: readonly Backtest
   const { say } = language;
   const models = [...new Set(months.map(({ model }) => model))];
   /** One chart of one place: each model's values, and the real ones. */
-  const beside = (title: string, y: string, code: number | undefined, read: (place: Place) => (number | null | undefined)[]) => {
+  const beside = (
+    title: string,
+    y: string,
+    code: number | undefined,
+    read: (place: Place) => (number | null | undefined)[],
+  ) => {
     const pointsOf = (model: BacktestMonth['model'], which: 0 | 1) =>
       months.flatMap((month) => {
         const place = month.model === model && storedPercents(month).find(({ submarket }) => submarket?.code === code);
@@ -20,10 +25,19 @@ export function realitySections({ language }: Subject, months: readonly Backtest
         return typeof value === 'number' ? [[parseMonth(month.month) ?? 0, value] as const] : [];
       });
     const ours = models.map((model): Series => {
-      return { name: models.length > 1 ? language.model(model) : 'Cascata', colour: MODEL_COLOURS[model], points: pointsOf(model, 0) };
+      return {
+        name: models.length > 1 ? language.model(model) : 'Cascata',
+        colour: MODEL_COLOURS[model],
+        points: pointsOf(model, 0),
+      };
     });
     const real: Series = { name: 'real', colour: INK, points: pointsOf(models[0], 1) };
-    return chart(language, { title, x: 'months', y, series: [...ours, real].filter(({ points }) => points.length > 0) });
+    return chart(language, {
+      title,
+      x: 'months',
+      y,
+      series: [...ours, real].filter(({ points }) => points.length > 0),
+    });
   };
   const places = storedPercents(months[0]).toSorted((a, b) => (a.submarket?.code ?? -1) - (b.submarket?.code ?? -1));
   const hasPrices = months.some(({ submarkets }) => submarkets.some(({ realPricePerMwh }) => realPricePerMwh !== null));
@@ -32,7 +46,10 @@ export function realitySections({ language }: Subject, months: readonly Backtest
     return beside(title, '%', submarket?.code, ({ ours, real }) => [ours, real]);
   });
   const prices = months[0].submarkets.map(({ code, name }) =>
-    beside(`${say('CMO and price', 'CMO e preço')}: ${name}`, 'R$/MWh', code, ({ submarket }) => [submarket?.cmoPerMwh, submarket?.realPricePerMwh]),
+    beside(`${say('CMO and price', 'CMO e preço')}: ${name}`, 'R$/MWh', code, ({ submarket }) => [
+      submarket?.cmoPerMwh,
+      submarket?.realPricePerMwh,
+    ]),
   );
   const [figures, changes] = [realityTable(language, months), changesTable(language, months)];
   const meaning = say(
@@ -43,12 +60,17 @@ export function realitySections({ language }: Subject, months: readonly Backtest
     {
       id: 'real',
       title: figures.title,
-      content: [note(meaning), grid(storage, hasPrices && prices), folded(say('As a table', 'Em tabela'), table(figures.heading, figures.rows, figures.text))],
+      content: [
+        note(meaning),
+        grid(storage, hasPrices && prices),
+        folded(say('As a table', 'Em tabela'), table(figures.heading, figures.rows, figures.text)),
+      ],
     },
     {
       id: 'changes',
       title: changes.title,
-      content: table(changes.heading, changes.rows, changes.text) ?? note(say('No plant changed.', 'Nenhuma usina mudou.')),
+      content:
+        table(changes.heading, changes.rows, changes.text) ?? note(say('No plant changed.', 'Nenhuma usina mudou.')),
     },
   ];
 }

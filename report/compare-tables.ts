@@ -11,9 +11,14 @@ const FACTS = ['command', 'case', 'firstMonth', 'version', 'seriesSeed', 'series
 
 function valueText(value: unknown): string {
   if (value === null) return '-';
-  if (Array.isArray(value)) return value.length > 6 ? `${value.slice(0, 5).map(valueText).join(',')},… (${value.length})` : value.map(valueText).join(',');
+  if (Array.isArray(value))
+    return value.length > 6
+      ? `${value.slice(0, 5).map(valueText).join(',')},… (${value.length})`
+      : value.map(valueText).join(',');
   if (typeof value !== 'object') return typeof value === 'string' ? value : JSON.stringify(value);
-  return Object.entries(value).map(([key, each]) => `${key}=${valueText(each)}`).join(', ');
+  return Object.entries(value)
+    .map(([key, each]) => `${key}=${valueText(each)}`)
+    .join(', ');
 }
 
 export function comparisonTables(language: Language, { rows, settings }: Comparison): TextTable[] {
@@ -40,7 +45,9 @@ export function comparisonTables(language: Language, { rows, settings }: Compari
       rows: [
         line(say('Series', 'Séries'), ({ series }) => number(series)),
         line(`${cost}, ${unit}`, ({ totalCost }) => shown(totalCost)),
-        ...accounts.map((account) => line(`  ${say(...ACCOUNT_TERMS[account])}`, ({ costs }) => shown(costs[`${account}Cost`]))),
+        ...accounts.map((account) =>
+          line(`  ${say(...ACCOUNT_TERMS[account])}`, ({ costs }) => shown(costs[`${account}Cost`])),
+        ),
         line(`${stored}, ${mwMonth}`, ({ finalStoredEnergyMwMonth }) => number(finalStoredEnergyMwMonth)),
         line(`${stored}, %`, ({ finalStoredPercent }) => number(finalStoredPercent, 1)),
         line(`${aboveFloor}, ${unit}`, (row) => (row.aboveFloor === null ? '' : shown(row.aboveFloor))),
@@ -51,16 +58,37 @@ export function comparisonTables(language: Language, { rows, settings }: Compari
       text: [0],
     },
     {
-      title: say(`Less ${labels[0]}, on common series, with paired 95% intervals`, `Menos ${labels[0]}, nas séries comuns, com intervalos pareados de 95%`),
+      title: say(
+        `Less ${labels[0]}, on common series, with paired 95% intervals`,
+        `Menos ${labels[0]}, nas séries comuns, com intervalos pareados de 95%`,
+      ),
       heading: ['', say('Common series', 'Séries comuns'), `${cost}, ${unit}`, `${stored}, ${mwMonth}`],
       rows: rows.flatMap(({ label, difference }) =>
-        difference ? [[label, number(difference.series), paired(difference.cost, shown), paired(difference.finalStoredEnergyMwMonth, number)]] : [],
+        difference
+          ? [
+              [
+                label,
+                number(difference.series),
+                paired(difference.cost, shown),
+                paired(difference.finalStoredEnergyMwMonth, number),
+              ],
+            ]
+          : [],
       ),
       text: [0],
     },
     {
       title: `${say('By series', 'Por série')}, ${unit}`,
-      heading: [say('Series', 'Série'), '', cost, say('Fuel', 'Combustível'), say('Deficit', 'Déficit'), say('Penalties', 'Penalidades'), `${stored}, %`, aboveFloor],
+      heading: [
+        say('Series', 'Série'),
+        '',
+        cost,
+        say('Fuel', 'Combustível'),
+        say('Deficit', 'Déficit'),
+        say('Penalties', 'Penalidades'),
+        `${stored}, %`,
+        aboveFloor,
+      ],
       rows: (rows.some(({ series }) => series > 1) ? bySeries : [])
         .toSorted((a, b) => a.series.localeCompare(b.series))
         .map((each) => [
@@ -79,14 +107,20 @@ export function comparisonTables(language: Language, { rows, settings }: Compari
 /** What a reader must know before the figures. */
 export function comparisonNotes({ say }: Language, { rows, longestMonths }: Comparison): string[] {
   const [{ months, label: first }] = rows;
-  const apart = rows.filter(({ difference }, i) => i > 0 && !difference).map(({ label }) => label).join(', ');
+  const apart = rows
+    .filter(({ difference }, i) => i > 0 && !difference)
+    .map(({ label }) => label)
+    .join(', ');
   const notes = [
     say(
       `Costs are for ${months} ${months === 1 ? 'month' : 'months'}, discounted to the first, and give no value to the water left. These prices are not official.`,
       `Os custos são de ${months} ${months === 1 ? 'mês' : 'meses'}, descontados ao primeiro, e não valoram a água que resta. Estes preços não são oficiais.`,
     ),
     longestMonths !== undefined &&
-      say(`The runs have up to ${longestMonths} months, and only those that all have are compared.`, `As execuções têm até ${longestMonths} meses, e só se comparam os que todas têm.`),
+      say(
+        `The runs have up to ${longestMonths} months, and only those that all have are compared.`,
+        `As execuções têm até ${longestMonths} meses, e só se comparam os que todas têm.`,
+      ),
     apart &&
       say(
         `${apart}: no series in common with ${first}, so there is no paired difference, and the inflows explain part of any other.`,

@@ -36,9 +36,13 @@ function answerOf({ say, money, number, mwMonth }: Language, [first, ...others]:
   const than = (difference: number) => (difference > 0 ? say('more', 'a mais') : say('less', 'a menos'));
   const sentences = others.slice(0, 3).map(({ label, difference, totalCost, finalStoredEnergyMwMonth }) => {
     const cost = difference?.cost.mean ?? totalCost - first.totalCost;
-    const stored = difference?.finalStoredEnergyMwMonth.mean ?? finalStoredEnergyMwMonth - first.finalStoredEnergyMwMonth;
+    const stored =
+      difference?.finalStoredEnergyMwMonth.mean ?? finalStoredEnergyMwMonth - first.finalStoredEnergyMwMonth;
     const halfWidth = difference?.cost.halfWidth95 ?? null;
-    const [amount, energy] = [money(Math.abs(cost)) + (halfWidth === null ? '' : ` ± ${money(halfWidth)}`), `${number(Math.abs(stored))} ${mwMonth}`];
+    const [amount, energy] = [
+      money(Math.abs(cost)) + (halfWidth === null ? '' : ` ± ${money(halfWidth)}`),
+      `${number(Math.abs(stored))} ${mwMonth}`,
+    ];
     return say(
       `${label} cost ${amount} ${than(cost)} than ${first.label}, and ended with ${energy} ${than(stored)} in store.`,
       `${label} custou ${amount} ${than(cost)} que ${first.label}, e terminou com ${energy} ${than(stored)} armazenados.`,
@@ -48,7 +52,10 @@ function answerOf({ say, money, number, mwMonth }: Language, [first, ...others]:
 }
 
 async function comparisonPage(language: Language, comparison: Comparison): Promise<string> {
-  const [{ chart }, { costAgainstStorage, costsByKind }] = await Promise.all([import('./charts.js'), import('./roll-totals.js')]);
+  const [{ chart }, { costAgainstStorage, costsByKind }] = await Promise.all([
+    import('./charts.js'),
+    import('./roll-totals.js'),
+  ]);
   const { say, meanMw, mwMonth } = language;
   const { rows } = comparison;
   const isOneCalendar = rows.every(({ firstMonth }) => firstMonth === rows[0].firstMonth);
@@ -59,7 +66,11 @@ async function comparisonPage(language: Language, comparison: Comparison): Promi
       x: isOneCalendar ? 'months' : { label: say('month of the run', 'mês da execução'), whole: true },
       y,
       series: rows.map(({ label, byMonth }, i) => {
-        return { name: label, colour: colourOf(i), points: byMonth.map((month, t) => [start + t, month[key] / size] as const) };
+        return {
+          name: label,
+          colour: colourOf(i),
+          points: byMonth.map((month, t) => [start + t, month[key] / size] as const),
+        };
       }),
     });
   const money = language.moneyScale(rows.flatMap(({ byMonth }) => byMonth.map(({ cost }) => cost)));
@@ -69,13 +80,23 @@ async function comparisonPage(language: Language, comparison: Comparison): Promi
     <p class="answer">${answerOf(language, rows)}</p>
     ${note(comparisonNotes(language, comparison).join(' '))}`;
   return page(language, title, header, [
-    { id: 'results', title: say('Side by side', 'Lado a lado'), content: comparisonTables(language, comparison).map(titledTable) },
+    {
+      id: 'results',
+      title: say('Side by side', 'Lado a lado'),
+      content: comparisonTables(language, comparison).map(titledTable),
+    },
     {
       id: 'totals',
       title: say('Totals', 'Totais'),
       content: [
         note(totals.map(({ tag, label }) => `${tag}: ${label}`).join('; ')),
-        grid(costsByKind(language, totals.map((row) => ({ ...row, label: row.tag }))), costAgainstStorage(language, totals)),
+        grid(
+          costsByKind(
+            language,
+            totals.map((row) => ({ ...row, label: row.tag })),
+          ),
+          costAgainstStorage(language, totals),
+        ),
       ],
     },
     {
@@ -83,7 +104,11 @@ async function comparisonPage(language: Language, comparison: Comparison): Promi
       title: say('Month by month', 'Mês a mês'),
       content: grid(
         monthly(say('Cost by month', 'Custo por mês'), money.unit, 'cost', money.size),
-        monthly(say('Stored energy at the end of the month', 'Energia armazenada ao fim do mês'), mwMonth, 'storedEnergyMwMonth'),
+        monthly(
+          say('Stored energy at the end of the month', 'Energia armazenada ao fim do mês'),
+          mwMonth,
+          'storedEnergyMwMonth',
+        ),
         monthly(say('CMO, weighted by demand', 'CMO, ponderado pela demanda'), 'R$/MWh', 'cmoPerMwh'),
         monthly(say('Thermal generation', 'Geração térmica'), meanMw, 'thermalMw'),
         monthly(say('Deficit', 'Déficit'), meanMw, 'deficitMw'),

@@ -71,7 +71,12 @@ export function seriesCharts({ system, language }: Subject, lanes: readonly Roll
       series: lanes.length > 1 ? costs : [{ ...costs[0], colour: BLUE, as: 'bars' }],
     }),
     lanes.map((lane) =>
-      supplyChart(language, titled(say('Demand met by source', 'Atendimento por fonte'), lane), system.firstMonth, lane.totals),
+      supplyChart(
+        language,
+        titled(say('Demand met by source', 'Atendimento por fonte'), lane),
+        system.firstMonth,
+        lane.totals,
+      ),
     ),
     systemCmo,
     lanes.map((lane) =>

@@ -84,7 +84,11 @@ const MOST_COLUMNS_ON_A_PHONE = 4;
  * Columns hold numbers, but for those listed in `text`. One with nothing in it is left out, and so is a table without
  * rows. On a phone each row of a wide table becomes a card, whose cells carry their headings.
  */
-export function table(heading: readonly string[], rows: readonly (readonly Content[])[], text: readonly number[] = [0]): Content {
+export function table(
+  heading: readonly string[],
+  rows: readonly (readonly Content[])[],
+  text: readonly number[] = [0],
+): Content {
   if (rows.length === 0) return undefined;
   const columns = [...heading.keys()].filter((column) => rows.some((row) => row[column]));
   const isWide = columns.length > MOST_COLUMNS_ON_A_PHONE;

@@ -5,7 +5,19 @@ import { parseMonth } from '../model/system/calendar.js';
 import type { MonthAudit } from '../runs/audit-month.js';
 import { curveCharts, howCurvesAdd } from './curves.js';
 import type { Language } from './language.js';
-import { facts, folded, grid, html, meter, note, table, tiles, titledTable, type Content, type Html } from './layout.js';
+import {
+  facts,
+  folded,
+  grid,
+  html,
+  meter,
+  note,
+  table,
+  tiles,
+  titledTable,
+  type Content,
+  type Html,
+} from './layout.js';
 import { rivers } from './rivers.js';
 import { changeText, firstMonthUnderCvar, outflowRulesTable } from './statements.js';
 import {
@@ -26,7 +38,9 @@ export function monthPage(language: Language, audit: MonthAudit): Html {
   const part = (title: string, content: Content) =>
     html`<h4>${title}</h4>
       ${content}`;
-  return html`<h3>${language.month(parseMonth(audit.month) ?? 0)} <span>${language.lane(audit, audit.isBacktest)}</span></h3>
+  return html`<h3>
+      ${language.month(parseMonth(audit.month) ?? 0)} <span>${language.lane(audit, audit.isBacktest)}</span>
+    </h3>
     ${[
       !audit.reproduced &&
         html`<p class="warning">
@@ -237,7 +251,9 @@ function policy(language: Language, audit: MonthAudit): Content {
       ],
       [
         say('Risk', 'Risco'),
-        cvar ? `CVaR, α ${plain(cvar.alpha)}, λ ${plain(cvar.lambda)}; ${firstMonthUnderCvar(language, cvar.inFirstMonth)}` : say('expected cost', 'custo esperado'),
+        cvar
+          ? `CVaR, α ${plain(cvar.alpha)}, λ ${plain(cvar.lambda)}; ${firstMonthUnderCvar(language, cvar.inFirstMonth)}`
+          : say('expected cost', 'custo esperado'),
       ],
       [
         say('Hydro generation', 'Geração hidráulica'),

@@ -37,7 +37,8 @@ export async function report(folder: string, options: ReportOptions = {}): Promi
 }
 
 async function pricesFor(store: Store, run: RunDefinition, file: string) {
-  if (!run.decks) throw new InputError(`--prices is for a backtest, and ${store.folder} holds a ${run.command}. Leave it out.`);
+  if (!run.decks)
+    throw new InputError(`--prices is for a backtest, and ${store.folder} holds a ${run.command}. Leave it out.`);
   const systems = await Promise.all(run.decks.map(async (_, deck) => (await runCase(store, run, deck)).system));
   return readPrices(await readTableFile(file), systems);
 }

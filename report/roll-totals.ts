@@ -51,7 +51,9 @@ export function costAgainstStorage(language: Language, totals: readonly Total[])
   if (totals.length < 2) return undefined;
   const { say } = language;
   const { unit, size } = language.moneyScale(totals.map(({ costs }) => costs.cost));
-  const points = totals.map(({ finalStoredEnergyMwMonth, costs }) => [finalStoredEnergyMwMonth, costs.cost / size] as const);
+  const points = totals.map(
+    ({ finalStoredEnergyMwMonth, costs }) => [finalStoredEnergyMwMonth, costs.cost / size] as const,
+  );
   return chart(language, {
     title: say('Cost against final storage', 'Custo contra armazenamento final'),
     note: say(
@@ -61,13 +63,24 @@ export function costAgainstStorage(language: Language, totals: readonly Total[])
     x: { label: `${say('stored at the end', 'armazenamento final')}, ${language.mwMonth}` },
     y: unit,
     series: totals.map(({ name, colour }, i) => ({ name, colour, as: 'dots', points: [points[i]] })),
-    marks: [labels(points, totals.map(({ tag }) => tag))],
+    marks: [
+      labels(
+        points,
+        totals.map(({ tag }) => tag),
+      ),
+    ],
   });
 }
 
 export function totalsCharts({ language, run }: Subject, lanes: readonly RolledLane[]): Content {
   const totals = lanes.map(({ result, label, series, model }) => {
-    return { ...result, label, tag: run.decks ? '' : String(series), name: language.model(model), colour: MODEL_COLOURS[model] };
+    return {
+      ...result,
+      label,
+      tag: run.decks ? '' : String(series),
+      name: language.model(model),
+      colour: MODEL_COLOURS[model],
+    };
   });
   return grid(costsByKind(language, totals), costAgainstStorage(language, totals));
 }

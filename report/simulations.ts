@@ -47,7 +47,8 @@ async function readSample({ store, system }: Subject, { folder, request }: Simul
     const path = simulationFiles(folder).batch(batch);
     if (!names.some((name) => path.endsWith(name))) break;
     for (const row of await store.readRows<Required<TrajectoryRow>>(path)) {
-      if (row.scenario < MOST_SCENARIOS) (months[row.stage] ??= []).push(systemResult({ system, t: row.stage, operation: row }));
+      if (row.scenario < MOST_SCENARIOS)
+        (months[row.stage] ??= []).push(systemResult({ system, t: row.stage, operation: row }));
     }
   }
   return months;
@@ -58,9 +59,15 @@ async function answers(subject: Subject, { folder }: Simulation): Promise<Conten
   const { say, meanMw } = language;
   const studyStages = studyStagesOf(run, system);
   const { months, years } = await answersOf(await simulated(store, basename(folder)), { studyStages, pld });
-  const bySubmarket = (title: string, y: string, key: 'cmoPerMwh' | 'pldPerMwh' | 'storedPercent' | 'inflowPercent' | 'spilledMw') => {
+  const bySubmarket = (
+    title: string,
+    y: string,
+    key: 'cmoPerMwh' | 'pldPerMwh' | 'storedPercent' | 'inflowPercent' | 'spilledMw',
+  ) => {
     const series = system.submarkets.map(({ code, name }, i) => {
-      const points = months.flatMap((each) => (each.code === code && each[key] !== null ? [[each.month, each[key]] as const] : []));
+      const points = months.flatMap((each) =>
+        each.code === code && each[key] !== null ? [[each.month, each[key]] as const] : [],
+      );
       return { name, colour: colourOf(i), points };
     });
     return chart(language, { title, x: 'months', y, series: series.filter(({ points }) => points.length > 0) });
@@ -77,7 +84,11 @@ async function answers(subject: Subject, { folder }: Simulation): Promise<Conten
       bySubmarket(say('Mean CMO by submarket', 'CMO médio por submercado'), 'R$/MWh', 'cmoPerMwh'),
       bySubmarket(say('PLD estimate by submarket', 'Estimativa do PLD por submercado'), 'R$/MWh', 'pldPerMwh'),
       bySubmarket(say('Mean storage by submarket', 'Armazenamento médio por submercado'), '%', 'storedPercent'),
-      bySubmarket(say('Inflow energy, of its long-term mean', 'ENA, sobre a média de longo termo'), '%', 'inflowPercent'),
+      bySubmarket(
+        say('Inflow energy, of its long-term mean', 'ENA, sobre a média de longo termo'),
+        '%',
+        'inflowPercent',
+      ),
       bySubmarket(say('Spilled energy', 'Energia vertida'), meanMw, 'spilledMw'),
     ),
     html`<h4>${say('The whole system', 'O sistema todo')}</h4>`,
@@ -150,7 +161,8 @@ function fans({ run, system, language }: Subject, months: readonly SystemResult[
       colour: BLUE,
       opacity,
       points: sorted.map(
-        (values, t) => [system.firstMonth + t, sampleQuantile(values, low / 100), sampleQuantile(values, 1 - low / 100)] as const,
+        (values, t) =>
+          [system.firstMonth + t, sampleQuantile(values, low / 100), sampleQuantile(values, 1 - low / 100)] as const,
       ),
     });
     return chart(language, {
@@ -167,12 +179,23 @@ function fans({ run, system, language }: Subject, months: readonly SystemResult[
   };
   const means = months.map((sample) => {
     const of = (quantity: keyof SystemResult) => mean(sample.map((month) => month[quantity]));
-    return { cost: of('cost'), hydroMw: of('hydroMw'), thermalMw: of('thermalMw'), deficitMw: of('deficitMw'), netDemandMw: of('netDemandMw') };
+    return {
+      cost: of('cost'),
+      hydroMw: of('hydroMw'),
+      thermalMw: of('thermalMw'),
+      deficitMw: of('deficitMw'),
+      netDemandMw: of('netDemandMw'),
+    };
   });
   const money = language.moneyScale(means.map(({ cost }) => cost));
   return grid(
     fan(say('Cost by month', 'Custo por mês'), money.unit, 'cost', money.size),
-    supplyChart(language, say('Demand met by source, on average', 'Atendimento médio por fonte'), system.firstMonth, means),
+    supplyChart(
+      language,
+      say('Demand met by source, on average', 'Atendimento médio por fonte'),
+      system.firstMonth,
+      means,
+    ),
     fan(say('CMO, weighted by demand', 'CMO, ponderado pela demanda'), 'R$/MWh', 'cmoPerMwh'),
     fan(
       say('Stored energy at the end of the month', 'Energia armazenada ao fim do mês'),

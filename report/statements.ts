@@ -25,7 +25,9 @@ export function trustSentences({ say, percent }: Language, trust: Trust, { canCe
     const of = certified.riskAverse ? say(' in expected cost', ' do custo esperado') : '';
     sentences.push(say(`The certified gap${of} is ${gap}.`, `O gap certificado${of} é de ${gap}.`));
   } else if (canCertify) {
-    sentences.push(say('No gap is certified; "cascata certify" gives one.', 'Não há gap certificado; "cascata certify" fornece um.'));
+    sentences.push(
+      say('No gap is certified; "cascata certify" gives one.', 'Não há gap certificado; "cascata certify" fornece um.'),
+    );
   }
   if (guide !== null) {
     const share = percent(guide, 0);
@@ -38,10 +40,20 @@ export function trustSentences({ say, percent }: Language, trust: Trust, { canCe
   if (penaltyShare === 0) sentences.push(say('None of the cost is penalties.', 'Nada do custo são penalidades.'));
   else if (penaltyShare !== null) {
     const [share, least] = [percent(penaltyShare), unavoidableShare === null ? '' : percent(unavoidableShare, 0)];
-    const unavoidable = least && say(`, and no policy could avoid at least ${least} of those`, `, e ao menos ${least} delas nenhuma política evitaria`);
+    const unavoidable =
+      least &&
+      say(
+        `, and no policy could avoid at least ${least} of those`,
+        `, e ao menos ${least} delas nenhuma política evitaria`,
+      );
     sentences.push(`${say(`Penalties are ${share} of the cost`, `Penalidades são ${share} do custo`)}${unavoidable}.`);
   } else if (canCertify) {
-    sentences.push(say('"cascata simulate" shows how much of the cost is penalties.', '"cascata simulate" mostra quanto do custo são penalidades.'));
+    sentences.push(
+      say(
+        '"cascata simulate" shows how much of the cost is penalties.',
+        '"cascata simulate" mostra quanto do custo são penalidades.',
+      ),
+    );
   }
   return [...sentences, say('These prices are not official.', 'Estes preços não são oficiais.')];
 }
@@ -49,11 +61,17 @@ export function trustSentences({ say, percent }: Language, trust: Trust, { canCe
 export const firstMonthUnderCvar = ({ say }: Language, isCovered: boolean): string =>
   isCovered
     ? say('CVaR covers the first month too', 'o CVaR cobre também o primeiro mês')
-    : say('CVaR does not cover the first month, which counts at its mean', 'o CVaR não cobre o primeiro mês, que entra pela média');
+    : say(
+        'CVaR does not cover the first month, which counts at its mean',
+        'o CVaR não cobre o primeiro mês, que entra pela média',
+      );
 
 export const pastInflowsSentence = ({ say }: Language, whose: 'history' | 'case'): string =>
   whose === 'case'
-    ? say("Each series starts from the case's own past inflows.", 'Cada série parte das afluências passadas do próprio caso.')
+    ? say(
+        "Each series starts from the case's own past inflows.",
+        'Cada série parte das afluências passadas do próprio caso.',
+      )
     : say(
         "Each series starts from the history's past inflows, those of the months before it. --past-inflows case takes the case's own.",
         'Cada série parte das afluências passadas do histórico, as dos meses anteriores a ela. --past-inflows case usa as do caso.',
@@ -65,22 +83,49 @@ export function changeText({ say, number }: Language, change: Change): string {
   const what = {
     entered: say('enters, as its deck has it', 'entra, como está no seu deck'),
     left: say('leaves', 'sai'),
-    merged: say(`takes the place of ${from}, as full as they were`, `substitui ${from}, com o mesmo percentual armazenado`),
-    resized: say(`changes volume, from ${before} to ${after} useful hm³`, `muda de volume, de ${before} para ${after} hm³ úteis`),
+    merged: say(
+      `takes the place of ${from}, as full as they were`,
+      `substitui ${from}, com o mesmo percentual armazenado`,
+    ),
+    resized: say(
+      `changes volume, from ${before} to ${after} useful hm³`,
+      `muda de volume, de ${before} para ${after} hm³ úteis`,
+    ),
     clipped: say(`was handed ${before} hm³, and holds ${after}`, `recebeu ${before} hm³ e comporta ${after}`),
-    order: say(`was ordered for ${before} MW, and its limits make that ${after}`, `tinha ${before} MW comandados, que seus limites levam a ${after}`),
-    estimated: say('is not in the next deck, so its inflow is estimated', 'não está no deck seguinte, e sua afluência é estimada'),
+    order: say(
+      `was ordered for ${before} MW, and its limits make that ${after}`,
+      `tinha ${before} MW comandados, que seus limites levam a ${after}`,
+    ),
+    estimated: say(
+      'is not in the next deck, so its inflow is estimated',
+      'não está no deck seguinte, e sua afluência é estimada',
+    ),
   }[change.kind];
   const kind = change.plant === 'hydro' ? say('hydro', 'UHE') : say('thermal', 'UTE');
   return `${change.name} (${kind} ${change.code}) ${what}`;
 }
 
-export function outflowRulesTable({ say, number }: Language, limits: readonly (OutflowLimit & { name: string })[]): TextTable {
+export function outflowRulesTable(
+  { say, number }: Language,
+  limits: readonly (OutflowLimit & { name: string })[],
+): TextTable {
   const flow = (m3s?: number) => (m3s === undefined ? '' : number(m3s, 1));
   return {
     title: say('Outflow rules that held', 'Regras de defluência vigentes'),
-    heading: ['', say('Band', 'Faixa'), say('Stored, %', 'Armazenamento, %'), say('Least, m³/s', 'Mínima, m³/s'), say('Most, m³/s', 'Máxima, m³/s')],
-    rows: limits.map(({ name, band = '', storedPercent, minM3s, maxM3s }) => [name, band, number(storedPercent, 1), flow(minM3s), flow(maxM3s)]),
+    heading: [
+      '',
+      say('Band', 'Faixa'),
+      say('Stored, %', 'Armazenamento, %'),
+      say('Least, m³/s', 'Mínima, m³/s'),
+      say('Most, m³/s', 'Máxima, m³/s'),
+    ],
+    rows: limits.map(({ name, band = '', storedPercent, minM3s, maxM3s }) => [
+      name,
+      band,
+      number(storedPercent, 1),
+      flow(minM3s),
+      flow(maxM3s),
+    ]),
     text: [0, 1],
   };
 }
@@ -88,7 +133,9 @@ export function outflowRulesTable({ say, number }: Language, limits: readonly (O
 export function yearsTable({ say, number, percent, meanMw }: Language, years: readonly YearAnswer[]): TextTable {
   const shown = (value: number | null, decimals = 0) => (value === null ? '' : number(value, decimals));
   // With one submarket, the system's row would repeat it.
-  const places = years.filter(({ code }) => code !== null || years.some((other) => (other.code ?? years[0].code) !== years[0].code));
+  const places = years.filter(
+    ({ code }) => code !== null || years.some((other) => (other.code ?? years[0].code) !== years[0].code),
+  );
   return {
     title: say('By year and submarket, means over the series', 'Por ano e submercado, médias das séries'),
     heading: [
@@ -124,13 +171,18 @@ export function storedPercents({ submarkets }: BacktestMonth) {
       const value = (100 * sum(some.map((each) => each[key] ?? NaN))) / sum(some.map((each) => each.maxStoredMwMonth));
       return Number.isFinite(value) ? value : null;
     };
-    return { submarket: some.length > 1 ? undefined : some[0], ours: percentOf('storedMwMonth'), real: percentOf('realStoredMwMonth') };
+    return {
+      submarket: some.length > 1 ? undefined : some[0],
+      ours: percentOf('storedMwMonth'),
+      real: percentOf('realStoredMwMonth'),
+    };
   });
 }
 
 export function realityTable(language: Language, months: readonly BacktestMonth[]): TextTable {
   const { say, number } = language;
-  const shown = (value: number | null | undefined, decimals: number) => (value === null || value === undefined ? '' : number(value, decimals));
+  const shown = (value: number | null | undefined, decimals: number) =>
+    value === null || value === undefined ? '' : number(value, decimals);
   const hasBoth = months.some(({ model }) => model !== months[0].model);
   return {
     title: say('Beside what really happened', 'Ao lado do que de fato ocorreu'),
@@ -160,7 +212,9 @@ export function realityTable(language: Language, months: readonly BacktestMonth[
 
 /** Each once, with its month, though both models may have met it. */
 export function changesTable(language: Language, months: readonly BacktestMonth[]): TextTable {
-  const rows = months.flatMap(({ month, changes }) => changes.map((change) => [language.month(parseMonth(month) ?? 0), changeText(language, change)]));
+  const rows = months.flatMap(({ month, changes }) =>
+    changes.map((change) => [language.month(parseMonth(month) ?? 0), changeText(language, change)]),
+  );
   return {
     title: language.say('What changed between decks', 'O que mudou entre os decks'),
     heading: [language.say('Month', 'Mês'), language.say('Change', 'Mudança')],

@@ -66,7 +66,10 @@ export async function trainStory(subject: Subject): Promise<Story> {
               `Over ${number(scenarios)} simulated series the policy costs ${cost} on average.`,
               `Em ${number(scenarios)} séries simuladas, a política custa em média ${cost}.`,
             )
-          : say(`On one simulated series the policy costs ${cost}.`, `Em uma série simulada, a política custa ${cost}.`),
+          : say(
+              `On one simulated series the policy costs ${cost}.`,
+              `Em uma série simulada, a política custa ${cost}.`,
+            ),
       );
       figures.push([say('Simulated cost', 'Custo simulado'), cost, intervalOf(language, simulated)]);
     }
@@ -123,7 +126,11 @@ export async function trainStory(subject: Subject): Promise<Story> {
     answer: sentences.join(' '),
     trust:
       result?.command === 'train'
-        ? trustSentences(language, await trustInTraining(store, subject.run, result, judged && basename(judged.folder)), { canCertify: true })
+        ? trustSentences(
+            language,
+            await trustInTraining(store, subject.run, result, judged && basename(judged.folder)),
+            { canCertify: true },
+          )
         : undefined,
     summary: tiles(figures),
     sections: [

@@ -35,7 +35,8 @@ const NOT_FOR_BACKTESTS: Partial<Record<keyof SettingsRequest, string>> = {
 
 function checkRequest(request: SettingsRequest): SettingsRequest {
   for (const [key, reason] of Object.entries(NOT_FOR_BACKTESTS)) {
-    if (request[key as keyof SettingsRequest]) throw new InputError(`A backtest takes no ${flagOf(key)}: ${reason}. Leave it out.`);
+    if (request[key as keyof SettingsRequest])
+      throw new InputError(`A backtest takes no ${flagOf(key)}: ${reason}. Leave it out.`);
   }
   if (request.observedKind && !request.observedInflows)
     throw new InputError('--observed-kind says what a table of inflows holds. Give one with --observed-inflows.');
@@ -57,7 +58,9 @@ function loadDeck(source: CaseSource, { hydraulics, publication }: Reading): Dec
   const loaded = inDeck(sourceName(source), () => {
     const latest = loadWithFiles(source, { hydraulics });
     checkReading(latest, { hydraulics });
-    return latest.publication && publication !== undefined ? loadWithFiles(source, { hydraulics, publication }) : latest;
+    return latest.publication && publication !== undefined
+      ? loadWithFiles(source, { hydraulics, publication })
+      : latest;
   });
   return { source: sourceName(source), month: loaded.study.system.firstMonth, loaded };
 }
@@ -67,7 +70,9 @@ function inOrder(decks: readonly Deck[]): Deck[] {
   sorted.slice(1).forEach(({ source, month }, i) => {
     const before = sorted[i];
     if (month === before.month)
-      throw new InputError(`${before.source} and ${source} both begin in ${formatMonth(month)}, a repeat. Give one deck a month.`);
+      throw new InputError(
+        `${before.source} and ${source} both begin in ${formatMonth(month)}, a repeat. Give one deck a month.`,
+      );
     if (month === before.month + 1) return;
     const missing = [...new Set([before.month + 1, month - 1])].map(formatMonth).join(' to ');
     throw new InputError(
@@ -97,7 +102,9 @@ async function observedFiles({ observedInflows, observedKind }: SettingsRequest,
   if (observedInflows === undefined) return [];
   const systems = cases.map(({ system }) => system);
   const byMonth = readObservedInflows(await readTableFile(observedInflows), systems, observedKind === 'natural');
-  return [...byMonth].map(([month, flows]) => [observedFile(month), Buffer.from(`${JSON.stringify(flows)}\n`)] as const);
+  return [...byMonth].map(
+    ([month, flows]) => [observedFile(month), Buffer.from(`${JSON.stringify(flows)}\n`)] as const,
+  );
 }
 
 /** A month can be dispatched once its inflows are known: from the next deck, or from the user's table. */
@@ -106,9 +113,13 @@ function monthsIn(decks: readonly Deck[], inputs: Record<string, string>, asked:
   const possible = decks.length - (isGiven(decks[decks.length - 1]) ? 0 : 1);
   const orTable = 'or its inflows with --observed-inflows';
   if (possible === 0)
-    throw new InputError(`One deck gives no month, since the next one reports its inflows. Give that deck too, ${orTable}.`);
+    throw new InputError(
+      `One deck gives no month, since the next one reports its inflows. Give that deck too, ${orTable}.`,
+    );
   if (asked !== undefined && asked > possible)
-    throw new InputError(`--months ${asked}: these ${decks.length} decks give ${possible}. Add later decks, or lower it.`);
+    throw new InputError(
+      `--months ${asked}: these ${decks.length} decks give ${possible}. Add later decks, or lower it.`,
+    );
   decks.slice(0, asked ?? possible).forEach((deck, i) => {
     if (isGiven(deck) || lastMonthM3s(decks[i + 1].loaded.study)) return;
     throw new InputError(
@@ -123,7 +134,8 @@ function warningsAboutDecks(decks: readonly Deck[], cases: readonly Case[], from
   const months = new Map<string, string[]>();
   const methodOf = ({ study: { system, asks } }: LoadedCase) => JSON.stringify([system.headDependent, asks]);
   decks.slice(from).forEach(({ month, loaded }, i) => {
-    const other = "It asks for another production or inflow model than the first deck, whose method holds in every month.";
+    const other =
+      'It asks for another production or inflow model than the first deck, whose method holds in every month.';
     const warnings = warningsAboutCase(loaded, cases[from + i]);
     for (const warning of methodOf(loaded) === methodOf(decks[0].loaded) ? warnings : [...warnings, other])
       months.set(warning, [...(months.get(warning) ?? []), formatMonth(month)]);
@@ -136,18 +148,31 @@ async function pricesIn({ prices }: SettingsRequest, cases: readonly Case[]) {
   return prices === undefined ? undefined : readPrices(await readTableFile(prices), systems);
 }
 
-const plantsOf = (cases: readonly Case[]) => allOf(cases.map(({ system }) => system), ({ hydros }) => hydros);
+const plantsOf = (cases: readonly Case[]) =>
+  allOf(
+    cases.map(({ system }) => system),
+    ({ hydros }) => hydros,
+  );
 
 export async function beginBacktest(sources: readonly CaseSource[], asked: SettingsRequest): Promise<PreparedRun> {
   const request = checkRequest(asked);
-  if (sources.length === 0) throw new InputError('A backtest needs decks. Give one for each month, and that of the month after.');
+  if (sources.length === 0)
+    throw new InputError('A backtest needs decks. Give one for each month, and that of the month after.');
   const decks = inOrder(sources.map((source) => loadDeck(source, request)));
-  const resolve = (months?: number) => resolveSettings('backtest', { ...request, ...(months && { months }) }, decks[0].loaded.study);
+  const resolve = (months?: number) =>
+    resolveSettings('backtest', { ...request, ...(months && { months }) }, decks[0].loaded.study);
   const cases = casesOf(decks, resolve());
   const files = new Map([...filesOf(decks), ...(await observedFiles(request, cases))]);
   const settings = await withRules(resolve(monthsIn(decks, hashesOf(files), request.months)), request, plantsOf(cases));
   const entries = decks.map(entryOf);
-  const fields = { command: 'backtest', ...entries[0], decks: entries, firstMonth: decks[0].month, request, settings } as const;
+  const fields = {
+    command: 'backtest',
+    ...entries[0],
+    decks: entries,
+    firstMonth: decks[0].month,
+    request,
+    settings,
+  } as const;
   return {
     run: await definitionOf(fields, files),
     originals: () => Promise.resolve(files),
@@ -157,7 +182,11 @@ export async function beginBacktest(sources: readonly CaseSource[], asked: Setti
   };
 }
 
-export function prepareBacktest(store: Store, sources: readonly CaseSource[], asked: SettingsRequest): Promise<PreparedRun> {
+export function prepareBacktest(
+  store: Store,
+  sources: readonly CaseSource[],
+  asked: SettingsRequest,
+): Promise<PreparedRun> {
   return prepareFolder(store, 'backtest', {
     begin: () => beginBacktest(sources, asked),
     repeat: (found) => extend(store, found, sources, checkRequest(asked)),
@@ -167,7 +196,8 @@ export function prepareBacktest(store: Store, sources: readonly CaseSource[], as
 /** The decks that a run holds, and after them those of `sources` that are later. One that it holds must be unchanged. */
 function withLaterDecks(store: Store, found: RunDefinition, sources: readonly CaseSource[], reading: Reading): Deck[] {
   const held = found.decks ?? [];
-  const isGone = (source: CaseSource) => held.some((deck) => deck.source === sourceName(source)) && !loadIfPossible(source, {});
+  const isGone = (source: CaseSource) =>
+    held.some((deck) => deck.source === sourceName(source)) && !loadIfPossible(source, {});
   const given = sources.flatMap((source) => {
     try {
       return loadDeck(source, reading);
@@ -181,16 +211,29 @@ function withLaterDecks(store: Store, found: RunDefinition, sources: readonly Ca
     const [again, ...repeats] = given.filter((deck) => deck.month === month) as (Deck | undefined)[];
     if (!again) return { source, month, loaded: { study: keptCase(store, found, i), files: new Map(), entry: '' } };
     inOrder([again, ...repeats.flatMap((deck) => deck ?? [])]);
-    if (Object.entries(hashesOf(new Map(filesOf([again])))).every(([path, hash]) => found.inputs[path] === hash)) return again;
-    throw new OtherRun(store, `holds a backtest with another deck for ${formatMonth(month)} than ${again.source} is now`);
+    if (Object.entries(hashesOf(new Map(filesOf([again])))).every(([path, hash]) => found.inputs[path] === hash))
+      return again;
+    throw new OtherRun(
+      store,
+      `holds a backtest with another deck for ${formatMonth(month)} than ${again.source} is now`,
+    );
   });
   const earlier = given.find(({ month }) => month < found.firstMonth);
-  if (earlier) throw new OtherRun(store, `holds a backtest that begins in ${formatMonth(found.firstMonth)}, after ${earlier.source}`);
+  if (earlier)
+    throw new OtherRun(
+      store,
+      `holds a backtest that begins in ${formatMonth(found.firstMonth)}, after ${earlier.source}`,
+    );
   return inOrder([...kept, ...given.filter(({ month }) => month >= found.firstMonth + held.length)]);
 }
 
 /** A repeat of the command, which may bring later decks, inflows for later months, or prices. */
-async function extend(store: Store, found: RunDefinition, sources: readonly CaseSource[], request: SettingsRequest): Promise<PreparedRun> {
+async function extend(
+  store: Store,
+  found: RunDefinition,
+  sources: readonly CaseSource[],
+  request: SettingsRequest,
+): Promise<PreparedRun> {
   const held = found.decks ?? [];
   const decks = withLaterDecks(store, found, sources, request);
   const differences = conflicts(found, request, (each) => resolveSettings('backtest', each, decks[0].loaded.study));

@@ -54,7 +54,12 @@ export const quality = command('quality');
 export const inflows = command('inflows');
 
 /** Rolls through consecutive monthly decks, given in any order. Repeating it with later decks takes it further. */
-export async function backtest(decks: readonly CaseSource[], out: string, settings: SettingsRequest = {}, options: RunOptions = {}) {
+export async function backtest(
+  decks: readonly CaseSource[],
+  out: string,
+  settings: SettingsRequest = {},
+  options: RunOptions = {},
+) {
   const { threads, ...request } = checkedSettings(settingsSchema, settings);
   const prepared = await prepareBacktest(new Store(out), [decks].flat(), request);
   return (await finish(out, prepared, { threads, ...options })) as SummaryOf<'backtest'>;

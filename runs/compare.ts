@@ -82,7 +82,8 @@ interface Entrant extends Pick<ComparedRow, 'label' | 'run' | 'command' | 'model
 }
 
 async function hydrologyOf(store: Store, run: RunDefinition, { source }: SimulationRecord): Promise<string> {
-  if (source.kind !== 'synthetic') return source.kind === 'given' ? source.file.sha256 : `history ${seasonOf(run.firstMonth)}`;
+  if (source.kind !== 'synthetic')
+    return source.kind === 'given' ? source.file.sha256 : `history ${seasonOf(run.firstMonth)}`;
   const { inflowModel, firstLags } = await store.readJson<ModelRecord>(source.model ?? modelFile('plants'));
   const known = (await runCase(store, run)).inflows.firstMonthM3s;
   return sha256(JSON.stringify([source.key, source.forecast?.sha256, run.firstMonth, inflowModel, firstLags, known]));
@@ -99,7 +100,15 @@ async function entrantsIn(path: string, label: string): Promise<Entrant[]> {
   const { whatIf, ...given } = publicSettings(run, system);
   const cvar = given.cvar ?? 'by month';
   const version = run.versions.cascata;
-  const settings = { command: run.command, case: run.source, firstMonth: formatMonth(run.firstMonth), ...given, cvar, ...whatIf, version };
+  const settings = {
+    command: run.command,
+    case: run.source,
+    firstMonth: formatMonth(run.firstMonth),
+    ...given,
+    cvar,
+    ...whatIf,
+    version,
+  };
   const common = { run: store.folder, firstMonth: run.firstMonth };
   const { roll } = run.settings;
   if (roll) {
@@ -115,15 +124,20 @@ async function entrantsIn(path: string, label: string): Promise<Entrant[]> {
       settings: { ...settings, model },
       hydrology: run.decks ? `observed ${run.firstMonth} ${observed.join()}` : `history ${seasonOf(run.firstMonth)}`,
       floors: new Map(
-        lanes.filter((lane) => lane.model === model).map((lane) => [String(lane.series), { months: lane.months, cost: lane.foresightCost }]),
+        lanes
+          .filter((lane) => lane.model === model)
+          .map((lane) => [String(lane.series), { months: lane.months, cost: lane.foresightCost }]),
       ),
     }));
   }
   const { chosen } = await chooseSimulation(store, (await finishedTraining(store)).policy, named);
-  if (chosen === undefined) throw new InputError(`The policy in ${path} has not been simulated. Run "cascata simulate" on it.`);
+  if (chosen === undefined)
+    throw new InputError(`The policy in ${path} has not been simulated. Run "cascata simulate" on it.`);
   const { request, ...operated } = await simulated(store, chosen);
   if (request.detail === 'costs')
-    throw new InputError(`${path}: simulation ${chosen} stored no storage to set beside its cost. Simulate with --detail submarkets.`);
+    throw new InputError(
+      `${path}: simulation ${chosen} stored no storage to set beside its cost. Simulate with --detail submarkets.`,
+    );
   const { source, scenarios, guideWeight } = request;
   const ofSimulation = {
     series: source.kind,
@@ -134,7 +148,17 @@ async function entrantsIn(path: string, label: string): Promise<Entrant[]> {
     guide: run.settings.policy ? undefined : guideWeight,
   };
   const hydrology = await hydrologyOf(store, run, request);
-  return [{ ...common, label, command: 'simulate', model: 'plants', operated, settings: { ...settings, ...ofSimulation }, hydrology }];
+  return [
+    {
+      ...common,
+      label,
+      command: 'simulate',
+      model: 'plants',
+      operated,
+      settings: { ...settings, ...ofSimulation },
+      hydrology,
+    },
+  ];
 }
 
 /** The shortest ends of the paths that tell them apart. */
@@ -200,14 +224,23 @@ function meanOutcome(all: readonly Outcome[]): Outcome {
   };
 }
 
-function differenceOf(own: ReadonlyMap<string, Outcome>, first: ReadonlyMap<string, Outcome>): ComparedRow['difference'] {
-  const pairs = [...own].flatMap(([name, outcome]) => [first.get(name)].flatMap((base) => (base ? { outcome, base } : [])));
+function differenceOf(
+  own: ReadonlyMap<string, Outcome>,
+  first: ReadonlyMap<string, Outcome>,
+): ComparedRow['difference'] {
+  const pairs = [...own].flatMap(([name, outcome]) =>
+    [first.get(name)].flatMap((base) => (base ? { outcome, base } : [])),
+  );
   const paired = (key: 'totalCost' | 'finalStoredEnergyMwMonth'): Paired => {
     const estimate = estimateOf(pairs.map(({ outcome, base }) => outcome[key] - base[key]));
     return { mean: estimate.mean, halfWidth95: pairs.length > 1 ? halfWidth95(estimate) : null };
   };
   if (pairs.length === 0) return null;
-  return { series: pairs.length, cost: paired('totalCost'), finalStoredEnergyMwMonth: paired('finalStoredEnergyMwMonth') };
+  return {
+    series: pairs.length,
+    cost: paired('totalCost'),
+    finalStoredEnergyMwMonth: paired('finalStoredEnergyMwMonth'),
+  };
 }
 
 /** It only reads the runs. One that is unfinished counts with the months that it has. */
@@ -218,7 +251,8 @@ export async function compareRuns(folders: readonly string[]): Promise<Compariso
     const repeats = paths.slice(0, i).filter((path) => path === paths[i]).length;
     entrants.push(...(await entrantsIn(paths[i], repeats > 0 ? `${label} ${repeats + 1}` : label)));
   }
-  if (entrants.length < 2) throw new InputError('There is nothing to set side by side. Give two runs, or one with both models.');
+  if (entrants.length < 2)
+    throw new InputError('There is nothing to set side by side. Give two runs, or one with both models.');
   const lengths = (await Promise.all(entrants.map(lengthsOf))).flat();
   const [months, longestMonths] = [Math.min(...lengths), Math.max(...lengths)];
   const found = await Promise.all(entrants.map((entrant) => outcomesOf(entrant, months)));

@@ -57,7 +57,9 @@ export async function exportRun(
   const files = names.map((name) => fileOf(name, format));
   await claim(files);
   await withSolvers(options, (solvers) =>
-    Promise.all(names.map((name) => solvers.run(store.folder, 'exportTable', { ...contents, name, out, format }, signal))),
+    Promise.all(
+      names.map((name) => solvers.run(store.folder, 'exportTable', { ...contents, name, out, format }, signal)),
+    ),
   );
   return { ...summary, files };
 }

@@ -26,9 +26,11 @@ export async function chooseMonth(store: Store, run: RunDefinition, month: strin
     ({ series, model }) => series === Number(choice.series ?? series) && model === (choice.model ?? model),
   );
   const name = `${run.decks ? '' : `series ${lane.series}, `}model ${lane.model}`;
-  const parsed = parseMonth(month);
+  const parsed = /^\d{1,3}$/.test(month) ? run.firstMonth + Number(month) - 1 : parseMonth(month);
   if (parsed === undefined) {
-    throw new InputError(`"${month}" is not a month. Write it as in ${formatMonth(run.firstMonth)}.`);
+    throw new InputError(
+      `"${month}" is not a month. Write it as in ${formatMonth(run.firstMonth)}, or 1 for the run's first.`,
+    );
   }
   const t = parsed - run.firstMonth;
   const decided = await countDecided(store, run, lane);

@@ -158,13 +158,22 @@ async function rulesIn({ outflowRules }: SettingsRequest, plants: readonly Hydro
 }
 
 /** A run keeps its rules among its settings, so it needs their file no more. */
-export async function withRules(settings: Settings, request: SettingsRequest, plants: readonly HydroPlant[]): Promise<Settings> {
+export async function withRules(
+  settings: Settings,
+  request: SettingsRequest,
+  plants: readonly HydroPlant[],
+): Promise<Settings> {
   const outflowRules = settings.roll && (await rulesIn(request, plants));
   return settings.roll && outflowRules ? { ...settings, roll: { ...settings.roll, outflowRules } } : settings;
 }
 
 /** `plants` is asked only if there are rules to read. */
-export async function checkSameRules(store: Store, found: RunDefinition, request: SettingsRequest, plants: () => readonly HydroPlant[]) {
+export async function checkSameRules(
+  store: Store,
+  found: RunDefinition,
+  request: SettingsRequest,
+  plants: () => readonly HydroPlant[],
+) {
   const rules = request.outflowRules && found.settings.roll ? await rulesIn(request, plants()) : undefined;
   if (JSON.stringify(rules) !== JSON.stringify(found.settings.roll?.outflowRules))
     throw new OtherRun(store, 'holds a run with other outflow rules');
@@ -220,7 +229,10 @@ export async function begin(command: Command, source: CaseSource, asked: Setting
   const work = rehearse(command, settings, study);
   const files = await filesOf(loaded, request, settings, work.model);
   const { firstMonth } = study.system;
-  const run = await definitionOf({ command, source: sourceName(source), entry: loaded.entry, firstMonth, request, settings }, files);
+  const run = await definitionOf(
+    { command, source: sourceName(source), entry: loaded.entry, firstMonth, request, settings },
+    files,
+  );
   const warnings = [...warningsAboutCase(loaded, study), ...warningsAboutSettings(command, settings, study)];
   return { run, originals: () => Promise.resolve(files), warnings, work };
 }

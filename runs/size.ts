@@ -220,7 +220,12 @@ function runSize(run: RunDefinition, rehearsal: Rehearsal, machine: Machine): Si
   const sideBySide = (threads: number) => spreadOverThreads(settings, threads).sideBySide;
   const cores = Math.min(coresOf(machine), most('groups') * sideBySide(coresOf(machine)));
   const simulating = simulationSize(rehearsal.study.system, settings, scenarios, machine).seconds;
-  const ofCommand = { train: '', roll: ', --months, --series', backtest: ', --months', quality: ', --trees, --scenarios' }[command];
+  const ofCommand = {
+    train: '',
+    roll: ', --months, --series',
+    backtest: ', --months',
+    quality: ', --trees, --scenarios',
+  }[command];
   return {
     seconds: sum(trainings.map(([, count], i) => count * sizes[i].seconds)) / cores + simulating,
     hasGoal: fewestIterations(settings.stop, settings) < (settings.stop.iterations ?? Infinity),

@@ -8,7 +8,13 @@ import { certificateSeconds, type Certificate } from '../data/run/certificates.j
 import { lanesOf, readMonths } from '../data/run/decisions.js';
 import { readDefinition, type RunDefinition } from '../data/run/definition.js';
 import { RESULT, TRAINING } from '../data/run/layout.js';
-import type { GuideChoice, SimulationRecord, SimulationSummary, StoredScenario, TrainingOutcome } from '../data/run/records.js';
+import type {
+  GuideChoice,
+  SimulationRecord,
+  SimulationSummary,
+  StoredScenario,
+  TrainingOutcome,
+} from '../data/run/records.js';
 import type { InflowsResult, QualityResult, RollResult, RunResult } from '../data/run/results.js';
 import { meanTrainingSeconds, trainingSeconds } from '../data/run/trainings.js';
 import type { PldLimits } from '../data/settings/schema.js';
@@ -145,7 +151,11 @@ export async function summarizeSimulation(
   pld?: PldLimits,
 ): Promise<SimulateSummary> {
   const [name, definition] = [basename(summary.folder), await readDefinition(store)];
-  const { lowerBound, riskAverse, run, policy, trust, cvarFirstMonth } = (await summarizeRun(store, engine, name)) as TrainSummary;
+  const { lowerBound, riskAverse, run, policy, trust, cvarFirstMonth } = (await summarizeRun(
+    store,
+    engine,
+    name,
+  )) as TrainSummary;
   const operated = await simulated(store, name);
   const studyStages = studyStagesOf(definition, operated.system);
   return {

@@ -32,7 +32,12 @@ export interface Trust {
   readonly unavoidableShare: number | null;
 }
 
-export const NOTHING_KNOWN: Trust = { certifiedGap: null, guideShareOfCmo: null, penaltyShare: null, unavoidableShare: null };
+export const NOTHING_KNOWN: Trust = {
+  certifiedGap: null,
+  guideShareOfCmo: null,
+  penaltyShare: null,
+  unavoidableShare: null,
+};
 
 export const penaltiesIn = (costs: Costs): number =>
   costs.inflowSlackCost + costs.withdrawalCost + costs.minOutflowCost + costs.limitsCost;
@@ -43,7 +48,10 @@ const NO_PENALTIES = 1e-7;
 function penaltyShares(series: readonly Costs[], unavoidable: number | undefined) {
   const [cost, penalties] = [sum(series.map((costs) => costs.cost)), sum(series.map(penaltiesIn))];
   if (penalties <= NO_PENALTIES * Math.abs(cost)) return { penaltyShare: 0, unavoidableShare: null };
-  return { penaltyShare: penalties / cost, unavoidableShare: unavoidable === undefined ? null : Math.min(1, unavoidable / penalties) };
+  return {
+    penaltyShare: penalties / cost,
+    unavoidableShare: unavoidable === undefined ? null : Math.min(1, unavoidable / penalties),
+  };
 }
 
 /** For series of any length. */
@@ -52,7 +60,8 @@ function leastPenalties(system: System): (inflowM3s: readonly ArrayLike<number>[
   return (inflowM3s) => (byLength[inflowM3s.length] ??= unavoidableInAll(system, inflowM3s.length))(inflowM3s);
 }
 
-const cmoOf = (solution: Solution) => systemCmoPerMwh(solution.stage.system, solution.stage.t, operationOf(solution).cmoPerMwh);
+const cmoOf = (solution: Solution) =>
+  systemCmoPerMwh(solution.stage.system, solution.stage.t, operationOf(solution).cmoPerMwh);
 
 const shareOf = (prices: readonly { guided: number; unguided: number }[]) =>
   sum(prices.map(({ guided, unguided }) => guided - unguided)) / (sum(prices.map(({ guided }) => guided)) || Infinity);
@@ -61,13 +70,20 @@ const shareOf = (prices: readonly { guided: number; unguided: number }[]) =>
 const GUIDED = { series: 4, months: 24 };
 const MOST_SERIES = 500;
 
-async function guideShare(store: Store, { training }: TrainResult, source: ScenarioSource, series: number, guideWeight: number) {
+async function guideShare(
+  store: Store,
+  { training }: TrainResult,
+  source: ScenarioSource,
+  series: number,
+  guideWeight: number,
+) {
   if (guideWeight === 0) return 0;
   const thread = await ownThread(store);
   const loaded = await thread.reader.problem(store, training.problem);
   const { problem, method } = loaded;
   const policy = [];
-  for await (const row of store.rows<PolicyRow>(training.policy)) if (policy.push(monthFromRow(row)) >= GUIDED.months) break;
+  for await (const row of store.rows<PolicyRow>(training.policy))
+    if (policy.push(monthFromRow(row)) >= GUIDED.months) break;
   const prices = [];
   for (let index = 0; index < Math.min(series, GUIDED.series); index++) {
     const { lags, inflows } = await scenarioOf(thread, loaded, { source }, index);
@@ -85,12 +101,23 @@ async function guideShare(store: Store, { training }: TrainResult, source: Scena
 }
 
 /** Penalties are known only from a `simulation`, which is the name of a finished one. */
-export async function trustInTraining(store: Store, run: RunDefinition, result: TrainResult, simulation?: string): Promise<Trust> {
+export async function trustInTraining(
+  store: Store,
+  run: RunDefinition,
+  result: TrainResult,
+  simulation?: string,
+): Promise<Trust> {
   const certificate = (await readCertificates(store, result.training.policy)).at(0);
-  const certifiedGap = certificate ? { gap: certificate.gap, halfWidth95: certificate.gapHalfWidth95, riskAverse: certificate.riskAverse } : null;
+  const certifiedGap = certificate
+    ? { gap: certificate.gap, halfWidth95: certificate.gapHalfWidth95, riskAverse: certificate.riskAverse }
+    : null;
   if (simulation === undefined) {
     const source = { kind: 'synthetic', key: [run.settings.seed, 'simulation'] } as const;
-    return { ...NOTHING_KNOWN, certifiedGap, guideShareOfCmo: await guideShare(store, result, source, Infinity, result.guide.weight) };
+    return {
+      ...NOTHING_KNOWN,
+      certifiedGap,
+      guideShareOfCmo: await guideShare(store, result, source, Infinity, result.guide.weight),
+    };
   }
   const { request, system, parts } = await simulated(store, simulation);
   const context = { store, reader: new Reader() };
@@ -122,18 +149,30 @@ function unavoidableIn(run: RunDefinition, months: readonly DecidedMonth[]): num
 }
 
 /** Over all the lanes of a roll or a backtest, each with a decided month or more. */
-export async function trustInLanes(store: Store, run: RunDefinition, lanes: readonly (readonly DecidedMonth[])[]): Promise<Trust> {
+export async function trustInLanes(
+  store: Store,
+  run: RunDefinition,
+  lanes: readonly (readonly DecidedMonth[])[],
+): Promise<Trust> {
   const all = lanes.flat();
   const step = Math.ceil(all.length / (GUIDED.series * GUIDED.months));
   const prices = [];
   const thread = all.some(({ decision }) => decision.guideWeight > 0) ? await ownThread(store) : undefined;
   for (const { system, t, decision, operation } of thread ? all.filter((_, i) => i % step === 0) : []) {
     const guided = systemCmoPerMwh(system, t, operation.cmoPerMwh);
-    const again = thread && decision.guideWeight > 0 && (await dispatchProblem(thread, { ...decision, guideWeight: 0 }));
+    const again =
+      thread && decision.guideWeight > 0 && (await dispatchProblem(thread, { ...decision, guideWeight: 0 }));
     prices.push({ guided, unguided: again ? cmoOf(again.solve()) : guided });
   }
-  const costs = lanes.map((months) => discountedCosts(months[0].system.monthlyDiscount, months.map(({ operation }) => operation)));
+  const costs = lanes.map((months) =>
+    discountedCosts(
+      months[0].system.monthlyDiscount,
+      months.map(({ operation }) => operation),
+    ),
+  );
   // Outflow rules make the limits themselves depend on the policy.
-  const unavoidable = run.settings.roll?.outflowRules ? undefined : sum(lanes.map((months) => unavoidableIn(run, months)));
+  const unavoidable = run.settings.roll?.outflowRules
+    ? undefined
+    : sum(lanes.map((months) => unavoidableIn(run, months)));
   return { certifiedGap: null, guideShareOfCmo: shareOf(prices), ...penaltyShares(costs, unavoidable) };
 }

@@ -75,7 +75,11 @@ async function brokenLink(
       headDependent: run.settings.production !== 'constant',
     },
     'the month before': { previous: before?.ref ?? null, carried: given.carried },
-    [run.decks ? 'the decks' : 'the inflow history']: { lags: given.lags, inflowM3s: given.inflowM3s, changes: given.changes ?? [] },
+    [run.decks ? 'the decks' : 'the inflow history']: {
+      lags: given.lags,
+      inflowM3s: given.inflowM3s,
+      changes: given.changes ?? [],
+    },
     'the outflow rules': { outflowLimits: given.outflowLimits ?? [] },
     'its plan': {
       inputs: {

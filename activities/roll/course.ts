@@ -49,7 +49,8 @@ export async function received(context: Reading, t: number, before: Decision | u
 async function inflowMet(context: Reading, { lane, t }: LaneMonth, study: Case, model: InflowModel) {
   const { store, run } = context;
   const changes: Change[] = [];
-  if (!run.decks) return { inflowM3s: [...historicalSeries(study, model, lane.series, t + 1).inflows[t].plantM3s], changes };
+  if (!run.decks)
+    return { inflowM3s: [...historicalSeries(study, model, lane.series, t + 1).inflows[t].plantM3s], changes };
   const path = observedFile(run.firstMonth + t);
   const next = path in run.inputs ? undefined : await caseOf(context, t + 1);
   const met = next

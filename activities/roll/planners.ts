@@ -92,7 +92,9 @@ const OPENINGS_PER_BRIDGE_PROXY = 5;
 const ree: Planner = {
   async fit({ store, run, reader, compute }, study, deck, fit) {
     const roll = rollOf(run);
-    const aggregation = await store.ensure(inDeck(run.firstMonth, deck, AGGREGATION), (path) => compute('aggregateCase', { study, by: roll.ree.by, path }));
+    const aggregation = await store.ensure(inDeck(run.firstMonth, deck, AGGREGATION), (path) =>
+      compute('aggregateCase', { study, by: roll.ree.by, path }),
+    );
     const own = await fit('ree', { study: aggregation, grouping: 'basin' });
     const leastOrder = (await reader.json<ModelRecord>(store, own)).inflowModel.order;
     const bridge = await fit('bridge', { study, grouping: roll.bridge.grouping, leastOrder });

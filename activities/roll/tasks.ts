@@ -13,7 +13,16 @@ import type { Thread } from '../reader.js';
 /** All that a month's dispatch depends on. */
 export type DispatchInput = Pick<
   Decision,
-  'month' | 't' | 'inputs' | 'headDependent' | 'guideWeight' | 'policy' | 'carried' | 'lags' | 'inflowM3s' | 'outflowLimits'
+  | 'month'
+  | 't'
+  | 'inputs'
+  | 'headDependent'
+  | 'guideWeight'
+  | 'policy'
+  | 'carried'
+  | 'lags'
+  | 'inflowM3s'
+  | 'outflowLimits'
 >;
 
 /** The month's LP as it was dispatched. */

@@ -27,7 +27,10 @@ const BY_PLANT: ReadonlySet<string> = new Set<keyof Operation>([
   'waterValuePerHm3',
 ]);
 
-function stored(solution: Solution, detail: Detail): Omit<TrajectoryRow, 'scenario' | 'stage' | 'lpSolves' | 'retries'> {
+function stored(
+  solution: Solution,
+  detail: Detail,
+): Omit<TrajectoryRow, 'scenario' | 'stage' | 'lpSolves' | 'retries'> {
   const [{ system, t }, operation] = [solution.stage, operationOf(solution)];
   const spilled = detail !== 'plants' && {
     spilledEnergyMw: bySubmarket(system, spilledEnergyMw(system, t, operation.spilledM3s)),

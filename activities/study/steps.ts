@@ -19,7 +19,11 @@ export async function loadDeck(context: Context): Promise<Ref> {
 }
 
 /** With `heldOut`, the models that know nothing of the months which that series will meet. */
-async function fitModels(context: Context, study: Ref, { heldOut, deck = 0 }: { heldOut?: number; deck?: number } = {}): Promise<Models> {
+async function fitModels(
+  context: Context,
+  study: Ref,
+  { heldOut, deck = 0 }: { heldOut?: number; deck?: number } = {},
+): Promise<Models> {
   const { store, run, compute } = context;
   const { inflows, roll } = run.settings;
   const months = roll?.heldOutMonths ?? 0;

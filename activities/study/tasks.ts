@@ -32,7 +32,10 @@ export async function loadInputs({ store }: Thread, { run, deck }: { run: RunDef
   return store.writeJson(caseFile(run, deck), caseFromInputs(store, run, deck));
 }
 
-export async function aggregateCase({ store, reader }: Thread, input: { study: Ref; by: Aggregation['by']; path: string }) {
+export async function aggregateCase(
+  { store, reader }: Thread,
+  input: { study: Ref; by: Aggregation['by']; path: string },
+) {
   return store.writeJson(input.path, aggregate(await reader.json<Case>(store, input.study), input.by));
 }
 

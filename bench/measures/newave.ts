@@ -68,8 +68,7 @@ function compare(system: System, series: readonly (readonly MonthResult[])[], of
 
 export const newave: Measure = async ({ decks, scratch, size }) => {
   const [deck, run] = [join(decks, DECK), scratch()];
-  const training = flags({ paths: size('paths', 64), iterations: size('iterations', 2), threads: 2, out: run });
-  const trained = await cascata('train', deck, '--no-temporal', training);
+  const trained = await cascata('train', deck, '--no-temporal', flags({ threads: 2, out: run }));
   const simulation = flags({ scenarios: size('scenarios', 100), detail: 'submarkets', threads: 2 });
   const simulated = await cascata('simulate', run, '--no-temporal', simulation);
   const { system } = loadCase(deck);

@@ -1,4 +1,4 @@
-/** How good policies are: curves against cuts, the certified gap, the steadiness of prices, and rolls against their floor. */
+/** How good policies are: curves against cuts, the certified gap, the steadiness of prices, rolls against their floor, and a backtest. */
 import { join } from 'node:path';
 import { readTrajectories } from '../../index.js';
 import { estimateOf } from '../../model/sddp/statistics.js';
@@ -72,13 +72,7 @@ export const seeds: Measure = async ({ decks, scratch, size }) => {
   const prices: number[] = [];
   for (let seed = 1; seed <= size('seeds', 5); seed++) {
     const out = scratch();
-    const settings = {
-      stages: size('stages', 58),
-      paths: size('paths', 160),
-      iterations: size('iterations', 2),
-      seed,
-      out,
-    };
+    const settings = { stages: size('stages', 58), paths: size('paths', 512), seed, out };
     await cascata('train', join(decks, 'NW202503.zip'), flags(settings));
     await cascata('simulate', out, flags({ scenarios: size('scenarios', 20), seed: 0, detail: 'submarkets' }));
     const bySeries: number[] = [];
@@ -101,7 +95,14 @@ export const seeds: Measure = async ({ decks, scratch, size }) => {
 export const rolls: Measure = async ({ deck2018, scratch, size }) => {
   const figures: Figures = {};
   for (const policy of ['curves', 'cuts']) {
-    const settings = { policy, series: size('series', 1951), months: size('months', 36), threads: 2, out: scratch() };
+    const settings = {
+      policy,
+      cvar: 'off',
+      series: size('series', 1951),
+      months: size('months', 36),
+      threads: 2,
+      out: scratch(),
+    };
     const {
       results: [lane],
       wallSeconds,
@@ -112,4 +113,14 @@ export const rolls: Measure = async ({ deck2018, scratch, size }) => {
     figures[`${policy}, final storage, GW-month`] = lane.finalStoredEnergyMwMonth / 1000;
   }
   return figures;
+};
+
+/** January to April 2025, with the defaults. */
+export const backtest: Measure = async ({ decks, deck2025, scratch }) => {
+  const later = ['02', '03', '04'].map((month) => join(decks, `NW2025${month}.zip`));
+  const { months, wallSeconds, peakMb } = await cascata('backtest', deck2025, later, flags({ out: scratch() }));
+  const prices = months.map(
+    ({ month, submarkets: [first] }) => [`CMO of ${first.name} in ${month}`, first.cmoPerMwh] as const,
+  );
+  return { minutes: wallSeconds / 60, 'peak memory, MB': peakMb, ...Object.fromEntries(prices) };
 };

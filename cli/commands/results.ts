@@ -11,7 +11,15 @@ import type { ExportSummary } from '../../runs/export.js';
 import type { VerifyOptions } from '../../runs/verify.js';
 import { addFlags, flagsOf } from '../flags.js';
 import { interruption } from '../running.js';
-import { counted, paragraphs, print, terminalLanguage, titledTable, wrapped, type OutputFlags } from '../text/format.js';
+import {
+  counted,
+  paragraphs,
+  print,
+  terminalLanguage,
+  titledTable,
+  wrapped,
+  type OutputFlags,
+} from '../text/format.js';
 import { RUN_HELP } from './control.js';
 
 function withLane(command: Command): Command {
@@ -28,7 +36,7 @@ function addAudit(program: Command): void {
     .command('audit')
     .description('explain why a month of a roll or a backtest was dispatched as it was')
     .argument('<run>', RUN_HELP)
-    .requiredOption('--month <month>', 'as in 2018-07')
+    .requiredOption('--month <month>', "as in 2018-07, or 7 for the run's seventh")
     .option('--plant <name>', 'one plant in detail, by name or code')
     .option('--lp <file>', "write the month's LP, for another solver")
     .addOption(languageFlag());
@@ -113,7 +121,8 @@ function addExport(program: Command): void {
 function exportText({ path, files, simulation, otherSimulations: others, sheets, leftOut }: ExportSummary): string {
   const lines = [
     `Wrote ${counted((sheets ?? files).length, 'table')} to ${sheets ? join(path, files[0]) : path}`,
-    leftOut?.length && wrapped(`Too large for it: ${leftOut.join(', ')}. Ask for one with --tables, or use --format parquet.`),
+    leftOut?.length &&
+      wrapped(`Too large for it: ${leftOut.join(', ')}. Ask for one with --tables, or use --format parquet.`),
     simulation && `The operation is that of simulation ${simulation}.`,
     others && !simulation && 'This policy has no tables of operation until "cascata simulate" has run.',
     others?.length && `--simulation gives another: ${others.join(', ')}.`,

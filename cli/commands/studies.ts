@@ -43,28 +43,33 @@ async function dryRun({ run, work, warnings: own }: PreparedRun, flags: RunFlags
 
 function addStudy(program: Command, name: CommandName, description: string): void {
   const command = program.command(name).description(description);
-  if (name === 'backtest') command.argument('<deck...>', 'NEWAVE folders or zips, or case files: one for each month, in any order');
+  if (name === 'backtest')
+    command.argument('<deck...>', 'NEWAVE folders or zips, or case files: one for each month, in any order');
   else command.argument('<case>', CASE_HELP);
   command.option('--out <run>', `the run folder, runs/CASE-${name} by default; repeating a command resumes it`);
   addSettingsFlags(command, name);
   command.option('--dry-run', 'check the case, print the settings, time and memory that the run would have, and stop');
   addRunFlags(command);
-  command.action(async (given: string | string[], flags: RunFlags & SettingsFiles & { out?: string; dryRun?: boolean }) => {
-    const { threads, ...settings } = await settingsFrom(flags);
-    const [where, sources] = [{ temporal: true, ...flags, threads }, [given].flat()];
-    if (flags.dryRun) {
-      const prepared =
+  command.action(
+    async (given: string | string[], flags: RunFlags & SettingsFiles & { out?: string; dryRun?: boolean }) => {
+      const { threads, ...settings } = await settingsFrom(flags);
+      const [where, sources] = [{ temporal: true, ...flags, threads }, [given].flat()];
+      if (flags.dryRun) {
+        const prepared =
+          name === 'backtest'
+            ? await (await import('../../runs/backtest.js')).beginBacktest(sources, settings)
+            : await (await import('../../runs/prepare.js')).begin(name, sources[0], settings);
+        return dryRun(prepared, where);
+      }
+      const { out = defaultFolder(sources.toSorted()[0], name) } = flags;
+      const studies = await commands();
+      await runAndPrint(out, where, (options) =>
         name === 'backtest'
-          ? await (await import('../../runs/backtest.js')).beginBacktest(sources, settings)
-          : await (await import('../../runs/prepare.js')).begin(name, sources[0], settings);
-      return dryRun(prepared, where);
-    }
-    const { out = defaultFolder(sources.toSorted()[0], name) } = flags;
-    const studies = await commands();
-    await runAndPrint(out, where, (options) =>
-      name === 'backtest' ? studies.backtest(sources, out, settings, options) : studies[name](sources[0], out, settings, options),
-    );
-  });
+          ? studies.backtest(sources, out, settings, options)
+          : studies[name](sources[0], out, settings, options),
+      );
+    },
+  );
 }
 
 function addSimulate(program: Command): void {

@@ -3,7 +3,15 @@ import { riversOf, type HydroAudit, type Reach } from '../../model/audit/hydros.
 import type { ThermalAudit } from '../../model/audit/merit.js';
 import { sum } from '../../model/sum.js';
 import type { Language } from '../../report/language.js';
-import { BOUND_TERMS, causeTerm, meritOrders, placeOfCmo, STATUS_TERMS, valuedReservoirs, waterValueText } from '../../report/terms.js';
+import {
+  BOUND_TERMS,
+  causeTerm,
+  meritOrders,
+  placeOfCmo,
+  STATUS_TERMS,
+  valuedReservoirs,
+  waterValueText,
+} from '../../report/terms.js';
 import type { Audit } from '../../runs/audit.js';
 import { facts, paragraphs, sparseTable, table } from './format.js';
 
@@ -42,7 +50,11 @@ export function hydrosText(language: Language, { hydros }: Audit): string {
       'Hydro plants, down each river ("|" is a tributary and "|/" its last plant; "Taken" is evaporation and withdrawals)',
       'Hidrelétricas, rio abaixo ("|" é um afluente e "|/" sua última usina; "Retirada" inclui a evaporação)',
     ),
-    [heading.split('|'), ['', '%', '%', 'm³/s', 'm³/s', 'm³/s', 'm³/s', 'MW', 'R$/MWh', say('added', 'somou'), ''], ...rivers],
+    [
+      heading.split('|'),
+      ['', '%', '%', 'm³/s', 'm³/s', 'm³/s', 'm³/s', 'MW', 'R$/MWh', say('added', 'somou'), ''],
+      ...rivers,
+    ],
     [0, 10],
     2,
   );
@@ -64,8 +76,13 @@ const listed = ({ say, number }: Language, values: readonly number[], decimals =
 
 function thermalNote(language: Language, { status, costSteps, committedAheadMw }: ThermalAudit): string {
   const { say, number } = language;
-  const steps = costSteps.map(({ aboveMw, costPerMwh }) => `${number(costPerMwh, 2)} ${say('above', 'acima de')} ${number(aboveMw)} MW`);
-  const ahead = committedAheadMw.length > 0 ? [`${say('next months', 'próximos meses')} ${listed(language, committedAheadMw, 0)} MW`] : [];
+  const steps = costSteps.map(
+    ({ aboveMw, costPerMwh }) => `${number(costPerMwh, 2)} ${say('above', 'acima de')} ${number(aboveMw)} MW`,
+  );
+  const ahead =
+    committedAheadMw.length > 0
+      ? [`${say('next months', 'próximos meses')} ${listed(language, committedAheadMw, 0)} MW`]
+      : [];
   return [say(...STATUS_TERMS[status]), ...steps, ...ahead].join('; ');
 }
 
@@ -113,9 +130,11 @@ function waterBalance({ say, number }: Language, plant: HydroAudit): string {
 export function hydroDetail(language: Language, plant: Audit['hydros'][number], { planeFit, curves }: Audit): string {
   const { say, number, percent, unlessZero, counted } = language;
   const { capacityHm3, waterValuePerMwh, guideAddedPerMwh, planes } = plant;
-  const volume = (hm3: number) => `${number(hm3, 1)} hm³, ${percent(hm3 / capacityHm3)} ${say('of the useful volume', 'do volume útil')}`;
+  const volume = (hm3: number) =>
+    `${number(hm3, 1)} hm³, ${percent(hm3 / capacityHm3)} ${say('of the useful volume', 'do volume útil')}`;
   const value = (perHm3: number, perMwh: number | null) => {
-    const toSea = perMwh === null ? '' : `, ${say('or', 'ou')} R$ ${number(perMwh, 2)}/MWh ${say('down to the sea', 'até o mar')}`;
+    const toSea =
+      perMwh === null ? '' : `, ${say('or', 'ou')} R$ ${number(perMwh, 2)}/MWh ${say('down to the sea', 'até o mar')}`;
     return `R$ ${number(perHm3, 2)}/hm³${toSea}`;
   };
   const production =
@@ -167,7 +186,10 @@ export function thermalDetail(language: Language, plant: ThermalAudit): string {
     `${plant.name}: ${say('thermal plant', 'térmica')} ${plant.code} ${say('in', 'em')} ${plant.submarket}\n` +
     facts([
       [say('Cost', 'Custo'), say(`${cost}, against a mean CMO of ${cmo}`, `${cost}, contra um CMO médio de ${cmo}`)],
-      [say('Generation', 'Geração'), say(`${mw} MW, between ${least} and ${most}`, `${mw} MW, entre ${least} e ${most}`)],
+      [
+        say('Generation', 'Geração'),
+        say(`${mw} MW, between ${least} and ${most}`, `${mw} MW, entre ${least} e ${most}`),
+      ],
       [say('  by block, MW', '  por patamar, MW'), listed(language, plant.byBlockMw)],
       [say('State', 'Situação'), thermalNote(language, plant)],
     ])

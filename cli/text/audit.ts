@@ -40,7 +40,10 @@ export function auditText(language: Language, audit: Audit): string {
     ...sections,
     titledTable(outflowRulesTable(language, audit.outflowRules)),
     changes.length > 0 &&
-      [say('What changed between decks', 'O que mudou entre os decks'), ...changes.map((each) => changeText(language, each))].join('\n  '),
+      [
+        say('What changed between decks', 'O que mudou entre os decks'),
+        ...changes.map((each) => changeText(language, each)),
+      ].join('\n  '),
     recordText(language, audit),
     lp && say(`The LP is in ${lp}. Its optimum is ${optimum}.`, `O PL está em ${lp}. Seu ótimo é ${optimum}.`),
   );
@@ -134,14 +137,20 @@ const BOUNDS_SHOWN = 5;
 function futureCostFact({ say, number, percent, counted }: Language, { policy, bindingCuts, curves }: Audit) {
   if (curves) {
     const [count, error] = [counted(curves.count, ['curve', 'curves'], ['curva', 'curvas']), percent(curves.fitError)];
-    const fit = say(`off the sampled water values by ${error}`, `com erro de ${error} sobre os valores da água amostrados`);
+    const fit = say(
+      `off the sampled water values by ${error}`,
+      `com erro de ${error} sobre os valores da água amostrados`,
+    );
     return [say('Future cost', 'Custo futuro'), `${count}, ${fit}`] as const;
   }
   const binding = bindingCuts.slice(0, CUTS_SHOWN).map(({ cut, share }) => `${cut} (${percent(share, 0)})`);
   const more = bindingCuts.length - CUTS_SHOWN;
   if (more > 0) binding.push(say(`${more} more`, `mais ${more}`));
   const which = binding.join(', ') || say('the future cost is at its floor', 'o custo futuro está no piso');
-  return [say('Binding cuts', 'Cortes ativos'), `${bindingCuts.length} ${say('of', 'de')} ${number(policy.cuts)}: ${which}`] as const;
+  return [
+    say('Binding cuts', 'Cortes ativos'),
+    `${bindingCuts.length} ${say('of', 'de')} ${number(policy.cuts)}: ${which}`,
+  ] as const;
 }
 
 function policyText(language: Language, audit: Audit): string {
@@ -153,17 +162,24 @@ function policyText(language: Language, audit: Audit): string {
   );
   const bounds = [...new Set(marks)].map((i) => {
     const { iteration, lowerBound: bound, meanPathCost } = convergence[i];
-    const paths = meanPathCost === undefined ? '' : `; ${say('its paths cost', 'suas trajetórias custam')} ${money(meanPathCost)}`;
+    const paths =
+      meanPathCost === undefined ? '' : `; ${say('its paths cost', 'suas trajetórias custam')} ${money(meanPathCost)}`;
     return [`  ${say('after iteration', 'após a iteração')} ${iteration}`, money(bound) + paths] as const;
   });
   const rounds = (count: number) => counted(count, ['iteration', 'iterations'], ['iteração', 'iterações']);
-  const postStudy = counted(postStudyMonths, ['post-study month', 'post-study months'], ['mês de pós-estudo', 'meses de pós-estudo']);
+  const postStudy = counted(
+    postStudyMonths,
+    ['post-study month', 'post-study months'],
+    ['mês de pós-estudo', 'meses de pós-estudo'],
+  );
   const ending = postStudyMonths > 0 ? postStudy : say('none', 'nenhum');
   const start = policy.reusesCuts
     ? say(`from last month's ${policy.kind}`, 'a partir da política do mês anterior')
     : say('from a cold start', 'a partir do zero');
   const mustRun = money(convergence[0].mustRunCost);
-  const measure = cvar && `CVaR ${say('with alpha', 'com alfa')} ${plain(cvar.alpha)} ${say('and', 'e')} lambda ${plain(cvar.lambda)}`;
+  const measure =
+    cvar &&
+    `CVaR ${say('with alpha', 'com alfa')} ${plain(cvar.alpha)} ${say('and', 'e')} lambda ${plain(cvar.lambda)}`;
   const bridged = bridge && `${rounds(bridge.iterations)}, ${say('bound', 'limite')} ${money(bridge.lowerBound)}`;
   return `${say('Policy', 'Política')}\n${facts([
     [say('Training', 'Treinamento'), `${rounds(iterations)} ${start}, ${say(...STOP_TERMS[stoppedBy])}`],
@@ -176,7 +192,9 @@ function policyText(language: Language, audit: Audit): string {
     ...(bridged ? [[say('Bridge to plants', 'Ponte para as usinas'), bridged] as const] : []),
     [
       say('Risk', 'Risco'),
-      measure ? `${measure}; ${firstMonthUnderCvar(language, cvar.inFirstMonth)}` : say('expected cost', 'custo esperado'),
+      measure
+        ? `${measure}; ${firstMonthUnderCvar(language, cvar.inFirstMonth)}`
+        : say('expected cost', 'custo esperado'),
     ],
     [
       say('Terminal value', 'Valor terminal'),
@@ -210,8 +228,15 @@ function guideText({ say, number, money, plain, mwMonth }: Language, { guide, cu
 function limitsText({ say, number, money, mwMonth }: Language, { limits, slack }: Audit): string {
   const about = ({ subject, kind, blocks }: LimitAudit) => [subject, say(...LIMIT_TERMS[kind]), blocksText(blocks)];
   const unitOf = ({ unit }: LimitAudit) => (unit === 'MW-month' ? mwMonth : unit);
-  const missed = slack.map((each) => [...about(each), `${number(each.shortfall, 2)} ${unitOf(each)}`, money(each.cost)]);
-  const binding = limits.map((each) => [...about(each), `${money(each.shadowPrice)} ${say('per', 'por')} ${unitOf(each)}`]);
+  const missed = slack.map((each) => [
+    ...about(each),
+    `${number(each.shortfall, 2)} ${unitOf(each)}`,
+    money(each.cost),
+  ]);
+  const binding = limits.map((each) => [
+    ...about(each),
+    `${money(each.shadowPrice)} ${say('per', 'por')} ${unitOf(each)}`,
+  ]);
   return paragraphs(
     sparseTable(
       say('Slack bought', 'Folgas usadas'),

@@ -26,7 +26,12 @@ export function table(rows: readonly (readonly string[])[], left: readonly numbe
 }
 
 /** Leaves out the columns with nothing under their `headings` rows, and is empty when there are no other rows. */
-export function sparseTable(title: string, rows: readonly (readonly string[])[], left: readonly number[], headings = 1): string {
+export function sparseTable(
+  title: string,
+  rows: readonly (readonly string[])[],
+  left: readonly number[],
+  headings = 1,
+): string {
   if (rows.length <= headings) return '';
   const kept = [...rows[0].keys()].filter((column) => rows.slice(headings).some((row) => row[column]));
   const cells = rows.map((row) => kept.map((column) => row[column] ?? ''));

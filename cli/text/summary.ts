@@ -5,7 +5,14 @@ import { ACCOUNTS } from '../../model/stage/builder.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
 import { errorTable, missCounts, operationTables, whatAMissIs } from '../../report/inflow-tables.js';
 import { capitalized } from '../../report/language.js';
-import { changesTable, firstMonthUnderCvar, pastInflowsSentence, realityTable, trustSentences, yearsTable } from '../../report/statements.js';
+import {
+  changesTable,
+  firstMonthUnderCvar,
+  pastInflowsSentence,
+  realityTable,
+  trustSentences,
+  yearsTable,
+} from '../../report/statements.js';
 import { ACCOUNT_TERMS, proxiesText, STOP_TERMS } from '../../report/terms.js';
 import type {
   BacktestSummary,
@@ -17,7 +24,20 @@ import type {
   SimulateSummary,
   TrainSummary,
 } from '../../runs/summaries.js';
-import { counted, duration, english, facts, money, moneyScale, number, paragraphs, percent, table, titledTable, wrapped } from './format.js';
+import {
+  counted,
+  duration,
+  english,
+  facts,
+  money,
+  moneyScale,
+  number,
+  paragraphs,
+  percent,
+  table,
+  titledTable,
+  wrapped,
+} from './format.js';
 
 export function summaryText(summary: RunSummary | SimulateSummary | CertifySummary): string {
   const engine = summary.engine === 'temporal' ? 'on Temporal' : 'without Temporal';
@@ -25,7 +45,8 @@ export function summaryText(summary: RunSummary | SimulateSummary | CertifySumma
     summary.policy &&
     `Decisions rest on ${summary.policy}${summary.policy === 'cuts' ? '' : ', and the bound on cuts'}.\n`;
   const canCertify = ['train', 'simulate'].includes(summary.command);
-  const trust = summary.command !== 'inflows' && wrapped(trustSentences(english, summary.trust, { canCertify }).join(' '));
+  const trust =
+    summary.command !== 'inflows' && wrapped(trustSentences(english, summary.trust, { canCertify }).join(' '));
   return paragraphs(trust, resultText(summary), `${policy ?? ''}Ran ${engine}. The run is in ${summary.run}`);
 }
 
@@ -40,7 +61,10 @@ function resultText(summary: RunSummary | SimulateSummary | CertifySummary): str
     case 'roll':
       return paragraphs(rollText(summary), wrapped(pastInflowsSentence(english, summary.pastInflows)));
     case 'backtest':
-      return paragraphs(rollText(summary), ...[realityTable, changesTable].map((of) => titledTable(of(english, summary.months))));
+      return paragraphs(
+        rollText(summary),
+        ...[realityTable, changesTable].map((of) => titledTable(of(english, summary.months))),
+      );
     case 'quality':
       return qualityText(summary);
     case 'inflows':
@@ -58,7 +82,10 @@ function guideFacts({ policy }: Pick<TrainSummary, 'policy'>, { weight, tried }:
   return policy === 'cuts' ? [['Storage guide', (weight > 0 ? `R$ ${weight}/MWh` : 'off') + choice]] : [];
 }
 
-function boundFact({ lowerBound, cvarFirstMonth }: Pick<TrainSummary, 'lowerBound' | 'cvarFirstMonth'>): [string, string] {
+function boundFact({
+  lowerBound,
+  cvarFirstMonth,
+}: Pick<TrainSummary, 'lowerBound' | 'cvarFirstMonth'>): [string, string] {
   if (cvarFirstMonth === undefined) return ['Lower bound', money(lowerBound)];
   return ['Lower bound, risk-adjusted', `${money(lowerBound)}; ${firstMonthUnderCvar(english, cvarFirstMonth)}`];
 }
@@ -105,7 +132,9 @@ function simulateText(summary: SimulateSummary): string {
   return paragraphs(
     `Simulated ${number(scenarios)} ${kind} series${summary.followsForecast ? ' that follow the forecast' : ''}.`,
     facts([
-      halfWidth95 === null ? ['Cost', money(meanCost)] : ['Mean cost', `${money(meanCost)} ± ${money(halfWidth95)} (95%)`],
+      halfWidth95 === null
+        ? ['Cost', money(meanCost)]
+        : ['Mean cost', `${money(meanCost)} ± ${money(halfWidth95)} (95%)`],
       ...[...parts, ['terminal value', means.futureCost] as const]
         .filter(([, cost]) => cost !== 0)
         .map(([name, cost]) => [`  ${name}`, `${money(cost)} (${percent(cost / meanCost)})`] as const),

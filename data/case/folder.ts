@@ -32,7 +32,8 @@ function readBytes(folder: string, name: string): Uint8Array {
     const path = name.split('/').reduce(entryOf, folder);
     const stats = statSync(path);
     if (!stats.isFile()) throw new InputError(`${path} is not a file. Give the name of one.`);
-    if (stats.size > MAX_TABLE_BYTES) throw new InputError(`${path} is over ${MAX_TABLE_BYTES / 2 ** 20} MiB. Split it.`);
+    if (stats.size > MAX_TABLE_BYTES)
+      throw new InputError(`${path} is over ${MAX_TABLE_BYTES / 2 ** 20} MiB. Split it.`);
     return readFileSync(path);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;

@@ -20,11 +20,7 @@ function kindOf({ header, columns }: Table, { submarkets, hydros }: System): For
 }
 
 /** Without `asked`, a file whose headings are names of submarkets holds percentages, and any other incremental flows. */
-export function readForecast(
-  file: TableFile,
-  { system, inflows }: InflowStudy,
-  asked?: ForecastKind,
-): Forecast {
+export function readForecast(file: TableFile, { system, inflows }: InflowStudy, asked?: ForecastKind): Forecast {
   const table = parseMonthly(file, { latestStart: system.firstMonth + 12 });
   const { fileName } = table;
   const kind = asked ?? kindOf(table, system);

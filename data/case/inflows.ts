@@ -3,7 +3,14 @@ import type { Basin, History, InflowRecord } from '../../model/inflows/record.js
 import { formatMonth, type Month } from '../../model/system/calendar.js';
 import { cascadeOf } from '../../model/system/cascade.js';
 import type { HydroPlant, System } from '../../model/system/system.js';
-import { isScenarioHeading, monthlyRows, parseMonthly, refuseRow, type MonthlyTable, type Row } from '../tables/monthly.js';
+import {
+  isScenarioHeading,
+  monthlyRows,
+  parseMonthly,
+  refuseRow,
+  type MonthlyTable,
+  type Row,
+} from '../tables/monthly.js';
 import { columnNamed, numberAt, refuseCell, type Header, type TableFile } from '../tables/table.js';
 import { numbersAt, plantColumns, readByPlant } from './by-plant.js';
 import { each, field, refuse, refuseRepeats } from './mistake.js';

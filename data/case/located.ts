@@ -99,12 +99,15 @@ function checkCommas(items: readonly unknown[], text: string, fail: Fail): void 
     const [left, right] = [isPair(before) ? before.value : before, isPair(item) ? item.key : item];
     const [from, to] = [isNode(left) ? left.range?.[1] : undefined, startOf(right)];
     const between = text.slice(from ?? to, to);
-    const [whole, part] = [left, right].map((node) => (isScalar(node) && typeof node.value === 'number' && node.source) || '');
+    const [whole, part] = [left, right].map(
+      (node) => (isScalar(node) && typeof node.value === 'number' && node.source) || '',
+    );
     const isTight = between === ',' && /^[+-]?(\d+|\d{1,3}(\.\d{3})+)$/.test(whole) && /^\d+$/.test(part);
     const isNoEntry = isPair(item) ? item.value === null : /^0\d/.test(part);
     return { at: startOf(left), whole, part, isTight, isNoEntry, isClose: between === ',' };
   });
-  const inPairs = joints.some(({ isClose }) => !isClose) && !joints.some(({ isClose }, i) => isClose && joints.at(i + 1)?.isClose);
+  const inPairs =
+    joints.some(({ isClose }) => !isClose) && !joints.some(({ isClose }, i) => isClose && joints.at(i + 1)?.isClose);
   const split = joints.find(({ isTight, isNoEntry }, i) => isTight && (isNoEntry || (inPairs && !isPair(items[i]))));
   if (!split) return;
   const { at, whole, part } = split;

@@ -18,7 +18,11 @@ export function allOf<T extends Named>(systems: readonly System[], list: (system
 const lastMonthOf = (systems: readonly System[]) => systems[systems.length - 1].firstMonth;
 
 /** By first month of a system that the table has a row for: incremental inflows, by plant of that system. */
-export function readObservedInflows(file: TableFile, systems: readonly System[], isNatural: boolean): Map<Month, number[]> {
+export function readObservedInflows(
+  file: TableFile,
+  systems: readonly System[],
+  isNatural: boolean,
+): Map<Month, number[]> {
   const table = parseMonthly(file, { latestStart: lastMonthOf(systems) });
   const plants = allOf(systems, ({ hydros }) => hydros);
   const columns = columnsOf(table, 'hydro plant', plants);
@@ -49,7 +53,9 @@ export function readPrices(file: TableFile, systems: readonly System[]): RealPri
   const submarkets = allOf(systems, (system) => system.submarkets);
   const columns = columnsOf(table, 'submarket', submarkets);
   if (columns.every((column) => column === undefined))
-    throw new InputError(`${table.fileName} line ${table.headerLine}: no column is a submarket's. Head each with its name.`);
+    throw new InputError(
+      `${table.fileName} line ${table.headerLine}: no column is a submarket's. Head each with its name.`,
+    );
   const rowsByMonth = new Map<string, (typeof table.rows)[number][]>();
   for (const row of table.rows) {
     if (!rowsByMonth.get(formatMonth(row.month))?.push(row)) rowsByMonth.set(formatMonth(row.month), [row]);

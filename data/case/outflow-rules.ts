@@ -85,7 +85,10 @@ export function readOutflowRules(file: TableFile, plants: readonly HydroPlant[])
   const rules = table.rows.map(ruleIn);
   if (rules.every(({ minM3s, maxM3s }) => (minM3s ?? maxM3s) === undefined))
     throw new InputError(`${table.fileName} sets no limit. Fill minOutflowM3s or maxOutflowM3s.`);
-  if (rules.every(({ fromPercent, toPercent }) => fromPercent < 1 && (toPercent <= 1 || toPercent === 100)) && rules.some(({ toPercent }) => toPercent <= 1))
+  if (
+    rules.every(({ fromPercent, toPercent }) => fromPercent < 1 && (toPercent <= 1 || toPercent === 100)) &&
+    rules.some(({ toPercent }) => toPercent <= 1)
+  )
     throw new InputError(`${table.fileName}: no band ends above 1%. Write 60, not 0.6, for 60% of the useful volume.`);
   rules.forEach((rule, i) => {
     const other = rules.findIndex(

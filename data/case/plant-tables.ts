@@ -52,7 +52,8 @@ function rowsOf(file: TableFile, fields: Fields<string>): Omit<Listed, 'path'>[]
     const valueOf = (key: string, column: number) => {
       const cell = row.cells[column];
       if (key === 'code') return isNumber(cell) ? Number(cell) : cell;
-      if (key === 'operatesFrom') return cell.replace(/^(\d{4}-\d\d)-\d\d$/, '$1').replace(/^(?:\d\d\/)?(\d\d)\/(\d{4})$/, '$2-$1');
+      if (key === 'operatesFrom')
+        return cell.replace(/^(\d{4}-\d\d)-\d\d$/, '$1').replace(/^(?:\d\d\/)?(\d\d)\/(\d{4})$/, '$2-$1');
       if (TEXT.includes(key)) return cell;
       if (/\.(csv|tsv|txt|xls[xm](#.+)?)$/i.test(cell)) return { csv: cell, column: name };
       return /^unlimited$/i.test(cell) ? 'unlimited' : numberAt(table, row, column);

@@ -30,7 +30,9 @@ export function readCase(
   warn?: (warning: string) => void,
 ): Case {
   return interpretDocument(path, folder.read(basename(path)), (document) => {
-    const decimalMark = caseSchema.shape.decimalMark.safeParse((document as Partial<CaseEntries> | null)?.decimalMark).data;
+    const decimalMark = caseSchema.shape.decimalMark.safeParse(
+      (document as Partial<CaseEntries> | null)?.decimalMark,
+    ).data;
     const open = (name: string) => ({ name, bytes: folder.read(withoutSheet(name).path), decimalMark });
     return withPlantTables(document, open, (whole) => interpretCase(whole, open, warn));
   });
@@ -57,7 +59,9 @@ function interpretCase(document: unknown, open: (name: string) => TableFile, war
     if (months >= entries.studyMonths || entries.source !== 'native') return;
     const [end, studyEnd] = [months, entries.studyMonths].map((count) => formatMonth(firstMonth + count - 1));
     const after = months < 12 ? 'Its last value holds' : 'Its last 12 months repeat';
-    warn?.(`${subject} covers only ${months} of the study's ${entries.studyMonths} months, to ${end}. ${after} until ${studyEnd}.`);
+    warn?.(
+      `${subject} covers only ${months} of the study's ${entries.studyMonths} months, to ${end}. ${after} until ${studyEnd}.`,
+    );
   };
   const scope = scopeOf(entries, { firstMonth, table, covers });
   const system = readSystem(entries, scope);

@@ -20,7 +20,10 @@ const month = z
   .string()
   .regex(/^(?!0000)[0-8]\d{3}-(0[1-9]|1[0-2])$/, 'Expected a year under 9000 and a month, as in 2030-01.')
   .meta({ id: 'month', description: 'A year and month, as in 2030-01.' });
-const csv = z.string().min(1).describe('A CSV or xlsx file in or below the folder of the case file. FILE.xlsx#SHEET names a sheet.');
+const csv = z
+  .string()
+  .min(1)
+  .describe('A CSV or xlsx file in or below the folder of the case file. FILE.xlsx#SHEET names a sheet.');
 const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).max(MAX_ENTITIES);
 const byPlant = <Value extends z.ZodType>(value: Value) => z.record(z.string(), value);
 
@@ -195,46 +198,46 @@ const inflows = z.strictObject({
 });
 
 export const caseSchema = z.strictObject({
-    $schema: z.string().optional(),
-    formatVersion: z.literal(FORMAT_VERSION, `This release reads formatVersion ${FORMAT_VERSION} only.`),
-    name: name.default('Case'),
-    decimalMark: z.enum(['.', ',']).optional().describe("Of the case's tables, where their cells do not show it."),
-    source: z
-      .enum(['newave', 'native', 'example'])
-      .default('native')
-      .describe('What the case was made from. It runs with the default settings of that source.'),
-    firstMonth: month,
-    studyMonths: z.int().min(1).max(MAX_MONTHS),
-    postStudyMonths: z.int().min(0).max(MAX_MONTHS).default(0),
-    hoursPerMonth: unitSize.default(730),
-    hm3PerM3sMonth: unitSize.optional().describe('The volume that 1 m³/s fills in a month.'),
-    yearlyDiscountRate: share.optional().describe('A fraction: 0.12 is 12% a year.'),
-    monthlyDiscount: z.number().positive().max(1).optional().describe('What 1 of next month is worth now.'),
-    blockShares: perBlock.default([1]).describe("Each load block's share of the month."),
-    headDependent: z.boolean().optional(),
-    runOfRiverBalance: z
-      .enum(RUN_OF_RIVER_BALANCES)
-      .optional()
-      .describe('Whether run-of-river plants balance in each load block, the default, or over the month.'),
-    risk: z.strictObject({ alpha: monthly, lambda: monthly }).optional(),
-    penalties: z
-      .strictObject({ ...plantPenalties, spillPerM3sHour: amount.default(0.005), surplusPerMwh: amount.default(0.02) })
-      .prefault({}),
-    submarkets: listOf(submarket).min(1),
-    links: listOf(link).default([]),
-    rees: listOf(z.strictObject({ ...entity, submarket: reference.optional() })).default([]),
-    hydros: listOf(hydro).default([]),
-    thermals: listOf(thermal).default([]),
-    transfers: listOf(transfer).default([]),
-    powerLimits: listOf(powerLimit).default([]),
-    storageFloors: listOf(storageFloor).default([]),
-    inflows: inflows.default({}),
-    asks: z
-      .strictObject({ annualTerm: z.boolean().optional(), maxOrder: z.int().min(0).max(MAX_ORDER).optional() })
-      .optional()
-      .describe('What the case asks of a fitted inflow model.'),
-    ignored: z.array(z.string()).default([]).describe('What was left out of the source of this case.'),
-  });
+  $schema: z.string().optional(),
+  formatVersion: z.literal(FORMAT_VERSION, `This release reads formatVersion ${FORMAT_VERSION} only.`),
+  name: name.default('Case'),
+  decimalMark: z.enum(['.', ',']).optional().describe("Of the case's tables, where their cells do not show it."),
+  source: z
+    .enum(['newave', 'native', 'example'])
+    .default('native')
+    .describe('What the case was made from. It runs with the default settings of that source.'),
+  firstMonth: month,
+  studyMonths: z.int().min(1).max(MAX_MONTHS),
+  postStudyMonths: z.int().min(0).max(MAX_MONTHS).default(0),
+  hoursPerMonth: unitSize.default(730),
+  hm3PerM3sMonth: unitSize.optional().describe('The volume that 1 m³/s fills in a month.'),
+  yearlyDiscountRate: share.optional().describe('A fraction: 0.12 is 12% a year.'),
+  monthlyDiscount: z.number().positive().max(1).optional().describe('What 1 of next month is worth now.'),
+  blockShares: perBlock.default([1]).describe("Each load block's share of the month."),
+  headDependent: z.boolean().optional(),
+  runOfRiverBalance: z
+    .enum(RUN_OF_RIVER_BALANCES)
+    .optional()
+    .describe('Whether run-of-river plants balance in each load block, the default, or over the month.'),
+  risk: z.strictObject({ alpha: monthly, lambda: monthly }).optional(),
+  penalties: z
+    .strictObject({ ...plantPenalties, spillPerM3sHour: amount.default(0.005), surplusPerMwh: amount.default(0.02) })
+    .prefault({}),
+  submarkets: listOf(submarket).min(1),
+  links: listOf(link).default([]),
+  rees: listOf(z.strictObject({ ...entity, submarket: reference.optional() })).default([]),
+  hydros: listOf(hydro).default([]),
+  thermals: listOf(thermal).default([]),
+  transfers: listOf(transfer).default([]),
+  powerLimits: listOf(powerLimit).default([]),
+  storageFloors: listOf(storageFloor).default([]),
+  inflows: inflows.default({}),
+  asks: z
+    .strictObject({ annualTerm: z.boolean().optional(), maxOrder: z.int().min(0).max(MAX_ORDER).optional() })
+    .optional()
+    .describe('What the case asks of a fitted inflow model.'),
+  ignored: z.array(z.string()).default([]).describe('What was left out of the source of this case.'),
+});
 
 /** In place of a list of plants, or among its entries: a table with a row for each. */
 export const plantTable = z.strictObject({ csv });
@@ -249,6 +252,8 @@ export type MonthlyEntry = z.output<typeof monthly>;
 export type ByBlockEntry = z.output<typeof byBlock>;
 
 export function caseJsonSchema(): Record<string, unknown> {
-  const file = caseSchema.extend({ hydros: orTables(hydro), thermals: orTables(thermal) }).meta({ title: 'Cascata case' });
+  const file = caseSchema
+    .extend({ hydros: orTables(hydro), thermals: orTables(thermal) })
+    .meta({ title: 'Cascata case' });
   return z.toJSONSchema(file, { io: 'input' });
 }

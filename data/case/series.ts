@@ -61,7 +61,8 @@ export function readMonthly<T>(entry: MonthlyEntry, read: Quantity<T>, timeline:
   if (typeof entry !== 'object') return [read(entry)];
   const listed = (values: ValueEntry[]) => {
     // One value is a constant, and twelve are a year's pattern.
-    if (values.length !== 1 && values.length !== 12) timeline.covers(`The list [${values.slice(0, 3).join(', ')}${values.length > 3 ? ', …' : ''}]`, values.length);
+    if (values.length !== 1 && values.length !== 12)
+      timeline.covers(`The list [${values.slice(0, 3).join(', ')}${values.length > 3 ? ', …' : ''}]`, values.length);
     return each(values, read);
   };
   if (Array.isArray(entry)) {
@@ -96,8 +97,14 @@ function readChanges<T>(entry: Record<string, ValueEntry>, read: Quantity<T>, fi
 }
 
 /** Blank cells at the foot of a column end it. */
-function readColumn<T>(table: MonthlyTable, heading: string | undefined, read: Quantity<T>, timeline: Timeline): Monthly<T> {
-  const values = table.columns.length > 1 ? table.columns.filter((each) => !table.remarks.includes(each)) : table.columns;
+function readColumn<T>(
+  table: MonthlyTable,
+  heading: string | undefined,
+  read: Quantity<T>,
+  timeline: Timeline,
+): Monthly<T> {
+  const values =
+    table.columns.length > 1 ? table.columns.filter((each) => !table.remarks.includes(each)) : table.columns;
   if (heading === undefined && values.length !== 1)
     throw new InputError(`${table.fileName} has ${values.length} columns of values. Name one under "column".`);
   const column = heading === undefined ? values[0] : columnNamed(table, heading);

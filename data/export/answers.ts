@@ -82,7 +82,9 @@ function amountsIn(month: OperatedMonth, limits?: PldLimits): (Place & Amounts)[
     pld: prices.pld ? systemCmoPerMwh(system, t, prices.pld) : NaN,
   };
   return [
-    ...system.submarkets.flatMap(({ code, name, transit }, i) => (transit ? [] : { code, name, ...amounts((list) => list[i]) })),
+    ...system.submarkets.flatMap(({ code, name, transit }, i) =>
+      transit ? [] : { code, name, ...amounts((list) => list[i]) },
+    ),
     { code: null, name: null, ...whole },
   ];
 }

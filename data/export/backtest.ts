@@ -38,10 +38,17 @@ async function storedPrices(store: Store): Promise<RealPrices> {
 /** By plant of `system`. A reservoir that `next` lacks is taken to be as full as all of those of its submarket. */
 function realVolumesHm3(system: System, next: System): number[] {
   const usefulHm3 = next.hydros.map((plant) => plant.initialVolumeHm3 - plant.minVolumeHm3);
-  const [stored, room] = [storedEnergyMwMonth(next, 0, usefulHm3), maxStoredEnergyMwMonth(next, 0)].map((list) => bySubmarket(next, list));
+  const [stored, room] = [storedEnergyMwMonth(next, 0, usefulHm3), maxStoredEnergyMwMonth(next, 0)].map((list) =>
+    bySubmarket(next, list),
+  );
   return system.hydros.map(({ code, submarket, minVolumeHm3, maxVolumeHm3 }) => {
-    const [stated, home] = [next.hydros.find((plant) => plant.code === code), next.submarkets.findIndex((each) => each.code === submarket)];
-    const hm3 = stated ? stated.initialVolumeHm3 - minVolumeHm3 : (maxVolumeHm3 - minVolumeHm3) * (stored[home] / room[home] || 0);
+    const [stated, home] = [
+      next.hydros.find((plant) => plant.code === code),
+      next.submarkets.findIndex((each) => each.code === submarket),
+    ];
+    const hm3 = stated
+      ? stated.initialVolumeHm3 - minVolumeHm3
+      : (maxVolumeHm3 - minVolumeHm3) * (stored[home] / room[home] || 0);
     return Math.max(0, Math.min(maxVolumeHm3 - minVolumeHm3, hm3));
   });
 }
@@ -60,7 +67,10 @@ export async function backtestMonths(
     for (const [stage, { system, t, decision, operation }] of lane.entries()) {
       const next = run.decks?.at(stage + 1) && (nextSystems[stage] ??= (await runCase(store, run, stage + 1)).system);
       const realStored = next && bySubmarket(system, storedEnergyMwMonth(system, t, realVolumesHm3(system, next)));
-      const [room, cmo] = [bySubmarket(system, maxStoredEnergyMwMonth(system, t)), monthlyMeans(system, t, operation.cmoPerMwh)];
+      const [room, cmo] = [
+        bySubmarket(system, maxStoredEnergyMwMonth(system, t)),
+        monthlyMeans(system, t, operation.cmoPerMwh),
+      ];
       const submarkets = system.submarkets.map(({ code, name }, i) => ({
         code,
         name,

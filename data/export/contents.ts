@@ -72,7 +72,10 @@ async function trainingTables(
     ...cutTables([], policies),
     ...(settings.policy === 'curves' && curveTables([], policies)),
     ...nameTables(system, [model.inflowModel]),
-    ...calendarTables(Array.from({ length: stages }, (_, t) => ({ system, t })), studyStages),
+    ...calendarTables(
+      Array.from({ length: stages }, (_, t) => ({ system, t })),
+      studyStages,
+    ),
   };
 }
 
@@ -92,7 +95,8 @@ async function rollTables(store: Store, run: RunDefinition, asked: Contents): Pr
   const tables: Tables = {};
   for (const name of models) {
     let months: DecidedMonth[] = [];
-    for (const lane of lanesOf(run)) if (lane.model === name && months.length === 0) months = await readMonths(store, run, lane);
+    for (const lane of lanesOf(run))
+      if (lane.model === name && months.length === 0) months = await readMonths(store, run, lane);
     for (const [key, table] of Object.entries(months.length > 0 ? await modelTables(store, run, months, asked) : {})) {
       tables[models.length > 1 ? `${name}/${key}` : key] = table;
     }
@@ -101,7 +105,13 @@ async function rollTables(store: Store, run: RunDefinition, asked: Contents): Pr
   return tables;
 }
 
-const CHANGES = { estagio: 'int', mudanca: 'string', tipo_usina: 'string', codigo_usina: 'int', usina: 'string' } as const;
+const CHANGES = {
+  estagio: 'int',
+  mudanca: 'string',
+  tipo_usina: 'string',
+  codigo_usina: 'int',
+  usina: 'string',
+} as const;
 
 function changesTable(months: readonly DecidedMonth[]): Table {
   const rows = months.flatMap(({ decision: { changes = [] } }, stage) =>
@@ -113,7 +123,12 @@ function changesTable(months: readonly DecidedMonth[]): Table {
 }
 
 /** `first` is one of the model's lanes. In a backtest, its only one says which decks there are. */
-async function modelTables(store: Store, run: RunDefinition, first: readonly DecidedMonth[], { pld }: Contents): Promise<Tables> {
+async function modelTables(
+  store: Store,
+  run: RunDefinition,
+  first: readonly DecidedMonth[],
+  { pld }: Contents,
+): Promise<Tables> {
   const [{ history, decision }] = first;
   const name = decision.model;
   const cases = run.decks ? first : first.slice(0, 1);
@@ -146,7 +161,11 @@ async function modelTables(store: Store, run: RunDefinition, first: readonly Dec
     CONVERGENCIA: convergenceTable(['cenario', 'estagio'], trainings()),
     ...cutTables(['cenario'], policies),
     ...(run.settings.policy === 'curves' && curveTables(['cenario'], policies)),
-    ...nameTables(system, records.map(({ inflowModel }) => inflowModel), { byStage: run.decks !== undefined }),
+    ...nameTables(
+      system,
+      records.map(({ inflowModel }) => inflowModel),
+      { byStage: run.decks !== undefined },
+    ),
     ...calendarTables(calendar, studyStages),
     ...(run.decks && { MUDANCAS: changesTable(first) }),
   };

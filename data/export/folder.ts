@@ -9,7 +9,9 @@ import { errorCode, unlessMissing, writeDurably } from '../store/files.js';
 export const exportSchema = z
   .strictObject({
     out: z.string().min(1).describe('where to write the tables; "export" in the run folder by default'),
-    format: z.enum(['parquet', 'csv', 'excel', 'xlsx']).describe('Parquet by default; "excel" is CSV for a Brazilian Excel, and "xlsx" one workbook'),
+    format: z
+      .enum(['parquet', 'csv', 'excel', 'xlsx'])
+      .describe('Parquet by default; "excel" is CSV for a Brazilian Excel, and "xlsx" one workbook'),
     tables: z.array(z.string().min(1)).min(1).describe('only these tables, such as CMO_SBM,EARMF_SIN'),
     simulation: z.string().min(1).describe("which of a training's simulations; the latest by default"),
   })

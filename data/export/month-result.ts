@@ -90,7 +90,11 @@ function powersOf(system: System, t: number, operation: StoredOperation) {
     ) as Powers;
 }
 
-export function systemResult({ system, t, operation }: Pick<OperatedMonth, 'system' | 't' | 'operation'>): SystemResult {
+export function systemResult({
+  system,
+  t,
+  operation,
+}: Pick<OperatedMonth, 'system' | 't' | 'operation'>): SystemResult {
   return {
     ...costsFrom((name) => operation[name]),
     ...powersOf(system, t, operation)((mw) => systemMean(system, t, mw)),

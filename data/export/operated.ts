@@ -56,7 +56,9 @@ export const isByPlant = (operation: StoredOperation): boolean => Object.hasOwn(
 
 /** By submarket. Undefined in a simulation that version 0.3 or an earlier one stored without its plants. */
 export function spilledBySubmarketMw({ system, t, operation }: Omit<OperatedMonth, 'scenario' | 'stage'>) {
-  return isByPlant(operation) ? bySubmarket(system, spilledEnergyMw(system, t, operation.spilledM3s)) : operation.spilledEnergyMw;
+  return isByPlant(operation)
+    ? bySubmarket(system, spilledEnergyMw(system, t, operation.spilledM3s))
+    : operation.spilledEnergyMw;
 }
 
 /** How many of a run's first stages are months of its study. The later ones only value the water left. */
@@ -74,7 +76,12 @@ export async function* decidedSeries(store: Store, run: RunDefinition, model: Mo
   }
 }
 
-export function rolled(store: Store, run: RunDefinition, study: Pick<Operated, 'system' | 'history'>, model: ModelName): Operated {
+export function rolled(
+  store: Store,
+  run: RunDefinition,
+  study: Pick<Operated, 'system' | 'history'>,
+  model: ModelName,
+): Operated {
   const { series } = rollOf(run);
   async function* parts() {
     for await (const { scenario, months } of decidedSeries(store, run, model)) {
@@ -97,7 +104,14 @@ export async function simulated(store: Store, name: string): Promise<Operated & 
     for (let batch = 0; batch * batchSize < scenarios; batch++) {
       const rows = await store.readRows<TrajectoryRow>(files.batch(batch));
       yield rows.map((row) => {
-        return { scenario: row.scenario, stage: row.stage, system, history, t: row.stage, operation: row as StoredOperation };
+        return {
+          scenario: row.scenario,
+          stage: row.stage,
+          system,
+          history,
+          t: row.stage,
+          operation: row as StoredOperation,
+        };
       });
     }
   }

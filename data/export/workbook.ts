@@ -64,7 +64,8 @@ export async function workbookOf(tables: Tables, { asked, progress }: { asked: b
   const listed = sheets.map(({ table, sheet = null, rows }) => [table, sheet, rows?.length ?? null, !rows]);
   const index = tableOf({ tabela: 'string', planilha: 'string', linhas: 'int', omitida: 'boolean' }, []);
   utils.book_append_sheet(book, sheetOf(index, listed), 'INDICE');
-  for (const { table, sheet, rows } of sheets) if (rows) utils.book_append_sheet(book, sheetOf(tables[table], rows), sheet);
+  for (const { table, sheet, rows } of sheets)
+    if (rows) utils.book_append_sheet(book, sheetOf(tables[table], rows), sheet);
   return {
     bytes: write(book, { type: 'buffer', bookType: 'xlsx', bookSST: true, compression: true }) as Uint8Array,
     leftOut: sheets.filter(({ rows }) => !rows).map(({ table }) => table),

@@ -91,5 +91,9 @@ export function asDispatched(
   system: System,
   { headDependent, t, outflowLimits }: Pick<Decision, 'headDependent' | 't' | 'outflowLimits'>,
 ): System {
-  return withOutflowLimits(headDependent === system.headDependent ? system : { ...system, headDependent }, t, outflowLimits);
+  return withOutflowLimits(
+    headDependent === system.headDependent ? system : { ...system, headDependent },
+    t,
+    outflowLimits,
+  );
 }

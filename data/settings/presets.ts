@@ -99,7 +99,12 @@ const MOST_PATHS_TO_LEARN = 2048;
  */
 export function pathsToLearnIn(
   seconds: number,
-  { stages, postStudy, hasPlanes, mergeBlocks }: { stages: number; postStudy: number; hasPlanes: boolean; mergeBlocks: boolean },
+  {
+    stages,
+    postStudy,
+    hasPlanes,
+    mergeBlocks,
+  }: { stages: number; postStudy: number; hasPlanes: boolean; mergeBlocks: boolean },
 ): number {
   const planes = hasPlanes ? LEARNING.planesFactor : 1;
   const perPath = LEARNING.perPath * planes * (mergeBlocks ? 1 : LEARNING.byBlockFactor * planes);

@@ -124,7 +124,9 @@ export function riskSentence({ request, settings, command }: Run, { risk, firstM
   const texts = Array.from({ length: settings.stages + settings.postStudy }, (_, t) => {
     return `alpha ${at(risk, t).alpha} and lambda ${at(risk, t).lambda}`;
   });
-  const changes = texts.flatMap((text, t) => (t === 0 ? text : text === texts[t - 1] ? [] : `${text} from ${formatMonth(firstMonth + t)}`));
+  const changes = texts.flatMap((text, t) =>
+    t === 0 ? text : text === texts[t - 1] ? [] : `${text} from ${formatMonth(firstMonth + t)}`,
+  );
   const own = command === 'backtest' ? "the first deck's; each deck has its own" : "the case's own";
   const first = settings.cvarFirstMonth ? 'covered too' : 'not covered';
   return `CVaR with ${changes.join(', then ')} (${request.cvar ? 'as given' : own}). The first month is ${first}.`;

@@ -124,7 +124,8 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
   const production = chosen.production ?? (system.headDependent ? 'planes' : 'constant');
   const postStudy = chosen.postStudy ?? (wholeCase ? system.studyMonths + system.postStudyMonths - stages : 0);
   // The test of the gap needs the costs of many paths, and merged ones have none that count.
-  const mergeBlocks = kindOf({ policy }).learner !== undefined && (chosen.mergeBlocks ?? (isLarge && stop.gap === undefined));
+  const mergeBlocks =
+    kindOf({ policy }).learner !== undefined && (chosen.mergeBlocks ?? (isLarge && stop.gap === undefined));
   const learningSeconds = command === 'train' && kindOf({ policy }).learner && !request.paths && stop.seconds;
   return {
     seed: chosen.seed,

@@ -101,7 +101,9 @@ export const settingsSchema = z
       .describe('leave the prices that only settle ties out of cuts; on for a deck, unless --no-cuts-skip-ties'),
     mergeBlocks: z
       .boolean()
-      .describe('learn curves on months whose load blocks are merged into one; on for a deck, unless --no-merge-blocks'),
+      .describe(
+        'learn curves on months whose load blocks are merged into one; on for a deck, unless --no-merge-blocks',
+      ),
     guide: z
       .union([z.number().min(0).max(1e6), z.literal('auto')])
       .describe('weight of the storage guide in R$/MWh, 0 for none, or "auto" to choose by simulation'),
@@ -120,9 +122,14 @@ export const settingsSchema = z
       .describe('the years in which the historical series start: a list, ranges such as 1951-1954, or "all"'),
     pastInflows: z
       .enum(['history', 'case'])
-      .describe("whose past inflows a series starts from: the months before it in the history, the default, or the case's own"),
+      .describe(
+        "whose past inflows a series starts from: the months before it in the history, the default, or the case's own",
+      ),
     outflowRules: z.string().min(1).describe("a table of outflow limits that depend on reservoirs' bands"),
-    observedInflows: z.string().min(1).describe('a table of the inflows to dispatch, in place of those that the next deck reports'),
+    observedInflows: z
+      .string()
+      .min(1)
+      .describe('a table of the inflows to dispatch, in place of those that the next deck reports'),
     observedKind: z.enum(['incremental', 'natural']).describe('what its flows are; incremental by default'),
     prices: z.string().min(1).describe('a table of real prices by submarket, to show beside the CMO'),
     months: count(MAX_MONTHS).describe('months to roll'),

@@ -3,7 +3,9 @@ import { folded } from '../../model/suggest.js';
 import { monthOf, type Month } from '../../model/system/calendar.js';
 
 const ENGLISH = 'january february march april may june july august september october november december'.split(' ');
-const PORTUGUESE = 'janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro'.split(' ');
+const PORTUGUESE = 'janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro'.split(
+  ' ',
+);
 
 const placeIn = (names: readonly string[], word: string) =>
   word.length < 3 ? 0 : names.findIndex((name) => name.startsWith(word)) + 1;

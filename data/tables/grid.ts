@@ -63,7 +63,9 @@ function textGrid(fileName: string, text: string, separator: string): Grid {
   // Titles need not be valid CSV, so the first lines are only split where no quotation is open.
   const between = new RegExp(`[${separator}](?=(?:[^"]*"[^"]*")*[^"]*$)`);
   const cellsOf = (line: string) =>
-    line.split(line.length < LONG_LINE && line.includes('"') ? between : separator).map((cell) => cell.replace(/"/g, '').trim());
+    line
+      .split(line.length < LONG_LINE && line.includes('"') ? between : separator)
+      .map((cell) => cell.replace(/"/g, '').trim());
   function read(from: number, visit: (line: Line) => void) {
     let last = from - 1;
     try {

@@ -1,7 +1,16 @@
 /** A table with a row for each thing, such as a plant or a rule, and a column for each of its fields. */
 import { wayOut } from '../../model/suggest.js';
 import type { Line } from './grid.js';
-import { findHeader, isRemarksHeading, readRows, refuseCell, tableOf, wordsOf, type Table, type TableFile } from './table.js';
+import {
+  findHeader,
+  isRemarksHeading,
+  readRows,
+  refuseCell,
+  tableOf,
+  wordsOf,
+  type Table,
+  type TableFile,
+} from './table.js';
 
 const MAX_LISTED = 5000;
 
@@ -36,7 +45,8 @@ export function parseList<Field extends string>(
     const first = cells.findIndex((cell) => known.get(keyOf(cell))?.field === leading);
     return (row) => {
       const isNote = /^(total$|fonte:|source:)/i.test(row.cells[first]);
-      if (rows.length >= MAX_LISTED) refuseCell(found.grid, row.line, 0, `The list has over ${MAX_LISTED} rows. Cut it.`);
+      if (rows.length >= MAX_LISTED)
+        refuseCell(found.grid, row.line, 0, `The list has over ${MAX_LISTED} rows. Cut it.`);
       return !isNote && rows.push(row) > 0;
     };
   });

@@ -49,7 +49,9 @@ const HEADERS = [
   (top: readonly Line[]) =>
     top.filter(couldBeHeader).find((head) => {
       const row = firstRowUnder(top, head);
-      return row && calendarOf(head.cells, row) && !head.cells.some((cell) => /\d\D\d+\D\d/.test(cell) && parseDate(cell));
+      return (
+        row && calendarOf(head.cells, row) && !head.cells.some((cell) => /\d\D\d+\D\d/.test(cell) && parseDate(cell))
+      );
     }),
   (top: readonly Line[]) => top.findLast(couldBeHeader),
 ];
@@ -83,7 +85,8 @@ export function parseMonthly(file: TableFile, { latestStart, allowsRepeats, chec
       const date = dateOf.read(row, dated.length === 0);
       if (!date) return false;
       if (!allowsRepeats) countRepeat(row, date);
-      if (dated.push({ row, date }) > MOST_ROWS) refuseCell(grid, row.line, 0, 'The table has too many rows. Split it.');
+      if (dated.push({ row, date }) > MOST_ROWS)
+        refuseCell(grid, row.line, 0, 'The table has too many rows. Split it.');
       const wrong = numeric.find((column) => !isNumber(row.cells[column]) && !isBlank(row.cells[column]));
       if (wrong !== undefined)
         refuseCell(grid, row.line, wrong, `"${row.cells[wrong]}" under "${headings[wrong]}" is not a number.`);

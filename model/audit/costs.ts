@@ -91,7 +91,11 @@ function billWater({ system, t, operation }: Operated, bill: Bill): void {
     bill.add('withdrawal', dearer.price - cheaper.price, unmetM3s - cheaper.mostM3s);
     if (plant.maxOutflowM3s !== undefined) {
       const outflowM3s = [operation.turbinedM3s, operation.spilledM3s].map((list) => monthlyMeans(system, t, list)[i]);
-      bill.add('limits', penaltyAt(system, plant, 'minOutflowPerM3sHour', t) * hours, sum(outflowM3s) - plant.maxOutflowM3s);
+      bill.add(
+        'limits',
+        penaltyAt(system, plant, 'minOutflowPerM3sHour', t) * hours,
+        sum(outflowM3s) - plant.maxOutflowM3s,
+      );
     }
     if (plant.storageFloorHm3 && stores(plant, t)) {
       const shortHm3 = at(plant.storageFloorHm3, t) - plant.minVolumeHm3 - operation.finalHm3[i];

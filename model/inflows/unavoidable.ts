@@ -82,12 +82,14 @@ function nearestReservoirs({ hydros }: System, cascade: Cascade): number[][] {
  * Gives a function from natural flows `[plant][month]` to each plant's discounted penalties in R$ for minimum outflow,
  * turbined flow and generation. It returns their means over `starts`, the months that are met as the system's first.
  */
-export function unavoidablePenalties(
-  system: System,
-  months: number,
-): PenaltiesOf {
+export function unavoidablePenalties(system: System, months: number): PenaltiesOf {
   const cascade = cascadeOf(system.hydros);
-  return shortfallCosts(system, cascade, Array.from({ length: months }, (_, t) => riverMonth(system, cascade, t)), 'needs');
+  return shortfallCosts(
+    system,
+    cascade,
+    Array.from({ length: months }, (_, t) => riverMonth(system, cascade, t)),
+    'needs',
+  );
 }
 
 /**
@@ -110,7 +112,12 @@ export function unavoidableInAll(system: System, months: number): (inflowM3s: re
 
 type PenaltiesOf = (naturalM3s: readonly Float64Array[], starts: readonly number[]) => number[];
 
-function shortfallCosts(system: System, cascade: Cascade, rivers: readonly RiverMonth[], what: 'needs' | 'taken'): PenaltiesOf {
+function shortfallCosts(
+  system: System,
+  cascade: Cascade,
+  rivers: readonly RiverMonth[],
+  what: 'needs' | 'taken',
+): PenaltiesOf {
   const months = rivers.length;
   const reservoirs = nearestReservoirs(system, cascade);
   /** At and above each plant, in m³/s for a month. */

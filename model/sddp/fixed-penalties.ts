@@ -45,7 +45,10 @@ const CONFIDENCE = 0.999;
  * A lower limit on their mean over the tree, discounted to the first month. It is sampled, and holds with 99.9%
  * confidence. Each plant is credited with all the water that could reach it, as if none were withdrawn.
  */
-export function fixedPenalties({ system, stages, initial }: Problem, { key, focusStages }: Pick<Method, 'key' | 'focusStages'>): number {
+export function fixedPenalties(
+  { system, stages, initial }: Problem,
+  { key, focusStages }: Pick<Method, 'key' | 'focusStages'>,
+): number {
   const { hydros, hoursPerMonth, monthlyDiscount, hm3PerM3sMonth } = system;
   const plants = unregulatedPlants(system);
   if (plants.length === 0) return 0;

@@ -31,7 +31,11 @@ function merged(system: System): System {
       ...each,
       committedMw: each.committedMw?.map((byBlock, t) => meanOver(at(blockShares, t), byBlock)),
     })),
-    powerLimits: system.powerLimits.map((each) => ({ ...each, minMw: ifGiven(each.minMw), maxMw: ifGiven(each.maxMw) })),
+    powerLimits: system.powerLimits.map((each) => ({
+      ...each,
+      minMw: ifGiven(each.minMw),
+      maxMw: ifGiven(each.maxMw),
+    })),
   };
 }
 

@@ -55,8 +55,10 @@ function factorsOf({ submarkets, firstMonth }: System, given: Factors, subject: 
     checkRange(key ? `${subject} of ${key}` : subject, value, MAX_FACTOR);
     const [, name, date] = /^(.*?)(?:(?:^|\s*@)\s*(\d+[-/][\d/-]+|(?<=@).*))?$/s.exec(key) as (string | undefined)[];
     const from = date === undefined ? -Infinity : parseMonth(date);
-    if (from === undefined) throw new InputError(`${subject}: "${String(date)}" is not a month. Write it as in 2026-01.`);
-    if (from - firstMonth > MAX_DELAY_MONTHS) throw new InputError(`${subject}: ${key} is far past the study. Check the year.`);
+    if (from === undefined)
+      throw new InputError(`${subject}: "${String(date)}" is not a month. Write it as in 2026-01.`);
+    if (from - firstMonth > MAX_DELAY_MONTHS)
+      throw new InputError(`${subject}: ${key} is far past the study. Check the year.`);
     return { code: name ? submarkets[indexOf(name)].code : undefined, t: from - firstMonth, value };
   });
   entries.sort((a, b) => Number(a.code !== undefined) - Number(b.code !== undefined) || a.t - b.t || 0);

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { addSettingsFlags, settingsFrom } from '../../cli/settings.js';
 import { presetOf } from '../../data/settings/presets.js';
 import { cascata, scratch } from '../runs.js';
@@ -26,6 +27,22 @@ test('a flag overrides the file, and the file the preset', async () => {
     paths: 3,
     stop: { iterations: presetOf({ preset: 'night' }, 'curves').iterations },
   });
+});
+
+test('what --dry-run prints is a settings file that asks for the same run, and it shows the risk measure', async () => {
+  const dry = async (...args: string[]) => (await cascata(['roll', 'example', '--dry-run', ...args])).stdout;
+  const printed = await dry(
+    '--cvar',
+    '0.2,0.5',
+    '--time-limit',
+    '10m',
+    '--series',
+    '2000-2001',
+    '--demand-factor',
+    '1.1',
+  );
+  expect(parse(printed)).toMatchObject({ cvar: { alpha: 0.2, lambda: 0.5 }, timeLimit: 600, series: [2000, 2001] });
+  expect(await dry('--config', file('printed.yaml', printed))).toBe(printed);
 });
 
 test.for([

@@ -2,16 +2,18 @@ import { cpSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseHTML } from 'linkedom';
 import { beforeAll, expect, test } from 'vitest';
+import { compare } from '../../report/compare.js';
 import { report } from '../../report/report.js';
 import { audit } from '../../runs/audit.js';
-import { inflows, quality, roll, simulate, train } from '../../runs/commands.js';
+import { backtest, inflows, quality, roll, simulate, train } from '../../runs/commands.js';
 import { BOTH_MODELS, ROLL, TRAINING, valley } from '../runs/valley.js';
 import { cascata, inline, scratch } from '../runs.js';
+import { deck } from '../studies/decks.js';
 import { describeInBrowser } from './browser.js';
 
 const hostile = (name: string) => `${name}</title></script><img src=x onerror="alert(1)">&amp;'`;
 const path = scratch();
-const runs = { roll: path(), train: path(), quality: path(), inflows: path() };
+const runs = { roll: path(), train: path(), quality: path(), inflows: path(), backtest: path() };
 const summaries = {};
 const pageOf = (kind: string) => join(runs[kind], 'report.html');
 
@@ -28,6 +30,7 @@ beforeAll(async () => {
     inline,
   );
   summaries.inflows = await inflows(study, runs.inflows, { scenarios: 20 }, inline);
+  await backtest([deck(1), deck(2), deck(3)], runs.backtest, { paths: 2, iterations: 2 }, inline);
   for (const folder of Object.values(runs)) await report(folder);
 }, 180_000);
 
@@ -89,6 +92,13 @@ test('the report speaks Portuguese, with decimal commas', async () => {
   await expect(report(runs.roll, { lang: 'fr' })).rejects.toThrow('Use en or pt');
 });
 
+test('the audit speaks Portuguese in the terminal, and takes a month by its number', async () => {
+  const { stdout } = await cascata(['audit', runs.roll, '--month', '2', '--lang', 'pt']);
+  const { prices } = await audit(runs.roll, { month: '2030-02' });
+  expect(stdout).toContain(prices[0].cmoPerMwh.toFixed(2).replace('.', ','));
+  expect(stdout).not.toMatch(/\b(the|of|cost|water|month)\b/i);
+});
+
 test.each([
   ['roll', ['series/2003/ree/2030-03', 'series/2003/ree/2030-02'], ': 4 of 6 months'],
   ['roll', ['series/2003/ree'], ': 3 of 6 months'],
@@ -138,14 +148,14 @@ describeInBrowser('in Chromium', (open) => {
 
   test('choosing a month opens its audit, with rivers that show storage and water value', async () => {
     const page = await open(pageOf('roll'));
-    await page.selectOption('#lane', '2003 REE');
+    await page.selectOption('#lane', '2003, by REE');
     await page.click('.calendar:not([hidden]) button[title="Feb 2030"]');
     await shown(page, '2003-ree-2030-02');
     const { hydros, prices } = await audit(runs.roll, { month: '2030-02', model: 'ree' });
-    expect(await page.innerText('#month h3')).toBe('Feb 2030 2003 REE');
+    expect(await page.innerText('#month h3')).toBe('Feb 2030 2003, by REE');
     expect(await page.innerText('#month table')).toContain(prices[0].cmoPerMwh.toFixed(2));
-    const [{ finalHm3, capacityHm3, turbinedM3s, waterValuePerMwh }] = hydros;
-    const figures = [(100 * finalHm3) / capacityHm3, turbinedM3s, waterValuePerMwh].map((value) =>
+    const [{ finalHm3, capacityHm3, generationMw, turbinedM3s, waterValuePerMwh }] = hydros;
+    const figures = [(100 * finalHm3) / capacityHm3, generationMw, turbinedM3s, waterValuePerMwh].map((value) =>
       String(Math.round(value) || 0),
     );
     expect(await page.locator('.river g').first().locator('.n:not(.s)').allTextContents()).toEqual(figures);
@@ -161,10 +171,17 @@ describeInBrowser('in Chromium', (open) => {
     expect([await page.locator('img').count(), await page.locator('script').count()]).toEqual([0, 1]);
   });
 
-  test.each(Object.keys(runs))('the report of %s fits a phone, with everything unfolded', async (kind) => {
-    const page = await open(pageOf(kind), { width: 360 });
+  test.each([...Object.keys(runs), 'compare'])('the page of %s fits a phone, and clips no table', async (kind) => {
+    const file = kind === 'compare' ? (await compare([runs.roll], { out: path('compare.html') })).path : pageOf(kind);
+    const page = await open(file, { width: 360 });
     await page.evaluate(() => document.querySelectorAll('details').forEach((details) => (details.open = true)));
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    const clipped = await page.evaluate(() =>
+      [...document.querySelectorAll('td')]
+        .filter((cell) => cell.getBoundingClientRect().right > 360.5)
+        .map((cell) => cell.textContent),
+    );
+    expect(clipped).toEqual([]);
     expect(await page.locator('img').count()).toBe(0);
   });
 

@@ -2,8 +2,9 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { audit, certify, readMonths, resume, status, verify } from '../../index.js';
+import { audit, backtest, certify, readMonths, resume, status, verify } from '../../index.js';
 import { inline, scratch } from '../runs.js';
+import { deck } from '../studies/decks.js';
 
 const folder = scratch();
 const archives = readdirSync(import.meta.dirname).filter((name) => name.endsWith('.zip'));
@@ -48,8 +49,15 @@ describe.for(archives)('run folders stored by %s', (archive) => {
   });
 });
 
-test('a roll on curves stored by 0.3.0 verifies, and goes on from them', async () => {
-  const run = unpacked('0.3.0.zip', 'curves');
+test.for(['0.3.0', '0.4.0'])('a roll on curves stored by %s verifies, and goes on from them', async (version) => {
+  const run = unpacked(`${version}.zip`, 'curves');
   expect(await resume(run, { months: 3 }, inline)).toMatchObject({ policy: 'curves' });
+  expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
+});
+
+test('a backtest stored by 0.4.0 verifies, and takes a later deck', async () => {
+  const run = unpacked('0.4.0.zip', 'backtest');
+  expect(await verify(run)).toMatchObject({ ok: true, dispatches: 2 });
+  await backtest([deck(4)], run, {}, inline);
   expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
 });

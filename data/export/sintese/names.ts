@@ -56,7 +56,9 @@ export function nameTables(system: System, models: readonly InflowModel[], { byS
     BACIAS: tableOf(
       { ...(byStage && { estagio: 'int' }), codigo_bacia: 'int', bacia: 'string', codigo_usina: 'int' },
       models.flatMap(({ basins }, stage) =>
-        basins.flatMap(({ name, plants }, i) => plants.map((code) => [...(byStage ? [stage + 1] : []), i + 1, name, code])),
+        basins.flatMap(({ name, plants }, i) =>
+          plants.map((code) => [...(byStage ? [stage + 1] : []), i + 1, name, code]),
+        ),
       ),
     ),
   };

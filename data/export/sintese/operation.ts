@@ -21,7 +21,13 @@ export interface Series {
   readonly valuesIn: (month: OperatedMonth) => number[];
 }
 
-function valuesOf(month: OperatedMonth, variable: Variable, source: Source, members: readonly Member[], pld?: PldLimits) {
+function valuesOf(
+  month: OperatedMonth,
+  variable: Variable,
+  source: Source,
+  members: readonly Member[],
+  pld?: PldLimits,
+) {
   const { system, t, operation, history } = month;
   const extras = { history, pld };
   const [values, wholes] = [source.read(operation, system, t, extras), source.whole?.(operation, system, t, extras)];
@@ -33,7 +39,8 @@ function valuesOf(month: OperatedMonth, variable: Variable, source: Source, memb
     const byBlock = fractions.map((_, block) => sum(values, added, block) - sum(values, subtracted, block));
     const mean = byBlock.reduce((total, value, block) => total + fractions[block] * value, 0);
     found.push(wholes ? (100 * mean) / (sum(wholes, added, 0) || Infinity) : mean);
-    if (variable.blocks) found.push(...byBlock.map((value, block) => (variable.blocks === 'add' ? fractions[block] * value : value)));
+    if (variable.blocks)
+      found.push(...byBlock.map((value, block) => (variable.blocks === 'add' ? fractions[block] * value : value)));
   }
   return found;
 }
@@ -92,7 +99,10 @@ export const columnsAt = (level: Level, scenario: 'int' | 'string') =>
   }) as const;
 
 /** Makes the row of each of a month's values, by its position among them. */
-export function rowMaker({ variable, membersIn }: Series, { system, t, stage }: Omit<OperatedMonth, 'scenario' | 'operation'>) {
+export function rowMaker(
+  { variable, membersIn }: Series,
+  { system, t, stage }: Omit<OperatedMonth, 'scenario' | 'operation'>,
+) {
   const [members, cells, hours] = [membersIn(system), stageCells(system.firstMonth + t, stage), blockHours(system, t)];
   const blocks = variable.blocks ? hours.length : 1;
   return (position: number, scenario: number | string, value: number | null): Row => {

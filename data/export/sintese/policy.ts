@@ -59,7 +59,10 @@ function monthly(keys: readonly string[], policies: Policies) {
     async function* parts() {
       for await (const { keys, months } of policies()) {
         for (const month of months)
-          yield after([...keys, ...stageCells(month.model.system.firstMonth + month.row.t, month.stage)], rowsOf(month));
+          yield after(
+            [...keys, ...stageCells(month.model.system.firstMonth + month.row.t, month.stage)],
+            rowsOf(month),
+          );
       }
     }
     return tableOf({ ...keyColumns(keys), ...STAGE_COLUMNS, ...columns }, parts());

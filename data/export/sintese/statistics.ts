@@ -20,12 +20,19 @@ export function statisticsTables(operated: Operated, stages: number, pld?: PldLi
     async function* rows() {
       for (const each of series) if (each.level === level) yield* statisticsOf(operated, stages, each);
     }
-    return [`ESTATISTICAS_OPERACAO_${level}`, tableOf({ variavel: 'string', ...columnsAt(level, 'string') }, rows())] as const;
+    return [
+      `ESTATISTICAS_OPERACAO_${level}`,
+      tableOf({ variavel: 'string', ...columnsAt(level, 'string') }, rows()),
+    ] as const;
   });
   return Object.fromEntries(tables);
 }
 
-async function* statisticsOf({ system, scenarios, parts }: Operated, stages: number, series: Series): AsyncGenerator<Row[]> {
+async function* statisticsOf(
+  { system, scenarios, parts }: Operated,
+  stages: number,
+  series: Series,
+): AsyncGenerator<Row[]> {
   const width = series.membersIn(system).length * (series.variable.blocks ? 1 + system.blockShares[0].length : 1);
   const atOnce = Math.max(1, Math.floor(MOST_VALUES / (width * scenarios)));
   for (let first = 0; first < stages; first += atOnce) {

@@ -1,7 +1,12 @@
 /** The variables of operation, under the names and in the units of sintetizador-newave. */
 import type { History } from '../../../model/inflows/record.js';
 import type { Costs, Operation } from '../../../model/stage/operation.js';
-import { bySubmarket as totalsBySubmarket, monthlyMeans, netDemandMw, spilledEnergyMw } from '../../../model/stage/totals.js';
+import {
+  bySubmarket as totalsBySubmarket,
+  monthlyMeans,
+  netDemandMw,
+  spilledEnergyMw,
+} from '../../../model/stage/totals.js';
 import { cascadeOf } from '../../../model/system/cascade.js';
 import { inflowEnergyMw, maxStoredEnergyMwMonth, storedEnergyMwMonth } from '../../../model/system/energy.js';
 import type { System } from '../../../model/system/system.js';
@@ -137,7 +142,9 @@ export const VARIABLES: Record<string, Variable> = {
     name: 'Energia natural afluente, sobre a média de longo termo',
     unit: '%',
     needs: 'history',
-    sources: [bySubmarket('inflowEnergyMw', (_, system, t, { history }) => usualInflowMw({ system, history, t }) ?? [])],
+    sources: [
+      bySubmarket('inflowEnergyMw', (_, system, t, { history }) => usualInflowMw({ system, history, t }) ?? []),
+    ],
   },
   EVER: {
     name: 'Energia vertida',

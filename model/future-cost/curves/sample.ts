@@ -119,7 +119,9 @@ export function sampleStates(
   return states.map(({ carried, lags }, state) => {
     const [values, slopes] = [solved[state].map(({ value }) => value), new Float64Array(carried.length)];
     const weights = isSmallTree ? riskWeights(probability, values, stage.risk) : widths;
-    solved[state].forEach((each, draw) => slopes.forEach((_, item) => (slopes[item] += weights[draw] * each.slopes[item])));
+    solved[state].forEach((each, draw) =>
+      slopes.forEach((_, item) => (slopes[item] += weights[draw] * each.slopes[item])),
+    );
     return { carried, lags, value: sum(weights.map((weight, draw) => weight * values[draw])), slopes };
   });
 }

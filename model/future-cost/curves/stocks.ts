@@ -130,7 +130,8 @@ export function stocksOf(problem: Problem, index: number, items: readonly Item[]
         }
         const courses = expected[month];
         byBasin.forEach((weight, basin) => {
-          if (weight !== 0) for (let term = 0; term < terms.length; term++) terms[term] += weight * courses[term][basin];
+          if (weight !== 0)
+            for (let term = 0; term < terms.length; term++) terms[term] += weight * courses[term][basin];
         });
       });
       const [constant, ...all] = terms;

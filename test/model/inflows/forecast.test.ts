@@ -18,7 +18,7 @@ const study = { ...base, system: { ...base.system, hydros } };
 const inflowModel = fit(study);
 
 const read = (text: string, kind?, from = study) =>
-  readForecast('forecast.csv', new TextEncoder().encode(text), from, kind);
+  readForecast({ name: 'forecast.csv', bytes: new TextEncoder().encode(text) }, from, kind);
 
 /** `[series][month][plant]` */
 function drawn(text: string, kind?, count = 40) {

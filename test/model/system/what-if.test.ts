@@ -4,7 +4,7 @@ import { parseDocument } from '../../../data/case/located.js';
 import { parseCase, readCase } from '../../../data/case/read.js';
 import { writeCase } from '../../../data/case/write.js';
 import { at } from '../../../model/system/calendar.js';
-import { applyWhatIf, whatIfSchema } from '../../../model/system/what-if.js';
+import { applyWhatIf, scaleDemand, scaleFuelCosts, whatIfSchema } from '../../../model/system/what-if.js';
 import { EVERYTHING, folderWith, gas, lake, small, weir } from '../../data/case/cases.js';
 
 const everything = parseCase(EVERYTHING);
@@ -104,4 +104,17 @@ test('a settings file can hold the changes, and gets a suggestion for a misspelt
   const read = (text: string) => parseDocument('run.yaml', Buffer.from(text), z.object({ whatIf: whatIfSchema }));
   expect(read('whatIf: { remove: [Gas, 2] }')).toEqual({ whatIf: { remove: ['Gas', 2] } });
   expect(() => read('whatIf: { demandFator: 2 }')).toThrow('Did you mean "demandFactor"?');
+});
+
+test('a factor can hold for one submarket, from a date or both, and the nearest one holds alone', () => {
+  const submarkets = ['North', 'South'].map((name) => ({ name, netDemandMw: 100, deficitCostPerMwh: 1000 }));
+  const thermals = submarkets.map(({ name }) => ({ name, submarket: name, maxMw: 200, costPerMwh: 10 }));
+  const plain = parseCase({ formatVersion: 1, firstMonth: '2030-01', studyMonths: 36, submarkets, thermals });
+  const factors = { '2030-03': 2, 'south@2031-06': 3, North: 0.5 };
+  const { system } = scaleFuelCosts(scaleDemand(plain, factors), factors);
+  const months = [1, 2, 16, 17, 35, 200];
+  expect(months.map((t) => at(system.submarkets[1].netDemandMw, t)[0])).toEqual([100, 200, 200, 300, 300, 300]);
+  expect(months.map((t) => at(system.thermals[0].costPerMwh, t))).toEqual([5, 5, 5, 5, 5, 5]);
+  expect(() => scaleDemand(plain, { Suoth: 2 })).toThrow('Did you mean "South"?');
+  expect(() => scaleDemand(plain, { 'South@06/2031': 2 })).toThrow('"06/2031" is not a month');
 });
