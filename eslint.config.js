@@ -30,6 +30,8 @@ function restrict(folder, patterns) {
   };
 }
 
+const imported = new WeakMap();
+
 /** The published rules of this name pass over imports of types, which tie two files together just as much. */
 const noCycle = {
   create(context) {
@@ -42,8 +44,9 @@ const noCycle = {
       if (file === goal) return [];
       if (!file || seen.has(file)) return undefined;
       seen.add(file);
-      for (const statement of file.statements) {
-        const rest = wayTo(goal, fileOf(statement), seen);
+      if (!imported.has(file)) imported.set(file, file.statements.map(fileOf).filter(Boolean));
+      for (const next of imported.get(file)) {
+        const rest = wayTo(goal, next, seen);
         if (rest) return [file.fileName.slice(context.cwd.length + 1), ...rest];
       }
     };

@@ -83,7 +83,8 @@ function mergers(from: System, to: System): { old: HydroPlant[]; merged: HydroPl
       { old: gone, merged: entering.filter((plant) => commonPlantBelow(plant, after, before) === reach) },
     ];
     for (const plant of from.hydros) {
-      const isNeighbour = plant.code === reach || gone.some(({ code }) => code === plant.downstream);
+      const around = [reach ?? [], gone.map(({ code }) => code)].flat();
+      const isNeighbour = plant.code === reach || around.some((code) => code === plant.downstream);
       const grown = after.get(plant.code);
       if (isNeighbour && grown && usefulHm3(grown) > usefulHm3(plant) + volumeOf(gone) / 2)
         candidates.push({ old: [...gone, plant], merged: [grown] });

@@ -26,7 +26,7 @@ import { endOrphans } from '../workers/server/embedded.js';
 import { SolverPool } from '../workers/threads/pool.js';
 import { directEngine, type Assignment, type Engine, type EngineName } from './engine.js';
 import { restoreInputs } from './inputs.js';
-import { clearForAnotherRun, keepRehearsal, type PreparedRun } from './prepare.js';
+import { clearForAnotherRun, type PreparedRun } from './prepare.js';
 import { checkSize } from './size.js';
 import { embeddedEngine, ServerLost, serviceEngine } from './temporal-engine.js';
 
@@ -125,7 +125,6 @@ export async function drive(
     if (JSON.stringify(run.settings) !== JSON.stringify(found?.settings)) await store.remove(RESULT);
     await writeDefinition(store, run);
     await restoreInputs(store, run, originals);
-    if (found?.id !== run.id && work && 'model' in work) await keepRehearsal(store, work);
     if (prices) await store.writePlain(PRICES, JSON.stringify(prices));
     await writeManifest(store, run);
     const engine = await chooseEngine(options, earlier, log);

@@ -2,7 +2,6 @@
 import { randomUUID } from 'node:crypto';
 import { dirname } from 'node:path';
 import { PLANNERS } from '../activities/roll/planners.js';
-import { modelRecord } from '../activities/study/tasks.js';
 import { checkedPathCount } from '../activities/training/problem.js';
 import type { RealPrices } from '../data/case/observed.js';
 import { readOutflowRules } from '../data/case/outflow-rules.js';
@@ -11,7 +10,7 @@ import { publicationNotice } from '../data/newave/publications.js';
 import { keptCase, runCase } from '../data/run/cases.js';
 import { readControl } from '../data/run/control.js';
 import { findDefinition, readDefinition, readingOf, type RunDefinition } from '../data/run/definition.js';
-import { CASE, CONTROL, LOG, modelFile, PRICES, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
+import { CASE, CONTROL, LOG, PRICES, RESULT, RUN, TERMINAL_CUTS } from '../data/run/layout.js';
 import { hashedUnder } from '../data/run/manifest.js';
 import { terminalCutsFrom } from '../data/run/terminal.js';
 import { applySettings, checkSettings, warningsAboutSettings } from '../data/settings/apply.js';
@@ -118,12 +117,6 @@ export function rehearse(command: Command, settings: Settings, study: Case): Reh
     checkedPathCount(count);
   }
   return { study, model, trees };
-}
-
-/** Stores what the first two steps would, which spares them reading the case and fitting its model again. */
-export async function keepRehearsal(store: Store, { study, model }: Rehearsal): Promise<void> {
-  await store.writeJson(CASE, study);
-  await store.writeJson(modelFile('plants'), modelRecord(study, model));
 }
 
 /** What a run stores before its first solve. */

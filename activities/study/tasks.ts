@@ -13,7 +13,7 @@ import type { RunResult } from '../../data/run/results.js';
 import { writeDurably } from '../../data/store/files.js';
 import type { Ref } from '../../data/store/store.js';
 import { fitInflowModel } from '../../model/inflows/fit.js';
-import { initialLags, type InflowModel } from '../../model/inflows/model.js';
+import { initialLags } from '../../model/inflows/model.js';
 import type { InflowOptions, Years } from '../../model/inflows/options.js';
 import { compareWithHistory } from '../../model/inflows/validation.js';
 import { InputError } from '../../model/input-error.js';
@@ -39,10 +39,6 @@ export async function aggregateCase(
   return store.writeJson(input.path, aggregate(await reader.json<Case>(store, input.study), input.by));
 }
 
-export function modelRecord(study: Case, inflowModel: InflowModel): ModelRecord {
-  return { system: study.system, inflowModel, firstLags: [...initialLags(inflowModel, study)] };
-}
-
 /** `study` is a case or an aggregation. `leastOrder` keeps lags in the state that the fit itself has no use for. */
 export async function fitModel(
   { store, reader }: Thread,
@@ -56,7 +52,9 @@ export async function fitModel(
   const stored = await reader.json<Case | Aggregation>(store, input.study);
   const study = 'study' in stored ? stored.study : stored;
   const fitted = fitInflowModel(study, options);
-  return store.writeJson(path, modelRecord(study, { ...fitted, order: Math.max(fitted.order, leastOrder) }));
+  const inflowModel = { ...fitted, order: Math.max(fitted.order, leastOrder) };
+  const record: ModelRecord = { system: study.system, inflowModel, firstLags: [...initialLags(inflowModel, study)] };
+  return store.writeJson(path, record);
 }
 
 export async function compareWithRecord(

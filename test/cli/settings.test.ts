@@ -29,7 +29,7 @@ test('a flag overrides the file, and the file the preset', async () => {
   });
 });
 
-test('what --dry-run prints is a settings file that asks for the same run, and it shows the risk measure', async () => {
+test('the settings that --dry-run prints ask for the same run from a file, and it shows the risk measure', async () => {
   const dry = async (...args: string[]) => (await cascata(['roll', 'example', '--dry-run', ...args])).stdout;
   const printed = await dry(
     '--cvar',
@@ -41,8 +41,10 @@ test('what --dry-run prints is a settings file that asks for the same run, and i
     '--demand-factor',
     '1.1',
   );
-  expect(parse(printed)).toMatchObject({ cvar: { alpha: 0.2, lambda: 0.5 }, timeLimit: 600, series: [2000, 2001] });
-  expect(await dry('--config', file('printed.yaml', printed))).toBe(printed);
+  const { settings, risk } = parse(printed);
+  expect(settings).toMatchObject({ cvar: { alpha: 0.2, lambda: 0.5 }, timeLimit: '10m', series: [2000, 2001] });
+  expect(risk).toContain('CVaR with alpha 0.2 and lambda 0.5');
+  expect(await dry('--config', file('printed.json', JSON.stringify(settings)))).toBe(printed);
 });
 
 test.for([

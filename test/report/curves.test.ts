@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { parseHTML } from 'linkedom';
 import { beforeAll, expect, test } from 'vitest';
 import { auditText } from '../../cli/text/audit.js';
-import { number } from '../../cli/text/format.js';
+import { english, number } from '../../cli/text/format.js';
 import { summaryText } from '../../cli/text/summary.js';
 import { audit, exportRun, readCurves, readTrajectories, report, roll, simulate, train } from '../../index.js';
 import { sum } from '../../model/sum.js';
@@ -14,6 +14,7 @@ import { inline, scratch } from '../runs.js';
 const path = scratch();
 const [rolled, trained] = [path(), path()];
 const CURVES = { policy: 'curves', guide: 0, paths: 32, iterations: 1 } as const;
+const NO_GUIDE = /No\s+storage\s+guide\s+moves\s+the\s+CMO/;
 let summaries, month;
 
 beforeAll(async () => {
@@ -36,7 +37,9 @@ test("a water value's parts add up to it, the largest first", () => {
   }
   const [{ name, waterValueParts }] = reservoirs.toSorted((a, b) => b.waterValuePerMwh - a.waterValuePerMwh);
   const [largest] = waterValueParts;
-  expect(auditText(month)).toMatch(new RegExp(`${name} +[\\d.,]+  ${largest.name} ${number(largest.perMwh, 2)}`));
+  expect(auditText(english, month)).toMatch(
+    new RegExp(`${name} +[\\d.,]+  ${largest.name} ${number(largest.perMwh, 2)}`),
+  );
 });
 
 test("a river's profile falls, and where the month ended it holds the price that the LP paid", () => {
@@ -53,14 +56,17 @@ test("a river's profile falls, and where the month ended it holds the price that
   }
 });
 
-test('no text speaks of binding cuts or the guide, and summaries name the policy', async () => {
+test('no text speaks of binding cuts, or of the guide but to say that there is none, and summaries name the policy', async () => {
   const plant = await audit(rolled, { month: '2030-02', plant: month.hydros[0].name });
   const pages = await Promise.all([rolled, trained].map(async (run) => readFileSync((await report(run)).path, 'utf8')));
   const shown = pages.map((page) => parseHTML(page).document.querySelector('main').textContent.split('About this')[0]);
-  for (const text of [auditText(month), auditText(plant), ...summaries.map(summaryText), ...shown]) {
-    expect(text).not.toMatch(/\bguide\b|binding cuts|at its floor|NaN|undefined/i);
+  for (const text of [auditText(english, month), auditText(english, plant), ...summaries.map(summaryText), ...shown]) {
+    expect(text.replace(NO_GUIDE, '')).not.toMatch(/\bguide\b|binding cuts|at its floor|NaN|undefined/i);
   }
-  for (const summary of summaries) expect(summaryText(summary)).toContain('Decisions rest on curves');
+  for (const summary of summaries) {
+    expect(summaryText(summary)).toContain('Decisions rest on curves');
+    expect(summaryText(summary)).toMatch(NO_GUIDE);
+  }
 });
 
 test('the reports of a training and of a roll draw the curves, in Portuguese too', async () => {

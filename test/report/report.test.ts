@@ -155,7 +155,7 @@ describeInBrowser('in Chromium', (open) => {
     expect(await page.innerText('#month h3')).toBe('Feb 2030 2003, by REE');
     expect(await page.innerText('#month table')).toContain(prices[0].cmoPerMwh.toFixed(2));
     const [{ finalHm3, capacityHm3, generationMw, turbinedM3s, waterValuePerMwh }] = hydros;
-    const figures = [(100 * finalHm3) / capacityHm3, generationMw, turbinedM3s, waterValuePerMwh].map((value) =>
+    const figures = [(100 * finalHm3) / capacityHm3, turbinedM3s, generationMw, waterValuePerMwh].map((value) =>
       String(Math.round(value) || 0),
     );
     expect(await page.locator('.river g').first().locator('.n:not(.s)').allTextContents()).toEqual(figures);

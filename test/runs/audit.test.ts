@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import loadHighs from 'highs';
 import { beforeAll, expect, test } from 'vitest';
 import { auditText } from '../../cli/text/audit.js';
+import { english } from '../../cli/text/format.js';
 import { InputError } from '../../model/input-error.js';
 import { report } from '../../report/report.js';
 import { audit } from '../../runs/audit.js';
@@ -60,8 +61,8 @@ test('the audit shows the state and inflows that went in, and changes nothing', 
 
 test('every kind of operating constraint shows in the text', async () => {
   const found = await audit(run, { month: '2030-01' });
-  const text = auditText(found);
-  expect(text).toMatch(/CVaR with alpha 0.5 and lambda 0.3, first month (included|left out)/);
+  const text = auditText(english, found);
+  expect(text).toMatch(/CVaR with alpha 0.5 and lambda 0.3; CVaR does not cover the first month/);
   expect(text).toMatch(/Hydro generation +planes \(the fit is off by at most/);
   expect(text).toMatch(/LNG .* 12 +30 +dispatched ahead; next months 7, \d+ MW/);
   expect(text).toContain('140.00 above 50 MW');
@@ -78,9 +79,11 @@ test('every kind of operating constraint shows in the text', async () => {
 test('one plant can be asked for, hydro or thermal', async () => {
   const lake = await audit(run, { month: '2030-01', plant: 'lake' });
   expect([lake.hydros.map(({ name }) => name), lake.thermals]).toEqual([['Lake'], []]);
-  expect(auditText(lake)).toMatch(/- evaporation +1.1\n +- withdrawals +2.0/);
+  expect(auditText(english, lake)).toMatch(/- evaporation +1.1\n +- withdrawals +2.0/);
   for (const plant of ['Gas', 'thermal:2']) {
-    expect(auditText(await audit(run, { month: '2030-01', plant }))).toContain('Gas: thermal plant 2 in Coast');
+    expect(auditText(english, await audit(run, { month: '2030-01', plant }))).toContain(
+      'Gas: thermal plant 2 in Coast',
+    );
   }
 });
 

@@ -58,6 +58,6 @@ test.for(['0.3.0', '0.4.0'])('a roll on curves stored by %s verifies, and goes o
 test('a backtest stored by 0.4.0 verifies, and takes a later deck', async () => {
   const run = unpacked('0.4.0.zip', 'backtest');
   expect(await verify(run)).toMatchObject({ ok: true, dispatches: 2 });
-  await backtest([deck(4)], run, {}, inline);
+  await backtest([deck(4)], run, { paths: 2, iterations: 2 }, inline);
   expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
 });

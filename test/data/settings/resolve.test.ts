@@ -69,8 +69,9 @@ test('curves are the default for a real system, unless something asked for speak
   expect(() => policyFor({ policy: 'curves', guide: 40 })).toThrow('--guide is for cuts');
 });
 
-test('a longer time limit gives curves more paths, unless they are given', () => {
+test('a longer time limit gives curves more paths, up to a cap, unless they are given', () => {
   const pathsFor = (request) => resolveSettings('train', request, exampleCase()).paths;
-  expect(pathsFor({ timeLimit: '20m' })).toBeGreaterThan(3 * pathsFor({ timeLimit: '5m' }));
+  expect(pathsFor({ timeLimit: '4m' })).toBeGreaterThan(3 * pathsFor({ timeLimit: '1m' }));
+  expect(pathsFor({ timeLimit: '10h' })).toBeLessThanOrEqual(2048);
   expect(pathsFor({ timeLimit: '20m', paths: 64 })).toBe(64);
 });

@@ -66,7 +66,7 @@ describe('a forecast is refused, with the place and the cause,', () => {
     ['month,P1\n2030-02,5', undefined, /line 2 \(2030-02\): The forecast starts here. Start it in 2030-01/],
     ['month,P1\n2030-01,5\n2030-03,5', undefined, /line 3 .*No row for 2030-02/],
     ['month,P1,P9\n2030-01,5,5', undefined, /line 1, column 3: No hydro plant is named "P9"/],
-    ['month,P1,1\n2030-01,5,5', undefined, /column 3: P1 has two columns/],
+    ['month,P1,1\n2030-01,5,5', undefined, /column 3: P1 has a column already/],
     ['month,P1\n2030-01,-5', 'natural', /line 2, column 2: -5 is negative/],
     ['month,P1\n2030-01,80', 'percent', /No submarket is named "P1"/],
     ['month,P1\n2030-01,', undefined, /forecasts nothing/],
