@@ -43,8 +43,8 @@ export function trustSentences({ say, percent }: Language, trust: Trust, { canCe
     const unavoidable =
       least &&
       say(
-        `, and no policy could avoid at least ${least} of those`,
-        `, e ao menos ${least} delas nenhuma política evitaria`,
+        `, and any policy would pay at least ${least} of them`,
+        `, e qualquer política pagaria ao menos ${least} delas`,
       );
     sentences.push(`${say(`Penalties are ${share} of the cost`, `Penalidades são ${share} do custo`)}${unavoidable}.`);
   } else if (canCertify) {

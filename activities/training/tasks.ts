@@ -52,9 +52,10 @@ export async function sample(
   const [{ path, stage: index }] = trials;
   const stage = { system: problem.system, t: problem.stages[index].t, guided: false };
   const key = [...method.key, 'sample', problem.stages[0].month, iteration, index, path];
+  const states = trials.map((trial) => ({ ...trial, fair: method.sampling.plan(iteration, trial.path).fair }));
   const { samples, start, ...counts } = solver.counting(() => {
     const session = openForGroup(solver, stage, policy, { method, iteration, path });
-    return { samples: learnerOf(method).sample(session, problem, index, trials, key), start: session.warmStart() };
+    return { samples: learnerOf(method).sample(session, problem, index, states, key), start: session.warmStart() };
   });
   return samples.map((packed, i) => ({
     path,

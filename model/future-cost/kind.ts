@@ -52,10 +52,13 @@ export interface WaterValuePart extends WaterValueCause {
   readonly perHm3: readonly number[];
 }
 
+/** A state that a forward path reached. It is `fair` unless the path leaned towards drought. */
+export type Trial = State & { readonly fair: boolean };
+
 /** Learning runs backwards through the stages of each iteration, from the states of its forward paths. */
 export interface Learner {
   /** One packed sample for each state that stage `index` began with. `session` holds that stage, as the policy prices it. */
-  sample(session: Session, problem: Problem, index: number, trials: readonly State[], key: StreamKey): Float64Array[];
+  sample(session: Session, problem: Problem, index: number, trials: readonly Trial[], key: StreamKey): Float64Array[];
   /** For the end of stage `index`, from the next stage's samples and what was known before. */
   fit(problem: Problem, index: number, samples: readonly Float64Array[], earlier?: Learned): Learned;
   /** Planes that stand for what was learned at the end of an early stage, to be restated on another system. */

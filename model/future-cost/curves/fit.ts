@@ -334,8 +334,8 @@ export function fitCurves(
     usable: [...model.usable.slopes],
     curves: curves.filter(({ slopes }) => slopes.some((slope) => slope > 0)),
   };
-  const gaps = samples.map(
-    (sample) => sample.value - tangentAt({ ...shape, evidence: 0, monthsAfter: 0 }, sample).value,
+  const gaps = samples.flatMap(({ value, ...state }) =>
+    value === undefined ? [] : value - tangentAt({ ...shape, evidence: 0, monthsAfter: 0 }, state).value,
   );
-  return { ...shape, level: Math.max(0, sum(gaps) / samples.length) };
+  return { ...shape, level: Math.max(0, sum(gaps) / gaps.length) };
 }

@@ -116,7 +116,7 @@ function fit(problem: Problem, index: number, packed: readonly Float64Array[], e
     const mean = (now: number, then: number) => now + earlierWeight * (then - now);
     return {
       ...sample,
-      value: mean(sample.value, said.value),
+      value: sample.value === undefined ? undefined : mean(sample.value, said.value),
       slopes: sample.slopes.map((slope, item) => mean(slope, said.slopes[item])),
     };
   });

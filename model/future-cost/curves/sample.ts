@@ -11,21 +11,27 @@ import type { Session } from '../../stage/solver.js';
 import { stateVector, type State } from '../../state.js';
 import { sum } from '../../sum.js';
 import type { Cvar } from '../../system/system.js';
+import type { Trial } from '../kind.js';
 import { tangentAt, type Curves } from './curves.js';
 import { itemsOf, type Item } from './stocks.js';
 
 export interface Sample extends State {
-  /** The month's cost above must-run with its future cost, and its slopes in what is carried in. */
-  readonly value: number;
+  /**
+   * The month's cost above must-run with its future cost. Only states that the policy is likely to meet have one: the
+   * curves fall short of the cost at the others, and a constant that made up for it would overstate every forecast.
+   */
+  readonly value?: number;
+  /** Those of that cost, in what is carried in. */
   readonly slopes: Float64Array;
 }
 
-export const packSample = ({ value, slopes, ...state }: Sample): Float64Array =>
+export const packSample = ({ value = NaN, slopes, ...state }: Sample): Float64Array =>
   Float64Array.of(value, ...slopes, ...stateVector(state));
 
 export function unpackSample(packed: Float64Array, items: number): Sample {
   const [slopes, carried] = [0, 1].map((part) => packed.subarray(1 + part * items, 1 + (part + 1) * items));
-  return { value: packed[0], slopes, carried, lags: packed.subarray(1 + 2 * items) };
+  const value = Number.isNaN(packed[0]) ? undefined : packed[0];
+  return { value, slopes, carried, lags: packed.subarray(1 + 2 * items) };
 }
 
 /** Fresh openings for each group of states. */
@@ -44,6 +50,8 @@ const OWN_SHAKE = 0.15;
 const COMMON_SHAKE = 0.12;
 /** Shaken states lie this much lower on average, since the dry ones decide what water is worth. */
 const LOWER = 0.08;
+
+const isShaken = (trial: number) => trial % 2 === 1;
 
 /** Reservoirs rise and fall together along a path, so without a shake the fit could not tell whose water a value is. */
 function shaken(carried: Float64Array, items: readonly Item[], random: Random, lower = 0): Float64Array {
@@ -76,7 +84,7 @@ export function sampleStates(
   session: Session,
   problem: Problem,
   index: number,
-  trials: readonly State[],
+  trials: readonly Trial[],
   key: StreamKey,
 ): Sample[] {
   const random = randomStream(key);
@@ -91,7 +99,7 @@ export function sampleStates(
   const isSmallTree = probability.length <= SMALL_TREE;
 
   const states = trials.map(({ carried: reached, lags }, trial) => {
-    const carried = (trial % 2 === 0 ? reached : shaken(reached, items, random, LOWER)).map((amount, item) =>
+    const carried = (isShaken(trial) ? shaken(reached, items, random, LOWER) : reached).map((amount, item) =>
       items[item].kind === 'shortfall' ? Math.max(amount, LEAST_SHORTFALL_MW_MONTH) : amount,
     );
     // Neighbouring strata are drawn from opposite ends, so that their errors tend to cancel.
@@ -122,7 +130,10 @@ export function sampleStates(
     solved[state].forEach((each, draw) =>
       slopes.forEach((_, item) => (slopes[item] += weights[draw] * each.slopes[item])),
     );
-    return { carried, lags, value: sum(weights.map((weight, draw) => weight * values[draw])), slopes };
+    // Under CVaR the dry paths are those that count.
+    const isLikely = !isShaken(state) && (trials[state].fair || stage.risk !== undefined);
+    const value = isLikely ? sum(weights.map((weight, draw) => weight * values[draw])) : undefined;
+    return { carried, lags, value, slopes };
   });
 }
 
