@@ -67,7 +67,9 @@ function horizontalAxis(language: Language, x: Chart['x'], values: readonly numb
   const common = { type: 'linear', labelAnchor: 'right', labelArrow: 'none' } as const;
   if (typeof x === 'object') {
     const tickFormat = (value: number) => (x.whole && !Number.isInteger(value) ? '' : language.plain(value));
-    return { ...common, label: x.label, ticks: MOST_TICKS, tickFormat, nice: true };
+    // Plot takes the count as a hint, and gives up to twice as many.
+    const isWide = values.some((value) => Math.abs(value) >= 1e4);
+    return { ...common, label: x.label, ticks: isWide ? 3 : MOST_TICKS, tickFormat, nice: true, inset: 8 };
   }
   const [first, last] = [Math.min(...values), Math.max(...values)];
   const step =

@@ -18,7 +18,12 @@ import { certificateFiles } from '../../data/run/layout.js';
 import type { TrainingOutcome } from '../../data/run/records.js';
 import type { Ref } from '../../data/store/store.js';
 import { chooseByDryness, drawSample, seriesIn, type Choice, type Sample } from '../../model/certificate/sample.js';
-import { chooseWeights, WEIGHTS_TRIED, type ChargeWeights } from '../../model/certificate/weights.js';
+import {
+  chooseWeights,
+  WEIGHTS_TRIED,
+  WEIGHTS_TRIED_BY_0_3,
+  type ChargeWeights,
+} from '../../model/certificate/weights.js';
 import { forThreads } from '../../model/future-cost/cuts/stored.js';
 import { randomStream } from '../../model/random.js';
 import type { Context } from '../context.js';
@@ -31,8 +36,11 @@ const CANDIDATES_PER_SERIES = 16;
 const CANDIDATES_PER_TASK = 500;
 /** A batch is about this many months of foresight: a minute or two of work on a real deck. */
 const MONTHS_PER_BATCH = 480;
-/** The tuning set is this much smaller than the reported one, but no smaller than `FEWEST`. */
-const SMALLER = { scenarios: 6, sample: 8 };
+/**
+ * The tuning set is this much smaller than the reported one, but no smaller than `FEWEST`. A smaller one often lacks the
+ * worst droughts, and then charges too little for foreseeing them.
+ */
+const SMALLER = { scenarios: 2, sample: 4 };
 const FEWEST = { scenarios: 20, sample: 8 };
 
 export interface CertificateInput {
@@ -58,7 +66,16 @@ export async function openCertificate({ store, reader }: Context, input: Certifi
       reported: { key: [seed, 'certificate', 'reported'], scenarios, sample },
     };
     const batchSize = Math.ceil(MONTHS_PER_BATCH / horizon.stages);
-    const record: CertificateRecord = { problem, policy, riskAverse, guideWeight, outcomes: OUTCOMES, batchSize, sets };
+    const record: CertificateRecord = {
+      problem,
+      policy,
+      riskAverse,
+      guideWeight,
+      outcomes: OUTCOMES,
+      batchSize,
+      tried: WEIGHTS_TRIED,
+      sets,
+    };
     return store.writeJson(path, record);
   });
   if (!(await store.find(files.summary))) await store.note(files.progress, { begunAt: Date.now() });
@@ -122,7 +139,8 @@ export function regretBatch(context: Context, { folder, set, batch }: SetOfCerti
   const files = certificateFiles(folder);
   return store.ensure(files.of(set).regrets(batch), async (path) => {
     const record = await store.readJson<CertificateRecord>(files.request);
-    const tried = set === 'tuning' ? WEIGHTS_TRIED : [await store.readJson<ChargeWeights>(files.weights)];
+    const tried =
+      set === 'tuning' ? (record.tried ?? WEIGHTS_TRIED_BY_0_3) : [await store.readJson<ChargeWeights>(files.weights)];
     const policy = (await memory.policy(store, record.policy)).map(forThreads);
     const { numbers } = await store.readJson<Choice>(files.of(set).series);
     const solved = seriesIn(await store.readJson<Sample>(files.of(set).sample))

@@ -60,6 +60,8 @@ export interface CertificateRecord extends Pick<TrainingOutcome, 'problem' | 'po
   readonly outcomes: number;
   /** Series in a file of regrets. */
   readonly batchSize: number;
+  /** The lists of weights for the tuning set. Version 0.3 left them out. */
+  readonly tried?: readonly ChargeWeights[];
   readonly sets: Record<SeriesSet, { readonly key: StreamKey; readonly scenarios: number; readonly sample: number }>;
 }
 

@@ -10,8 +10,19 @@ export type ChargeWeights = Readonly<Record<(typeof CHARGE_PARTS)[number], numbe
 export const weightList = (weights: ChargeWeights): Float64Array =>
   Float64Array.from(CHARGE_PARTS, (part) => weights[part]);
 
-/** Each solve starts where the one before ended. On a real deck, even a small weight on scarcity can cost much. */
+/**
+ * A path from free foresight to the full charge, on which each solve starts where the one before ended. On a real deck the
+ * best lies between the middle two: droughts want a high weight on scarcity, and single reservoirs' values are too rough for one.
+ */
 export const WEIGHTS_TRIED: readonly ChargeWeights[] = [
+  { energy: 0, scarcity: 0, rest: 0 },
+  { energy: 0.5, scarcity: 0.3, rest: 0.1 },
+  { energy: 0.6, scarcity: 0.75, rest: 0.15 },
+  { energy: 1, scarcity: 1, rest: 1 },
+];
+
+/** Those of a certificate that was begun by version 0.3, whose request does not list them. */
+export const WEIGHTS_TRIED_BY_0_3: readonly ChargeWeights[] = [
   { energy: 0, scarcity: 0, rest: 0 },
   { energy: 0.5, scarcity: 0, rest: 0.1 },
   { energy: 0.7, scarcity: 0.4, rest: 0.2 },
@@ -22,25 +33,24 @@ export const WEIGHTS_TRIED: readonly ChargeWeights[] = [
 const STEPS = 20;
 
 /**
- * The weights that promise the least mean regret. Between two lists that were tried, the regret is taken to follow the
- * cubic with their values and slopes, kept where a convex function can be: above both tangents.
+ * The weights that promise the least mean regret. From each list that was tried to the next, the regret is taken to follow
+ * the cubic with their values and slopes, kept where a convex function can be: above both tangents. Between lists further
+ * apart, that cubic dips where the regret does not.
  */
 export function chooseWeights(tried: readonly Regret[]): ChargeWeights {
   let best: Pick<Regret, 'weights' | 'regret'> = tried.reduce((least, each) =>
     each.regret < least.regret ? each : least,
   );
-  for (const [i, from] of tried.entries()) {
-    for (const to of tried.slice(i + 1)) {
-      const way = to.weights.map((weight, part) => weight - from.weights[part]);
-      const [leaving, arriving] = [dot(from.slopes, 0, way), dot(to.slopes, 0, way)];
-      const rise = to.regret - from.regret;
-      for (let step = 1; step < STEPS; step++) {
-        const x = step / STEPS;
-        const cubic = from.regret + x * rise + x * (1 - x) * ((1 - x) * (leaving - rise) - x * (arriving - rise));
-        const regret = Math.max(cubic, from.regret + x * leaving, to.regret - (1 - x) * arriving);
-        if (regret < best.regret)
-          best = { regret, weights: from.weights.map((weight, part) => weight + x * way[part]) };
-      }
+  for (const [i, to] of tried.slice(1).entries()) {
+    const from = tried[i];
+    const way = to.weights.map((weight, part) => weight - from.weights[part]);
+    const [leaving, arriving] = [dot(from.slopes, 0, way), dot(to.slopes, 0, way)];
+    const rise = to.regret - from.regret;
+    for (let step = 1; step < STEPS; step++) {
+      const x = step / STEPS;
+      const cubic = from.regret + x * rise + x * (1 - x) * ((1 - x) * (leaving - rise) - x * (arriving - rise));
+      const regret = Math.max(cubic, from.regret + x * leaving, to.regret - (1 - x) * arriving);
+      if (regret < best.regret) best = { regret, weights: from.weights.map((weight, part) => weight + x * way[part]) };
     }
   }
   const rounded = CHARGE_PARTS.map((part, i) => [part, Math.round(100 * best.weights[i]) / 100]);

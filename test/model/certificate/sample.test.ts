@@ -78,3 +78,13 @@ test('the weights chosen are at the lowest regret between those tried', () => {
   expect(chooseWeights(bowlAround(-1))).toEqual({ energy: 0, scarcity: 0, rest: 0 });
   expect(chooseWeights(bowlAround(2))).toEqual({ energy: 1, scarcity: 1, rest: 0 });
 });
+
+test('no dip is imagined between the ends of the path, when the lists between them were tried', () => {
+  const at = (weights, regret, slopes) => ({
+    weights: Float64Array.from(weights),
+    regret,
+    slopes: Float64Array.from(slopes),
+  });
+  const tried = [at([0, 0, 0], 10, [-20, -20, -20]), at([0.5, 0.5, 0], 7, [0, 0, 0]), at([1, 1, 1], 10, [20, 20, 20])];
+  expect(chooseWeights(tried)).toEqual({ energy: 0.5, scarcity: 0.5, rest: 0 });
+});
