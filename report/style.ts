@@ -110,7 +110,7 @@ select { padding: 5px 8px; font: inherit; }
   td p { min-width: 0; }
   .cards table, .cards tbody { display: block; }
   .cards thead, .cards td:empty { display: none; }
-  .cards tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(78px, 1fr)); gap: 4px 8px; padding: 7px 0; border-bottom: 1px solid var(--line); }
+  .cards tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(92px, 1fr)); gap: 4px 8px; padding: 7px 0; border-bottom: 1px solid var(--line); }
   .cards td, .cards td.t { display: flex; flex-direction: column; justify-content: space-between; padding: 0; border: 0; text-align: left; overflow-wrap: anywhere; }
   .cards td:first-child { grid-column: 1 / -1; font-weight: 600; }
   .cards td:has(p) { grid-column: 1 / -1; }

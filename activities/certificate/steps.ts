@@ -40,7 +40,7 @@ const MONTHS_PER_BATCH = 480;
  * The tuning set is this much smaller than the reported one, but no smaller than `FEWEST`. A smaller one often lacks the
  * worst droughts, and then charges too little for foreseeing them.
  */
-const SMALLER = { scenarios: 2, sample: 4 };
+const SMALLER = { scenarios: 2, sample: 6 };
 const FEWEST = { scenarios: 20, sample: 8 };
 
 export interface CertificateInput {

@@ -12,12 +12,12 @@ export const weightList = (weights: ChargeWeights): Float64Array =>
 
 /**
  * A path from free foresight to the full charge, on which each solve starts where the one before ended. On a real deck the
- * best lies between the middle two: droughts want a high weight on scarcity, and single reservoirs' values are too rough for one.
+ * best lies about the middle two: single reservoirs' water values are the roughest, and bear the least weight.
  */
 export const WEIGHTS_TRIED: readonly ChargeWeights[] = [
   { energy: 0, scarcity: 0, rest: 0 },
   { energy: 0.5, scarcity: 0.3, rest: 0.1 },
-  { energy: 0.6, scarcity: 0.75, rest: 0.15 },
+  { energy: 0.55, scarcity: 0.5, rest: 0.25 },
   { energy: 1, scarcity: 1, rest: 1 },
 ];
 
