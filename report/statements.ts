@@ -39,13 +39,16 @@ export function trustSentences({ say, percent }: Language, trust: Trust, { canCe
   }
   if (penaltyShare === 0) sentences.push(say('None of the cost is penalties.', 'Nada do custo são penalidades.'));
   else if (penaltyShare !== null) {
-    const [share, least] = [percent(penaltyShare), unavoidableShare === null ? '' : percent(unavoidableShare, 0)];
+    const [share, least] = [percent(penaltyShare), percent(unavoidableShare ?? 0, 0)];
     const unavoidable =
-      least &&
-      say(
-        `, and any policy would pay at least ${least} of them`,
-        `, e qualquer política pagaria ao menos ${least} delas`,
-      );
+      unavoidableShare === null
+        ? ''
+        : unavoidableShare < 0.005
+          ? say(', and none is shown to be unavoidable', ', e nenhuma se mostra inevitável')
+          : say(
+              `, and any policy would pay at least ${least} of them`,
+              `, e qualquer política pagaria ao menos ${least} delas`,
+            );
     sentences.push(`${say(`Penalties are ${share} of the cost`, `Penalidades são ${share} do custo`)}${unavoidable}.`);
   } else if (canCertify) {
     sentences.push(

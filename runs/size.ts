@@ -4,13 +4,20 @@
  */
 import { availableParallelism, totalmem } from 'node:os';
 import { getHeapStatistics } from 'node:v8';
+import { focusOf } from '../activities/roll/month.js';
 import { PLANNERS, type PlannedTree } from '../activities/roll/planners.js';
 import type { RunDefinition } from '../data/run/definition.js';
 import type { Settings } from '../data/settings/resolve.js';
 import { kindOf } from '../model/future-cost/kinds.js';
 import type { InflowModel } from '../model/inflows/model.js';
 import { InputError } from '../model/input-error.js';
-import { groupsOfPaths, methodFrom, pathsWithCuts, PER_PATH_PAST_THE_STUDY } from '../model/sddp/method.js';
+import {
+  groupsOfPaths,
+  methodFrom,
+  pathsWithCuts,
+  PER_PATH_PAST_THE_STUDY,
+  stagesVisited,
+} from '../model/sddp/method.js';
 import { proxyCount, type Proxies } from '../model/sddp/proxies.js';
 import type { StopRule } from '../model/sddp/stopping.js';
 import { carriedLayout } from '../model/state.js';
@@ -51,6 +58,8 @@ const BYTES = {
   visitPerPlant: 12,
   /** A coefficient in double precision, and the state that it was made at in single. */
   cutCoefficient: 12,
+  /** What learning a future cost adds at its peak: samples, fits, and the merged months' LPs. */
+  learningPerPlant: 6e6,
   /** 72 months, and a copy by season. */
   comparedSeriesPerBasin: 1050,
 };
@@ -113,7 +122,7 @@ function fixedBytes(plants: number, stages: number, { threads }: Machine): numbe
 interface Training extends PlannedTree {
   readonly proxies?: Proxies;
   readonly stop: StopRule;
-  /** The stages that iterations after the first visit. */
+  /** The stages that a month of a roll revisits. */
   readonly focusStages?: number;
 }
 
@@ -151,7 +160,7 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
     // Each earlier cut is looked at by the solves of a trial state, and twice by selection.
     const scanning = trials * iteration * width * TIME.multiplication * (2 + Math.sqrt(solved));
     const backward = (TIME.newStateFactor + solved - 1) * solve + weighing + scanning;
-    const depth = iteration > 1 ? Math.min(stages, training.focusStages ?? stages) : stages;
+    const depth = stagesVisited({ ...method, focusStages: training.focusStages }, iteration, stages);
     const building = method.futureCost.learner ? TIME.learnedMonthFactor * solve : 0;
     const walked = depth < stages ? depth : stages - spared;
     return walked * paths * forward + depth * (trials * backward + building) + openings * solve;
@@ -173,7 +182,11 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
     fixedBytes: fixedBytes(plants, stages, machine),
     // How many iterations fit in a time limit is only a guess.
     leastBytes: tree + visits + cuts(stop.seconds === undefined ? iterations : 1),
-    peakBytes: tree + visits + PEAK_FACTOR * cuts(iterations),
+    peakBytes:
+      tree +
+      visits +
+      PEAK_FACTOR * cuts(iterations) +
+      (method.futureCost.learner ? BYTES.learningPerPlant * plants : 0),
     heapBytes: (paths * stages * BYTES.visit) / 2,
   };
 }
@@ -198,12 +211,17 @@ function workOf(run: RunDefinition, { trees }: Rehearsal): { trainings: [Trainin
     };
   }
   const [series, { months }, { proxies }] = [roll.series.length, roll, variants[0]];
-  const focusStages = roll.freshTrees ? undefined : roll.focusStages || undefined;
   const trainings = roll.models.flatMap((name, i) => {
     const { first, later, bridge } = PLANNERS[name].stopRules(run);
+    const focuses = Array.from({ length: months - 1 }, (_, before) =>
+      roll.freshTrees ? undefined : focusOf(run, before + 1, trees[i][0].stages),
+    );
     const own: [Training, number][] = [
       [{ ...trees[i][0], proxies, stop: first }, series],
-      [{ ...trees[i][0], proxies, stop: later, focusStages }, series * (months - 1)],
+      ...[...new Set(focuses)].map((focusStages): [Training, number] => [
+        { ...trees[i][0], proxies, stop: later, focusStages },
+        series * focuses.filter((each) => each === focusStages).length,
+      ]),
     ];
     if (bridge) own.push([{ ...trees[i][1], stop: bridge }, series * months]);
     return own.filter(([, count]) => count > 0);

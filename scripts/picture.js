@@ -1,4 +1,4 @@
-/** Remakes docs/report.png from the report that `npm start` leaves: its top, three charts, and one month's rivers. */
+/** Remakes docs/report.png from the report that `npm start` leaves: its top, three charts, and the start of one month's audit. */
 import { execFileSync } from 'node:child_process';
 import { chromium } from 'playwright-core';
 

@@ -45,7 +45,7 @@ async function lastPlan(context: Context, { lane, t }: MonthInput): Promise<Mont
  * How many stages a month that reuses last month's policy revisits; undefined for all. What is learned goes stale at the
  * far end as the horizon moves on, so that is learned again once a year, and every month where the horizon is short.
  */
-function focusOf({ settings }: RunDefinition, t: number, stages: number): number | undefined {
+export function focusOf({ settings }: RunDefinition, t: number, stages: number): number | undefined {
   const focus = settings.roll?.focusStages ?? 0;
   const isWhole = kindOf(settings).learner && (t % 12 === 0 || stages < focus + 24);
   return focus > 0 && !isWhole ? focus : undefined;

@@ -31,6 +31,8 @@ export const WEIGHTS_TRIED_BY_0_3: readonly ChargeWeights[] = [
 
 /** Points looked at between two lists of weights. */
 const STEPS = 20;
+/** A point between lists must promise this much less regret than the best list. A dozen series make shallow dips by chance. */
+const LEAST_GAIN = 0.2;
 
 /**
  * The weights that promise the least mean regret. From each list that was tried to the next, the regret is taken to follow
@@ -38,9 +40,8 @@ const STEPS = 20;
  * apart, that cubic dips where the regret does not.
  */
 export function chooseWeights(tried: readonly Regret[]): ChargeWeights {
-  let best: Pick<Regret, 'weights' | 'regret'> = tried.reduce((least, each) =>
-    each.regret < least.regret ? each : least,
-  );
+  const bestTried = tried.reduce((least, each) => (each.regret < least.regret ? each : least));
+  let best = { weights: bestTried.weights, regret: (1 - LEAST_GAIN) * bestTried.regret };
   for (const [i, to] of tried.slice(1).entries()) {
     const from = tried[i];
     const way = to.weights.map((weight, part) => weight - from.weights[part]);

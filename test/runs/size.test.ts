@@ -68,6 +68,14 @@ test.each([
   });
 });
 
+test('a roll of curves is sized by the few stages that most of its months fit again', async () => {
+  const minutesOf = async (focusStages) => {
+    const { estimate } = await sizeOf('roll', { policy: 'curves', paths: 5000, stages: 48, months: 12, focusStages });
+    return Number(/about ([\d.]+) minutes/.exec(estimate)?.[1]);
+  };
+  expect(await minutesOf(4)).toBeLessThan((await minutesOf(0)) / 4);
+});
+
 test('a run is checked when it is taken further or simulated, but not when it only goes on', async () => {
   const out = place();
   const { policyHash } = await train(CASE, out, TRAIN, one);

@@ -88,3 +88,12 @@ test('no dip is imagined between the ends of the path, when the lists between th
   const tried = [at([0, 0, 0], 10, [-20, -20, -20]), at([0.5, 0.5, 0], 7, [0, 0, 0]), at([1, 1, 1], 10, [20, 20, 20])];
   expect(chooseWeights(tried)).toEqual({ energy: 0.5, scarcity: 0.5, rest: 0 });
 });
+
+test('a shallow dip between two lists does not displace the better of them', () => {
+  const at = (weight, regret, slope) => ({
+    weights: Float64Array.of(weight, 0, 0),
+    regret,
+    slopes: Float64Array.of(slope, 0, 0),
+  });
+  expect(chooseWeights([at(0, 4, -10), at(0.5, 3.6, 1.5)])).toEqual({ energy: 0.5, scarcity: 0, rest: 0 });
+});
