@@ -36,7 +36,7 @@ const LEAST_GAIN = 0.2;
 
 /**
  * The weights that promise the least mean regret. From each list that was tried to the next, the regret is taken to follow
- * the cubic with their values and slopes, kept where a convex function can be: above both tangents. Between lists further
+ * the cubic with their values and slopes, kept where a convex function can be: above both tangents, and never under 0. Between lists further
  * apart, that cubic dips where the regret does not.
  */
 export function chooseWeights(tried: readonly Regret[]): ChargeWeights {
@@ -50,7 +50,7 @@ export function chooseWeights(tried: readonly Regret[]): ChargeWeights {
     for (let step = 1; step < STEPS; step++) {
       const x = step / STEPS;
       const cubic = from.regret + x * rise + x * (1 - x) * ((1 - x) * (leaving - rise) - x * (arriving - rise));
-      const regret = Math.max(cubic, from.regret + x * leaving, to.regret - (1 - x) * arriving);
+      const regret = Math.max(0, cubic, from.regret + x * leaving, to.regret - (1 - x) * arriving);
       if (regret < best.regret) best = { regret, weights: from.weights.map((weight, part) => weight + x * way[part]) };
     }
   }

@@ -59,7 +59,12 @@ test("a river's profile falls, and where the month ended it holds the price that
 test('no text speaks of binding cuts, or of the guide but to say that there is none, and summaries name the policy', async () => {
   const plant = await audit(rolled, { month: '2030-02', plant: month.hydros[0].name });
   const pages = await Promise.all([rolled, trained].map(async (run) => readFileSync((await report(run)).path, 'utf8')));
-  const shown = pages.map((page) => parseHTML(page).document.querySelector('main').textContent.split('About this')[0]);
+  const shown = pages.map((page) => {
+    const main = parseHTML(page).document.querySelector('main');
+    // Compressed data is not shown, and can spell any word by chance.
+    for (const data of main.querySelectorAll('template')) data.remove();
+    return main.textContent.split('About this')[0];
+  });
   for (const text of [auditText(english, month), auditText(english, plant), ...summaries.map(summaryText), ...shown]) {
     expect(text.replace(NO_GUIDE, '')).not.toMatch(/\bguide\b|binding cuts|at its floor|NaN|undefined/i);
   }
