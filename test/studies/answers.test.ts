@@ -88,7 +88,7 @@ test('its summary and report begin with how far to trust it', async () => {
     certifiedGap: null,
   });
   expect(summaryText(simulated)).toMatch(
-    /^No gap is certified.*at least\s100% of those.*not official\.\n\nSimulated.*Deficit risk/s,
+    /^No gap is certified.*at least\s100% of them.*not official\.\n\nSimulated.*Deficit risk/s,
   );
   const page = readFileSync((await report(base, { lang: 'pt', pldCap: 700 })).path, 'utf8');
   expect(page).toMatch(/Até onde confiar.*não são oficiais.*Risco de déficit.*Estimativa do PLD/s);
