@@ -7,7 +7,7 @@ import {
   certificateFolder,
   certificateFrom,
   certificateSeconds,
-  meanRegretsTried,
+  regretsTried,
   simulatedSeries,
   type Certificate,
   type CertificateRecord,
@@ -152,7 +152,7 @@ export function regretBatch(context: Context, { folder, set, batch }: SetOfCerti
 
 export function weighCharge({ store }: Context, folder: string): Promise<Ref> {
   return store.ensure(certificateFiles(folder).weights, async (path) =>
-    store.writeJson(path, chooseWeights(await meanRegretsTried(store, folder))),
+    store.writeJson(path, chooseWeights(await regretsTried(store, folder))),
   );
 }
 

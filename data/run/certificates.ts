@@ -3,14 +3,13 @@ import { z } from 'zod';
 import type { Regret } from '../../model/certificate/regret.js';
 import {
   estimateRegret,
-  sampleMean,
   seriesIn,
   type Choice,
   type RegretEstimate,
   type Sample,
   type Simulated,
 } from '../../model/certificate/sample.js';
-import type { ChargeWeights } from '../../model/certificate/weights.js';
+import type { ChargeWeights, Tried } from '../../model/certificate/weights.js';
 import type { StreamKey } from '../../model/random.js';
 import type { SolveCounts } from '../../model/stage/solver.js';
 import { sum } from '../../model/sum.js';
@@ -113,14 +112,10 @@ export async function readRegrets(store: Store, folder: string, set: SeriesSet) 
   return { sample, bySeries };
 }
 
-/** The mean regret of the tuning series under each list of weights that was tried, and its slopes. */
-export async function meanRegretsTried(store: Store, folder: string): Promise<Regret[]> {
+/** For each draw of the tuning set. */
+export async function regretsTried(store: Store, folder: string): Promise<Tried[]> {
   const { sample, bySeries } = await readRegrets(store, folder, 'tuning');
-  return bySeries[sample.draws[0].series].map(({ weights, slopes }, tried) => ({
-    weights,
-    regret: sampleMean(sample, (series) => bySeries[series][tried].regret),
-    slopes: slopes.map((_, part) => sampleMean(sample, (series) => bySeries[series][tried].slopes[part])),
-  }));
+  return sample.draws.map(({ series, weight }) => ({ weight, regrets: bySeries[series] }));
 }
 
 /** From the other files of a certificate whose work is all done. */

@@ -3,6 +3,7 @@
  * full, which is best for an optimal policy, but lets it profit from every error in a poorer one's water values.
  */
 import { dot } from '../stage/sparse.js';
+import { deviation, mean } from '../statistics/moments.js';
 import { CHARGE_PARTS, type Regret } from './regret.js';
 
 export type ChargeWeights = Readonly<Record<(typeof CHARGE_PARTS)[number], number>>;
@@ -11,13 +12,13 @@ export const weightList = (weights: ChargeWeights): Float64Array =>
   Float64Array.from(CHARGE_PARTS, (part) => weights[part]);
 
 /**
- * A path from free foresight to the full charge, on which each solve starts where the one before ended. On a real deck the
- * best lies about the middle two: single reservoirs' water values are the roughest, and bear the least weight.
+ * A path from free foresight to the full charge, on which each solve starts where the one before ended. The last list but
+ * one is the usual best on a real deck: single reservoirs' water values are the roughest, and bear the least weight.
  */
 export const WEIGHTS_TRIED: readonly ChargeWeights[] = [
   { energy: 0, scarcity: 0, rest: 0 },
-  { energy: 0.5, scarcity: 0.3, rest: 0.1 },
-  { energy: 0.55, scarcity: 0.5, rest: 0.25 },
+  { energy: 0.45, scarcity: 0.35, rest: 0.15 },
+  { energy: 0.7, scarcity: 0.6, rest: 0.4 },
   { energy: 1, scarcity: 1, rest: 1 },
 ];
 
@@ -29,29 +30,48 @@ export const WEIGHTS_TRIED_BY_0_3: readonly ChargeWeights[] = [
   { energy: 1, scarcity: 1, rest: 1 },
 ];
 
-/** Points looked at between two lists of weights. */
+/** A series that was drawn, with its regret under each list of weights. Σ weight · regret estimates the mean. */
+export interface Tried {
+  readonly weight: number;
+  readonly regrets: readonly Regret[];
+}
+
+/** Points looked at from one list of weights to the next. */
 const STEPS = 20;
-/** A point between lists must promise this much less regret than the best list. A dozen series make shallow dips by chance. */
-const LEAST_GAIN = 0.2;
+/** In standard errors: a gain of this size is real three times in four. */
+const DOUBT = 2 / 3;
+
+const weightsBetween = (from: Regret, to: Regret, x: number) =>
+  from.weights.map((weight, part) => weight + x * (to.weights[part] - weight));
 
 /**
- * The weights that promise the least mean regret. From each list that was tried to the next, the regret is taken to follow
- * the cubic with their values and slopes, kept where a convex function can be: above both tangents, and never under 0. Between lists further
- * apart, that cubic dips where the regret does not.
+ * The regret at the fraction `x` of the way. It is taken to follow the cubic with the values and slopes at both ends, kept
+ * where a convex function can be: above both tangents, and never under 0.
  */
-export function chooseWeights(tried: readonly Regret[]): ChargeWeights {
-  const bestTried = tried.reduce((least, each) => (each.regret < least.regret ? each : least));
-  let best = { weights: bestTried.weights, regret: (1 - LEAST_GAIN) * bestTried.regret };
-  for (const [i, to] of tried.slice(1).entries()) {
-    const from = tried[i];
-    const way = to.weights.map((weight, part) => weight - from.weights[part]);
-    const [leaving, arriving] = [dot(from.slopes, 0, way), dot(to.slopes, 0, way)];
-    const rise = to.regret - from.regret;
-    for (let step = 1; step < STEPS; step++) {
+function regretBetween(from: Regret, to: Regret, x: number): number {
+  const way = to.weights.map((weight, part) => weight - from.weights[part]);
+  const [leaving, arriving] = [dot(from.slopes, 0, way), dot(to.slopes, 0, way)];
+  const rise = to.regret - from.regret;
+  const cubic = from.regret + x * rise + x * (1 - x) * ((1 - x) * (leaving - rise) - x * (arriving - rise));
+  return Math.max(0, cubic, from.regret + x * leaving, to.regret - (1 - x) * arriving);
+}
+
+/**
+ * The weights on the path that are surest to give less regret than the usual ones. A dozen series favour other weights
+ * by chance, so each gain counts only as far as the series agree on it.
+ */
+export function chooseWeights(series: readonly Tried[]): ChargeWeights {
+  const lists = series[0].regrets;
+  const usual = lists.length - 2;
+  let best = { weights: lists[usual].weights, gain: 0 };
+  for (let list = 1; list < lists.length; list++) {
+    for (let step = 0; step <= STEPS; step++) {
       const x = step / STEPS;
-      const cubic = from.regret + x * rise + x * (1 - x) * ((1 - x) * (leaving - rise) - x * (arriving - rise));
-      const regret = Math.max(0, cubic, from.regret + x * leaving, to.regret - (1 - x) * arriving);
-      if (regret < best.regret) best = { regret, weights: from.weights.map((weight, part) => weight + x * way[part]) };
+      const gains = series.map(
+        ({ weight, regrets }) => weight * (regrets[usual].regret - regretBetween(regrets[list - 1], regrets[list], x)),
+      );
+      const gain = mean(gains) - (DOUBT * deviation(gains)) / Math.sqrt(Math.max(1, gains.length - 1));
+      if (gain > best.gain) best = { gain, weights: weightsBetween(lists[list - 1], lists[list], x) };
     }
   }
   const rounded = CHARGE_PARTS.map((part, i) => [part, Math.round(100 * best.weights[i]) / 100]);

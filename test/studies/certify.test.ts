@@ -72,6 +72,17 @@ test('a certificate shows its progress, pauses, survives a lost file, and resume
   expect(hashesOf(run)).toEqual(hashesOf(whole));
 });
 
+test('a certificate that version 0.3 began goes on with the weights that it tried', async () => {
+  const run = copyOf(trained);
+  await expect(certify(run, SERIES, interruptedAt('dryness', 1))).rejects.toThrow('is interrupted');
+  const [store, file] = [new Store(run), `${certificate.folder}/request.json`];
+  await store.writeJson(file, { ...(await store.readJson(file)), tried: undefined });
+  await resume(run, {}, inline);
+  const rows = await store.readRows(`${certificate.folder}/tuning/regrets-00000.arrow`);
+  expect(rows.slice(0, 4).map(({ weights }) => weights[0])).toEqual([0, 0.5, 0.7, 1]);
+  expect(await verify(run)).toMatchObject({ ok: true });
+});
+
 test('verify works a certificate out again, and finds one that was rewritten with its hashes', async () => {
   const run = copyOf(whole);
   expect(await verify(run)).toMatchObject({ ok: true });

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { chooseByDryness, drawSample, estimateRegret } from '../../../model/certificate/sample.js';
 import { hypercubeAround } from '../../../model/certificate/series.js';
-import { chooseWeights } from '../../../model/certificate/weights.js';
 import { randomStream } from '../../../model/random.js';
 import { mean } from '../../../model/statistics/moments.js';
 import { normalQuantile } from '../../../model/statistics/quantiles.js';
@@ -65,35 +64,4 @@ test('a hypercube has one point in each stratum, and does not show which point c
   });
   const deviation = Math.sqrt(mean(surprises.map((surprise) => surprise ** 2)));
   expect(Math.abs(mean(surprises))).toBeLessThan((3 * deviation) / Math.sqrt(surprises.length));
-});
-
-test('the weights chosen are at the lowest regret between those tried', () => {
-  const bowlAround = (best: number) =>
-    [0, 1].map((weight) => ({
-      weights: Float64Array.of(weight, weight, 0),
-      regret: 2 * (weight - best) ** 2,
-      slopes: Float64Array.of(2 * (weight - best), 2 * (weight - best), 5),
-    }));
-  expect(chooseWeights(bowlAround(0.3))).toEqual({ energy: 0.3, scarcity: 0.3, rest: 0 });
-  expect(chooseWeights(bowlAround(-1))).toEqual({ energy: 0, scarcity: 0, rest: 0 });
-  expect(chooseWeights(bowlAround(2))).toEqual({ energy: 1, scarcity: 1, rest: 0 });
-});
-
-test('no dip is imagined between the ends of the path, when the lists between them were tried', () => {
-  const at = (weights, regret, slopes) => ({
-    weights: Float64Array.from(weights),
-    regret,
-    slopes: Float64Array.from(slopes),
-  });
-  const tried = [at([0, 0, 0], 10, [-20, -20, -20]), at([0.5, 0.5, 0], 7, [0, 0, 0]), at([1, 1, 1], 10, [20, 20, 20])];
-  expect(chooseWeights(tried)).toEqual({ energy: 0.5, scarcity: 0.5, rest: 0 });
-});
-
-test('a shallow dip between two lists does not displace the better of them', () => {
-  const at = (weight, regret, slope) => ({
-    weights: Float64Array.of(weight, 0, 0),
-    regret,
-    slopes: Float64Array.of(slope, 0, 0),
-  });
-  expect(chooseWeights([at(0, 4, -10), at(0.5, 3.6, 1.5)])).toEqual({ energy: 0.5, scarcity: 0, rest: 0 });
 });
