@@ -16,8 +16,19 @@ export interface TextTable {
   readonly text: readonly number[];
 }
 
+function unavoidableClause({ say, percent }: Language, share: number | null): string {
+  if (share === null) return '';
+  if (share < 0.005) return say(', and none is shown to be unavoidable', ', e nenhuma se mostra inevitável');
+  const least = percent(share, 0);
+  return say(
+    `, and any policy would pay at least ${least} of them`,
+    `, e qualquer política pagaria ao menos ${least} delas`,
+  );
+}
+
 /** How far to trust a run. `canCertify` is for a training, which `certify` and `simulate` can tell more of. */
-export function trustSentences({ say, percent }: Language, trust: Trust, { canCertify = false } = {}): string[] {
+export function trustSentences(language: Language, trust: Trust, { canCertify = false } = {}): string[] {
+  const { say, percent } = language;
   const { certifiedGap: certified, guideShareOfCmo: guide, penaltyShare, unavoidableShare } = trust;
   const sentences: string[] = [];
   if (certified) {
@@ -39,17 +50,9 @@ export function trustSentences({ say, percent }: Language, trust: Trust, { canCe
   }
   if (penaltyShare === 0) sentences.push(say('None of the cost is penalties.', 'Nada do custo são penalidades.'));
   else if (penaltyShare !== null) {
-    const [share, least] = [percent(penaltyShare), percent(unavoidableShare ?? 0, 0)];
-    const unavoidable =
-      unavoidableShare === null
-        ? ''
-        : unavoidableShare < 0.005
-          ? say(', and none is shown to be unavoidable', ', e nenhuma se mostra inevitável')
-          : say(
-              `, and any policy would pay at least ${least} of them`,
-              `, e qualquer política pagaria ao menos ${least} delas`,
-            );
-    sentences.push(`${say(`Penalties are ${share} of the cost`, `Penalidades são ${share} do custo`)}${unavoidable}.`);
+    const share = percent(penaltyShare);
+    const penalties = say(`Penalties are ${share} of the cost`, `Penalidades são ${share} do custo`);
+    sentences.push(`${penalties}${unavoidableClause(language, unavoidableShare)}.`);
   } else if (canCertify) {
     sentences.push(
       say(
