@@ -62,7 +62,7 @@ const BRIDGE: Keys = ['bridgeOpenings', 'bridgeIterations', 'bridgeGrouping'];
 
 const TRAINING = { 'Training:': METHOD, 'Stopping:': STOPPING, 'System:': SYSTEM, 'Inflows:': INFLOWS };
 const GROUPS: Record<CommandName, Record<string, Keys>> = {
-  train: TRAINING,
+  train: { ...TRAINING, 'Training:': METHOD.toSpliced(METHOD.indexOf('paths') + 1, 0, 'firstPaths') },
   roll: { 'Rolling:': [...ROLLING, 'keep'], ...TRAINING, 'Equivalent reservoirs:': [...REE, ...BRIDGE] },
   backtest: {
     'Backtesting:': BACKTESTING,

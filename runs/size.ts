@@ -7,13 +7,16 @@ import { getHeapStatistics } from 'node:v8';
 import { focusOf } from '../activities/roll/month.js';
 import { PLANNERS, type PlannedTree } from '../activities/roll/planners.js';
 import type { RunDefinition } from '../data/run/definition.js';
+import { FINE_FACTOR } from '../data/settings/presets.js';
 import type { Settings } from '../data/settings/resolve.js';
+import { grainOf } from '../model/future-cost/kind.js';
 import { kindOf } from '../model/future-cost/kinds.js';
 import type { InflowModel } from '../model/inflows/model.js';
 import { InputError } from '../model/input-error.js';
 import {
   groupsOfPaths,
   methodFrom,
+  pathsIn,
   pathsWithCuts,
   PER_PATH_PAST_THE_STUDY,
   stagesVisited,
@@ -142,12 +145,15 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
   const states = [1];
   if (inflows.firstMonthM3s && !settings.roll) states.push(1);
   while (states.length <= stages) states.push(states[states.length - 1] * openingsIn(states.length - 1));
-  const { mergeBlocks, postStudy } = settings;
+  const { firstPaths, mergeBlocks, postStudy } = settings;
   const paths = settings.paths === 'all' ? states[stages] : settings.paths;
-  const method = methodFrom({ key: [], paths, everyPath: false, guideWeight: 0, mergeBlocks }, kindOf(settings));
+  const method = methodFrom(
+    { key: [], paths, firstPaths, everyPath: false, guideWeight: 0, mergeBlocks },
+    kindOf(settings),
+  );
   const trials = sum(states.slice(1, -1).map((reached) => Math.min(pathsWithCuts(method), reached))) / stages;
   const openings = openingsIn(stages - 1);
-  const groups = groupsOfPaths(method).length;
+  const groups = groupsOfPaths(method, 2).length;
   const cores = Math.min(coresOf(machine), groups);
   const solve = solveSeconds(plants, settings);
   const learning = mergeBlocks ? TIME.mergedFactor : TIME.learningFactor;
@@ -163,7 +169,10 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
     const depth = stagesVisited({ ...method, focusStages: training.focusStages }, iteration, stages);
     const building = method.futureCost.learner ? TIME.learnedMonthFactor * solve : 0;
     const walked = depth < stages ? depth : stages - spared;
-    return walked * paths * forward + depth * (trials * backward + building) + openings * solve;
+    const finer = method.futureCost.learner && grainOf(iteration) === 'fine' ? FINE_FACTOR : 1;
+    return (
+      walked * pathsIn(method, iteration) * forward * finer + depth * (trials * backward + building) + openings * solve
+    );
   }
   const fewest = fewestIterations(stop, settings);
   let [iterations, seconds] = [0, 0];
@@ -173,7 +182,8 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
   const perOpening = TIME.sampledOpening + (settings.sampling === 'clustered' ? TIME.clusteredPair * openings : 0);
 
   const tree = 8 * stages * openings * (2 * basins + 1) * (machine.threads + 1);
-  const visits = paths * (stages - spared) * (BYTES.visit + BYTES.visitPerPlant * plants + 16 * width);
+  const visits =
+    Math.max(paths, pathsIn(method, 1)) * (stages - spared) * (BYTES.visit + BYTES.visitPerPlant * plants + 16 * width);
   const cuts = (count: number) => count * trials * stages * width * BYTES.cutCoefficient;
   return {
     groups,

@@ -90,7 +90,8 @@ export class Checkpoint {
     readonly iteration: Iteration,
   ) {
     const folder = trainingFiles(iteration.training.folder).parts(iteration.number);
-    const firstOfGroup = groupsOfPaths(iteration.loaded.method).flatMap((paths) => paths.map(() => String(paths[0])));
+    const groups = groupsOfPaths(iteration.loaded.method, iteration.number);
+    const firstOfGroup = groups.flatMap((paths) => paths.map(() => String(paths[0])));
     this.passes = {
       paths: new SavedPass<VisitRow>(store, folder, 'forward', ({ path }) => firstOfGroup[path]),
       cuts: new SavedPass<CutRow>(store, folder, 'backward', visitKey),

@@ -80,8 +80,8 @@ export function solvesOn(compute: Compute, iteration: Iteration): Solves {
 }
 
 /** By path, then by stage. */
-export async function runForward({ loaded }: Iteration, solves: Solves, slice: Slice): Promise<VisitRow[][]> {
-  const groups = groupsOfPaths(loaded.method).filter((_, group) => isIn(slice, group));
+export async function runForward({ loaded, number }: Iteration, solves: Solves, slice: Slice): Promise<VisitRow[][]> {
+  const groups = groupsOfPaths(loaded.method, number).filter((_, group) => isIn(slice, group));
   return (await Promise.all(groups.map((paths) => solves.paths(paths)))).flat();
 }
 
@@ -148,7 +148,7 @@ export interface Lesson {
  * stage before. It covers what `runBackward` does, and runs beside it, so that cuts keep threads busy during a fit.
  */
 export async function runLearning(
-  { loaded: { method }, before }: Iteration,
+  { loaded: { method }, before, number }: Iteration,
   { paths }: BackwardPlan,
   solves: Solves,
   until: { stage: number; slice: Slice },
@@ -159,7 +159,9 @@ export async function runLearning(
   for (let stage = paths[0].length - 1; stage >= until.stage; stage--) {
     const slice = stage === until.stage ? until.slice : WHOLE;
     const policy = { ...forThreads(before.stages[stage]), learned };
-    const groups = groupsOfPaths(method).filter(([first], group) => isIn(slice, group) && stage < paths[first].length);
+    const groups = groupsOfPaths(method, number).filter(
+      ([first], group) => isIn(slice, group) && stage < paths[first].length,
+    );
     const sampled = groups.map((group) => {
       const trials = group.map((path) => paths[path][stage]);
       return solves.samples(trials, { ...policy, start: startOf(trials[0]) });

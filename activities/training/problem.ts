@@ -47,7 +47,7 @@ async function discardIfOutdated(store: Store, folder: string, { horizon, inheri
 export async function stateProblem(context: Context, folder: string, statement: ProblemStatement): Promise<Training> {
   const { store, run, reader, compute } = context;
   const { seed, sampling, paths, guide, policy, cvarFirstMonth, dryPaths, cutsSkipTies } = run.settings;
-  const { mergeBlocks, postStudy } = run.settings;
+  const { firstPaths, mergeBlocks, postStudy } = run.settings;
   const { model, inherited, proxies, focusStages } = statement;
   await discardIfOutdated(store, folder, statement);
   const files = trainingFiles(folder);
@@ -67,6 +67,7 @@ export async function stateProblem(context: Context, folder: string, statement: 
   const method = {
     key,
     paths: everyPath ? await allPaths() : paths,
+    firstPaths,
     everyPath,
     proxies,
     guideWeight: guide.weight,

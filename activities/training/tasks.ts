@@ -2,7 +2,7 @@
 import type { CutRow, LearnedRow, ModelRecord, SampleRow, VisitRow } from '../../data/run/records.js';
 import type { Ref } from '../../data/store/store.js';
 import { selectCuts, type CutPool } from '../../model/future-cost/cuts/pool.js';
-import type { Learned, Learner, MonthPolicy } from '../../model/future-cost/kind.js';
+import { grainOf, type Learned, type Learner, type MonthPolicy } from '../../model/future-cost/kind.js';
 import { sampleOpenings, type OpeningsRequest } from '../../model/inflows/tree.js';
 import { backwardCut, firstMonthValues } from '../../model/sddp/backward.js';
 import { fixedPenalties } from '../../model/sddp/fixed-penalties.js';
@@ -55,7 +55,8 @@ export async function sample(
   const states = trials.map((trial) => ({ ...trial, fair: method.sampling.plan(iteration, trial.path).fair }));
   const { samples, start, ...counts } = solver.counting(() => {
     const session = openForGroup(solver, stage, policy, { method, iteration, path });
-    return { samples: learnerOf(method).sample(session, problem, index, states, key), start: session.warmStart() };
+    const step = { problem, index, grain: grainOf(iteration) };
+    return { samples: learnerOf(method).sample(session, step, states, key), start: session.warmStart() };
   });
   return samples.map((packed, i) => ({
     path,
@@ -71,11 +72,15 @@ export async function fit(
     stage,
     samples,
     earlier,
+    iteration,
     ...input
-  }: { problem: Ref; stage: number; samples: readonly Float64Array[]; earlier?: Learned },
+  }: { problem: Ref; iteration: number; stage: number; samples: readonly Float64Array[]; earlier?: Learned },
 ): Promise<LearnedRow> {
   const { problem, method } = await reader.problem(store, input.problem);
-  return { stage, learned: learnerOf(method).fit(problem, stage, samples, earlier) };
+  return {
+    stage,
+    learned: learnerOf(method).fit({ problem, index: stage, grain: grainOf(iteration) }, samples, earlier),
+  };
 }
 
 export async function backward(

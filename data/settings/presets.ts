@@ -90,28 +90,41 @@ export const FEWEST_PATHS_TO_LEARN = 48;
 
 /** Seconds that two cores take for a month of learning on a real deck: for each path, and whatever their number. */
 const LEARNING = { perPath: 0.0025, perMonth: 0.15, planesFactor: 1.8, byBlockFactor: 2 };
+/** What a path of a fine iteration takes, over one of the rough first. */
+export const FINE_FACTOR = 1.75;
 /** Each takes 7 kB a month until its iteration ends. */
 const MOST_PATHS_TO_LEARN = 2048;
+/** With time for fewer rough paths than this, one iteration of them all does best. */
+const FEWEST_PATHS_TO_REFINE = 384;
+/** The share of the time for a first iteration that others follow, and the most paths that it can use. */
+const FIRST = { share: 1 / 6, mostPaths: 256 };
+
+interface Learning {
+  readonly stages: number;
+  readonly postStudy: number;
+  readonly hasPlanes: boolean;
+  readonly mergeBlocks: boolean;
+  /** Whether there may be more than one iteration. */
+  readonly mayRefine: boolean;
+}
 
 /**
- * More states in one fit do more than more fits. So a time limit buys as many paths as the fewest iterations have room
- * for, on two cores. A faster machine adds iterations.
+ * A time limit buys a short rough iteration, and then as many paths as the fewest fine ones have room for, on two cores.
+ * A faster machine adds iterations.
  */
-export function pathsToLearnIn(
-  seconds: number,
-  {
-    stages,
-    postStudy,
-    hasPlanes,
-    mergeBlocks,
-  }: { stages: number; postStudy: number; hasPlanes: boolean; mergeBlocks: boolean },
-): number {
+export function pathsToLearnIn(seconds: number, work: Learning): { paths: number; firstPaths?: number } {
+  const { stages, postStudy, hasPlanes, mergeBlocks, mayRefine } = work;
   const planes = hasPlanes ? LEARNING.planesFactor : 1;
-  const perPath = LEARNING.perPath * planes * (mergeBlocks ? 1 : LEARNING.byBlockFactor * planes);
   const months = stages + postStudy / (mergeBlocks ? PER_PATH_PAST_THE_STUDY : 1);
-  const inAll = (seconds - (stages + postStudy) * LEARNING.perMonth * planes) / (months * perPath);
-  const paths = inAll / Math.max(1, Math.ceil(inAll / MOST_PATHS_TO_LEARN));
-  return Math.max(FEWEST_PATHS_TO_LEARN, 16 * Math.floor(paths / 16));
+  const perPath = months * LEARNING.perPath * planes * (mergeBlocks ? 1 : LEARNING.byBlockFactor * planes);
+  const perIteration = (stages + postStudy) * LEARNING.perMonth * planes;
+  const rounded = (paths: number) => Math.max(FEWEST_PATHS_TO_LEARN, 16 * Math.floor(paths / 16));
+  const rough = (seconds - perIteration) / perPath;
+  if (!mayRefine || rough < FEWEST_PATHS_TO_REFINE) return { paths: rounded(Math.min(rough, MOST_PATHS_TO_LEARN)) };
+  const firstPaths = rounded(Math.min(FIRST.mostPaths, FIRST.share * rough));
+  const left = (rough - firstPaths) * perPath;
+  const iterations = Math.ceil(left / (perIteration + MOST_PATHS_TO_LEARN * FINE_FACTOR * perPath));
+  return { paths: rounded((left / iterations - perIteration) / (FINE_FACTOR * perPath)), firstPaths };
 }
 
 /** The most months that a policy covers unless `stages` says otherwise. */

@@ -44,6 +44,7 @@ function ofTraining({ request, settings }: Run, system: System): SettingsRequest
     whatIf: Object.keys(settings.whatIf).length > 0 ? settings.whatIf : undefined,
     policy,
     paths: settings.paths,
+    firstPaths: settings.firstPaths,
     openings: oneOrAll(variants.map(({ openings }) => openings)),
     sampling: settings.sampling,
     proxies: oneOrAll(variants.map((variant) => proxiesOf(variant.proxies))),

@@ -67,6 +67,8 @@ export interface Settings {
   /** Absent: cuts. */
   readonly policy?: PolicyName;
   readonly paths: number | 'all';
+  /** Absent: `paths`. */
+  readonly firstPaths?: number;
   /** Absent in runs of version 0.1, which had neither. */
   readonly dryPaths?: boolean;
   readonly cutsSkipTies?: boolean;
@@ -123,10 +125,12 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
   const stop = stopRuleOf(command, request, chosen);
   const production = chosen.production ?? (system.headDependent ? 'planes' : 'constant');
   const postStudy = chosen.postStudy ?? (wholeCase ? system.studyMonths + system.postStudyMonths - stages : 0);
+  const learns = kindOf({ policy }).learner !== undefined;
   // The test of the gap needs the costs of many paths, and merged ones have none that count.
-  const mergeBlocks =
-    kindOf({ policy }).learner !== undefined && (chosen.mergeBlocks ?? (isLarge && stop.gap === undefined));
-  const learningSeconds = command === 'train' && kindOf({ policy }).learner && !request.paths && stop.seconds;
+  const mergeBlocks = learns && (chosen.mergeBlocks ?? (isLarge && stop.gap === undefined));
+  const work = { stages, postStudy, hasPlanes: production === 'planes', mergeBlocks, mayRefine: stop.iterations !== 1 };
+  const sized =
+    command === 'train' && learns && !request.paths && stop.seconds ? pathsToLearnIn(stop.seconds, work) : undefined;
   return {
     seed: chosen.seed,
     whatIf: chosen.whatIf ?? {},
@@ -150,9 +154,8 @@ export function resolveSettings(command: Command, request: SettingsRequest, stud
       inflows.stated || chosen.paths === 'all' ? { ...chosen, proxies: request.proxies ?? 'all' } : chosen,
     ),
     policy: policy === 'cuts' ? undefined : policy,
-    paths: learningSeconds
-      ? pathsToLearnIn(learningSeconds, { stages, postStudy, hasPlanes: production === 'planes', mergeBlocks })
-      : chosen.paths,
+    paths: sized?.paths ?? chosen.paths,
+    firstPaths: command === 'train' && learns ? (request.firstPaths ?? sized?.firstPaths) : undefined,
     dryPaths: chosen.dryPaths ?? isLarge,
     cutsSkipTies: chosen.cutsSkipTies ?? isLarge,
     mergeBlocks: mergeBlocks || undefined,

@@ -92,6 +92,7 @@ export const settingsSchema = z
 
     policy: z.enum(POLICY_NAMES).describe('the future cost that decides'),
     paths: z.union([count(MAX_PATHS), z.literal('all')]).describe('forward paths in each iteration; "all" is DDP'),
+    firstPaths: count(MAX_PATHS).describe('with curves, the paths of the rough first iteration; --paths by default'),
     proxies: oneOrMore(proxies).describe('openings solved for each cut: a number, "all", or growing, as in 20..100'),
     proxyRule: z.enum(PROXY_RULES).describe('how proxies are chosen'),
     proxyGrowth: z.number().positive().describe('proxies added with each iteration, when they grow'),

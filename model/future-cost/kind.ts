@@ -55,12 +55,27 @@ export interface WaterValuePart extends WaterValueCause {
 /** A state that a forward path reached. It is `fair` unless the path leaned towards drought. */
 export type Trial = State & { readonly fair: boolean };
 
+/**
+ * A first iteration's states are only roughly those that its policy will go through, so it learns a little about many.
+ * Later ones have the policy's own states, and learn those closely.
+ */
+export type Grain = 'rough' | 'fine';
+
+export const grainOf = (iteration: number): Grain => (iteration === 1 ? 'rough' : 'fine');
+
+/** One stage in one iteration. */
+export interface Step {
+  readonly problem: Problem;
+  readonly index: number;
+  readonly grain: Grain;
+}
+
 /** Learning runs backwards through the stages of each iteration, from the states of its forward paths. */
 export interface Learner {
-  /** One packed sample for each state that stage `index` began with. `session` holds that stage, as the policy prices it. */
-  sample(session: Session, problem: Problem, index: number, trials: readonly Trial[], key: StreamKey): Float64Array[];
-  /** For the end of stage `index`, from the next stage's samples and what was known before. */
-  fit(problem: Problem, index: number, samples: readonly Float64Array[], earlier?: Learned): Learned;
+  /** One packed sample for each state that the stage began with. `session` holds that stage, as the policy prices it. */
+  sample(session: Session, step: Step, trials: readonly Trial[], key: StreamKey): Float64Array[];
+  /** For the end of the stage, from the next stage's samples and what was known before. */
+  fit(step: Step, samples: readonly Float64Array[], earlier?: Learned): Learned;
   /** Planes that stand for what was learned at the end of an early stage, to be restated on another system. */
   asCuts(problem: Problem, index: number, learned: Learned, key: StreamKey): Cut[];
 }

@@ -9,6 +9,8 @@ export interface Method {
   readonly key: StreamKey;
   /** Forward paths in each iteration. */
   readonly paths: number;
+  /** For a kind that learns: those of the first iteration, which need only show where states go. Absent: `paths`. */
+  readonly firstPaths?: number;
   readonly sampling: SamplingScheme;
   readonly futureCost: FutureCostKind;
   /** Absent: every opening is solved for each cut. */
@@ -38,6 +40,13 @@ export function methodFrom({ everyPath, dryPaths, ...method }: StoredMethod, fut
   return { ...method, futureCost, sampling: everyPath ? wholeTree : sampled };
 }
 
+export function pathsIn({ paths, firstPaths = paths }: Method, iteration: number): number {
+  return iteration === 1 ? firstPaths : paths;
+}
+
+const everyPathIn = (method: Method, iteration: number) =>
+  Array.from({ length: pathsIn(method, iteration) }, (_, path) => path);
+
 /**
  * Where decisions rest on something learned, cuts only give the bound, and are made on one path in `perCut`. Paths go
  * through a stage in groups, each solve starting where the last one ended. Merged months are several times cheaper.
@@ -52,10 +61,10 @@ export function pathsWithCuts({ futureCost, paths, mergeBlocks }: Method): numbe
 export const isInFull = (method: Method, path: number): boolean => !method.mergeBlocks || path < pathsWithCuts(method);
 
 /** The units of a forward pass, and of learning. No group has both paths in full and merged ones. */
-export function groupsOfPaths(method: Method): number[][] {
-  const { futureCost, paths, mergeBlocks } = method;
+export function groupsOfPaths(method: Method, iteration: number): number[][] {
+  const { futureCost, mergeBlocks } = method;
   const size = futureCost.learner ? PATHS[mergeBlocks ? 'merged' : 'byBlock'].perGroup : 1;
-  const all = Array.from({ length: paths }, (_, path) => path);
+  const all = everyPathIn(method, iteration);
   return [true, false].flatMap((inFull) => {
     const alike = all.filter((path) => isInFull(method, path) === inFull);
     return Array.from({ length: Math.ceil(alike.length / size) }, (_, i) => alike.slice(i * size, (i + 1) * size));
@@ -79,7 +88,7 @@ const FEWEST_PAST_THE_STUDY = 64;
 
 /** For the group that begins with `path`. */
 export function stagesOfGroup({ method, iteration, path }: PathOfTraining, stages: number): number {
-  const goesOn = path < Math.max(FEWEST_PAST_THE_STUDY, method.paths / PER_PATH_PAST_THE_STUDY);
+  const goesOn = path < Math.max(FEWEST_PAST_THE_STUDY, pathsIn(method, iteration) / PER_PATH_PAST_THE_STUDY);
   return Math.min(stagesVisited(method, iteration, stages), goesOn ? stages : (method.studyStages ?? stages));
 }
 
@@ -89,7 +98,7 @@ export function guideWeightOn({ method, iteration, path }: PathOfTraining): numb
 
 /** The paths whose costs say what the policy costs. */
 export function fairPaths(method: Method, iteration: number): number[] {
-  const all = Array.from({ length: method.paths }, (_, path) => path);
+  const all = everyPathIn(method, iteration);
   return all.filter((path) => isInFull(method, path) && method.sampling.plan(iteration, path).fair);
 }
 

@@ -1,4 +1,5 @@
 /** Sampling schemes: how an iteration's forward paths pick their openings, and which of them follow the storage guide. */
+import { grainOf } from '../future-cost/kind.js';
 import { pickOpening } from '../inflows/tree.js';
 import type { Random } from '../random.js';
 import type { Problem, Stage } from './problem.js';
@@ -62,15 +63,18 @@ export const halfDry: SamplingScheme = {
   isExhaustive: false,
 };
 
+/** The powers of `towardsDrought` when learning. A rough fit is too stiff to follow the worst droughts and the rest alike. */
+const LEAN = { rough: 1.35, fine: 1.7, underRisk: 2 };
+
 /**
- * A fit is best where its samples are, so for learning the dry paths lean only as far as droughts that count: a little
+ * A fit is best where its samples are, so for learning the dry paths lean only as far as droughts that count: less
  * under expected cost, and about as CVaR weighs them under CVaR. Two paths in a row are of one sort.
  */
 export const forLearning: SamplingScheme = {
-  plan(_, path) {
+  plan(iteration, path) {
     const fair = path % 4 < 2;
     return {
-      draw: fair ? byProbability : towardsDrought(({ risk }) => (risk ? 2 : 1.35)),
+      draw: fair ? byProbability : towardsDrought(({ risk }) => LEAN[risk ? 'underRisk' : grainOf(iteration)]),
       guided: false,
       fair,
     };

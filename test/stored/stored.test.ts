@@ -49,11 +49,14 @@ describe.for(archives)('run folders stored by %s', (archive) => {
   });
 });
 
-test.for(['0.3.0', '0.4.0'])('a roll on curves stored by %s verifies, and goes on from them', async (version) => {
-  const run = unpacked(`${version}.zip`, 'curves');
-  expect(await resume(run, { months: 3 }, inline)).toMatchObject({ policy: 'curves' });
-  expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
-});
+test.for(['0.3.0', '0.4.0', '0.5.0'])(
+  'a roll on curves stored by %s verifies, and goes on from them',
+  async (version) => {
+    const run = unpacked(`${version}.zip`, 'curves');
+    expect(await resume(run, { months: 3 }, inline)).toMatchObject({ policy: 'curves' });
+    expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
+  },
+);
 
 test('a backtest stored by 0.4.0 verifies, and takes a later deck', async () => {
   const run = unpacked('0.4.0.zip', 'backtest');

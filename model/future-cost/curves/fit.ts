@@ -6,7 +6,9 @@
  * unbiased, without letting the few states in deficit drown the rest, and multiplicative updates minimise it.
  */
 import { dot } from '../../stage/sparse.js';
+import { mean } from '../../statistics/moments.js';
 import { sum } from '../../sum.js';
+import type { Grain } from '../kind.js';
 import {
   bandOf,
   BANDS,
@@ -21,11 +23,16 @@ import {
 import type { Sample } from './sample.js';
 import type { Item } from './stocks.js';
 
-const KNOTS = 12;
+/**
+ * A step of a curve is dropped when it is under `leastStep` of the mean water value of the curve's members. A rough fit
+ * with more rounds would follow its samples' noise, and give a dearer policy.
+ */
+const DETAIL: Record<Grain, { knotCount: number; rounds: number; leastStep: number }> = {
+  rough: { knotCount: 12, rounds: 60, leastStep: 0.008 },
+  fine: { knotCount: 16, rounds: 100, leastStep: 0.004 },
+};
 /** Knot k of n lies where this power of k/n of the samples are below it, so knots are close at the dry end. */
 const KNOT_POWER = 2.3;
-/** More would follow the samples' noise, and give a dearer policy. */
-const ROUNDS = 60;
 /** Usable energy moves the stocks of energy, so their knots are placed again this often. After the last time it is fixed. */
 const ROUNDS_PER_PLACING = 20;
 /** Raising an update to the power 7/4 takes fewer rounds. The first and last few are plain, which is sure to descend. */
@@ -34,8 +41,6 @@ const PACES = {
   plain: (ratio: number) => ratio,
   bold: (ratio: number) => (ratio * ratio) / Math.sqrt(Math.sqrt(ratio) || 1),
 };
-/** A step of a curve is dropped when it is under this fraction of the mean water value of the curve's members. */
-const LEAST_STEP = 0.008;
 /** In these the steps that are left make up for those dropped. A loss of value would grow with each month back. */
 const ROUNDS_AFTER_PRUNING = 15;
 
@@ -188,7 +193,7 @@ function gather({ own, usable, curves }: Model, data: Data): number {
   return error;
 }
 
-function dataOf(items: readonly Item[], stocks: readonly Stock[], samples: readonly Sample[]): Data {
+function dataOf(items: readonly Item[], stocks: readonly Stock[], samples: readonly Sample[], knotCount: number): Data {
   const [values, bandPlace] = [
     new Float64Array(samples.length * items.length),
     new Int32Array(samples.length * items.length),
@@ -207,7 +212,7 @@ function dataOf(items: readonly Item[], stocks: readonly Stock[], samples: reado
     curvePlaces: samples.map(() => new Int32Array(stocks.length)),
     energy: nestingOf(stocks, isEnergy),
     water: nestingOf(stocks, (stock) => !isEnergy(stock)),
-    waterGiven: new Float64Array(stocks.length * KNOTS),
+    waterGiven: new Float64Array(stocks.length * knotCount),
   };
 }
 
@@ -233,33 +238,33 @@ function unitValues(items: readonly Item[], stocks: readonly Stock[], means: Flo
 }
 
 /** At first, energy explains most of each value. Only a reservoir has bands that differ, and a shortfall has no own term. */
-function firstModel(items: readonly Item[], stocks: readonly Stock[], means: Float64Array): Model {
-  const byBand = (step: (item: Item, mean: number) => [lower: number, top: number]) =>
+function firstModel(items: readonly Item[], stocks: readonly Stock[], means: Float64Array, knotCount: number): Model {
+  const byBand = (step: (item: Item, value: number) => [lower: number, top: number]) =>
     items.flatMap((item, i) => {
       const [lower, top] = step(item, means[i]);
       return Array.from({ length: BANDS }, (_, band) =>
         band === BANDS - 1 ? top : item.kind === 'volume' ? lower : 0,
       );
     });
-  const own = byBand(({ kind }, mean) => [0.02 * mean, kind === 'shortfall' ? 0 : 0.02 * mean]);
+  const own = byBand(({ kind }, value) => [0.02 * value, kind === 'shortfall' ? 0 : 0.02 * value]);
   const usable = byBand(({ energy }) => [0.05 * energy, 0.7 * energy]);
   const curves = unitValues(items, stocks, means).flatMap((value, i) =>
-    Array<number>(KNOTS).fill(((isEnergy(stocks[i]) ? 0.4 : 0.03) * value) / KNOTS),
+    Array<number>(knotCount).fill(((isEnergy(stocks[i]) ? 0.4 : 0.03) * value) / knotCount),
   );
   return {
     own: new Steps(Float64Array.from(own), BANDS),
     usable: new Steps(Float64Array.from(usable), BANDS),
-    curves: new Steps(Float64Array.from(curves), KNOTS),
+    curves: new Steps(Float64Array.from(curves), knotCount),
   };
 }
 
 /** The last knot lies beyond all that the stock's items can add, so that more water is never worthless by chance. */
-function knotsAmong(levels: Float64Array, room: number): number[] {
+function knotsAmong(levels: Float64Array, room: number, knotCount: number): number[] {
   const sorted = levels.toSorted();
   const last = sorted.length - 1;
-  return Array.from({ length: KNOTS }, (_, k) => {
-    if (k === KNOTS - 1) return sorted[last] + 0.3 * (sorted[last] - sorted[0]) + room;
-    return sorted[Math.min(last, Math.max(1, Math.floor(sorted.length * ((k + 1) / KNOTS) ** KNOT_POWER)))];
+  return Array.from({ length: knotCount }, (_, k) => {
+    if (k === knotCount - 1) return sorted[last] + 0.3 * (sorted[last] - sorted[0]) + room;
+    return sorted[Math.min(last, Math.max(1, Math.floor(sorted.length * ((k + 1) / knotCount) ** KNOT_POWER)))];
   });
 }
 
@@ -283,17 +288,21 @@ export function fitCurves(
   items: readonly Item[],
   stocks: readonly Stock[],
   samples: readonly Sample[],
+  grain: Grain,
 ): Omit<Curves, 'evidence' | 'monthsAfter'> {
-  const data = dataOf(items, stocks, samples);
+  const { knotCount, rounds, leastStep } = DETAIL[grain];
+  const data = dataOf(items, stocks, samples, knotCount);
   const means = meanValues(data);
-  const model = firstModel(items, stocks, means);
+  const model = firstModel(items, stocks, means, knotCount);
   const knots: number[][] = [];
   const placeKnots = (count: number) => {
     const usable = samples.map(({ carried }) => usableEnergy(model.usable.slopes, data.capacity, carried));
     stocks.slice(0, count).forEach((stock, i) => {
       const levels = Float64Array.from(samples, (sample, n) => stockAt(stock, sample, usable[n]));
-      knots[i] = knotsAmong(levels, fullStock(items, stock));
-      levels.forEach((level, n) => (data.curvePlaces[n][i] = i * KNOTS + knots[i].findIndex((knot) => level <= knot)));
+      knots[i] = knotsAmong(levels, fullStock(items, stock), knotCount);
+      levels.forEach(
+        (level, n) => (data.curvePlaces[n][i] = i * knotCount + knots[i].findIndex((knot) => level <= knot)),
+      );
     });
   };
 
@@ -303,18 +312,18 @@ export function fitCurves(
 
   const energyStocks = data.energy.order.length;
   const units = unitValues(items, stocks, means);
-  const stepsOf = (stock: number) => model.curves.steps.subarray(stock * KNOTS, (stock + 1) * KNOTS);
+  const stepsOf = (stock: number) => model.curves.steps.subarray(stock * knotCount, (stock + 1) * knotCount);
   let error = 0;
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     if (round > 0 && round % ROUNDS_PER_PLACING === 0) placeKnots(energyStocks);
-    if (round === ROUNDS - ROUNDS_AFTER_PRUNING) {
-      stocks.forEach((_, i) => prune(knots[i], stepsOf(i), LEAST_STEP * units[i]));
+    if (round === rounds - ROUNDS_AFTER_PRUNING) {
+      stocks.forEach((_, i) => prune(knots[i], stepsOf(i), leastStep * units[i]));
       model.curves.update('still');
     }
     error = gather(model, data);
-    const pace = round < 5 || round >= ROUNDS - 3 ? 'plain' : 'bold';
+    const pace = round < 5 || round >= rounds - 3 ? 'plain' : 'bold';
     // Usable energy and the curves of energy multiply each other, so they take turns.
-    const isUsableTurn = round % 3 === 1 && round < ROUNDS - ROUNDS_PER_PLACING;
+    const isUsableTurn = round % 3 === 1 && round < rounds - ROUNDS_PER_PLACING;
     model.own.update(pace);
     model.usable.update(isUsableTurn ? 'plain' : 'still');
     model.curves.update(pace, isUsableTurn ? energyStocks : 0);
@@ -337,5 +346,5 @@ export function fitCurves(
   const gaps = samples.flatMap(({ value, ...state }) =>
     value === undefined ? [] : value - tangentAt({ ...shape, evidence: 0, monthsAfter: 0 }, state).value,
   );
-  return { ...shape, level: Math.max(0, sum(gaps) / gaps.length) };
+  return { ...shape, level: Math.max(0, mean(gaps)) };
 }

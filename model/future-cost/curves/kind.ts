@@ -1,13 +1,12 @@
 /** Decisions that rest on fitted curves: how they are learned, what they add to a month's LP, and what they say. */
 import { Cache } from '../../cache.js';
-import type { Problem } from '../../sddp/problem.js';
 import { nameOf, type StageBuilder } from '../../stage/builder.js';
 import { constant, minus, plus, sum, times, type Expr } from '../../stage/expression.js';
 import type { Solution } from '../../stage/solution.js';
 import { buildStage, carriedOut, type FutureTerms, type StageLp } from '../../stage/stage.js';
 import type { System } from '../../system/system.js';
 import { cuts } from '../cuts/kind.js';
-import type { FutureCostKind, Learned, WaterValueCause, WaterValuePart } from '../kind.js';
+import type { FutureCostKind, Learned, Step, WaterValueCause, WaterValuePart } from '../kind.js';
 import {
   bandOf,
   BANDS,
@@ -98,7 +97,8 @@ const MONTHS_TO_FORGET_THE_END = 36;
 /** In a roll the state moves on, so the samples of all earlier months count for at most this many of this month's. */
 const MOST_INHERITED = 5;
 
-function fit(problem: Problem, index: number, packed: readonly Float64Array[], earlier?: Learned): Learned {
+function fit(step: Step, packed: readonly Float64Array[], earlier?: Learned): Learned {
+  const { problem, index, grain } = step;
   const items = itemsOf(problem, index);
   const fresh = packed.map((sample) => unpackSample(sample, items.length));
   const monthsAfter = problem.stages.length - 1 - index;
@@ -120,7 +120,7 @@ function fit(problem: Problem, index: number, packed: readonly Float64Array[], e
       slopes: sample.slopes.map((slope, item) => mean(slope, said.slopes[item])),
     };
   });
-  return packCurves({ ...fitCurves(items, stocksOf(problem, index, items), samples), evidence, monthsAfter });
+  return packCurves({ ...fitCurves(items, stocksOf(step, items), samples, grain), evidence, monthsAfter });
 }
 
 /** A reservoir's water is worth what the curves pay for it at the month's end, and the rest is earned in the month. */

@@ -11,7 +11,7 @@ import type { Session } from '../../stage/solver.js';
 import { stateVector, type State } from '../../state.js';
 import { sum } from '../../sum.js';
 import type { Cvar } from '../../system/system.js';
-import type { Trial } from '../kind.js';
+import type { Grain, Step, Trial } from '../kind.js';
 import { tangentAt, type Curves } from './curves.js';
 import { itemsOf, type Item } from './stocks.js';
 
@@ -45,22 +45,29 @@ const MONTHS_OF_INFLOW = 2;
 /** Draw k of n covers the openings up to this power of k/n, driest first. Dry ones vary most, so their strata are narrow. */
 const STRATUM_POWER = 1.5;
 
-/** Standard deviations, as fractions of capacity: for each reservoir, and for all of them together. */
-const OWN_SHAKE = 0.15;
-const COMMON_SHAKE = 0.12;
-/** Shaken states lie this much lower on average, since the dry ones decide what water is worth. */
-const LOWER = 0.08;
+/** As fractions of capacity: standard deviations for each reservoir and for all together, and how far all are lowered. */
+interface Shake {
+  readonly own: number;
+  readonly common: number;
+  readonly lower: number;
+}
+
+/** Rough states are lowered, since dry ones decide what water is worth. A policy's own states include those already. */
+const SHAKES: Record<Grain, Shake> = {
+  rough: { own: 0.15, common: 0.12, lower: 0.08 },
+  fine: { own: 0.07, common: 0.05, lower: 0 },
+};
 
 const isShaken = (trial: number) => trial % 2 === 1;
 
 /** Reservoirs rise and fall together along a path, so without a shake the fit could not tell whose water a value is. */
-function shaken(carried: Float64Array, items: readonly Item[], random: Random, lower = 0): Float64Array {
+function shaken(carried: Float64Array, items: readonly Item[], random: Random, shake: Shake): Float64Array {
   const normal = () => 2 * (random() + random() + random() - 1.5);
-  const common = COMMON_SHAKE * normal() - lower;
+  const common = shake.common * normal() - shake.lower;
   return carried.map((amount, item) => {
     const { kind, capacity } = items[item];
     return kind === 'volume'
-      ? Math.max(0, Math.min(capacity, amount + capacity * (common + OWN_SHAKE * normal())))
+      ? Math.max(0, Math.min(capacity, amount + capacity * (common + shake.own * normal())))
       : amount;
   });
 }
@@ -77,13 +84,12 @@ function underRisk(uniform: number, risk?: Cvar): number {
 }
 
 /**
- * One sample for each of `trials`, which are states that stage `index` may begin with. Every other one is shaken. Under
+ * One sample for each of `trials`, which are states that the stage may begin with. Every other one is shaken. Under
  * CVaR, the order of inflows by energy stands in for their order by cost.
  */
 export function sampleStates(
   session: Session,
-  problem: Problem,
-  index: number,
+  { problem, index, grain }: Step,
   trials: readonly Trial[],
   key: StreamKey,
 ): Sample[] {
@@ -99,7 +105,7 @@ export function sampleStates(
   const isSmallTree = probability.length <= SMALL_TREE;
 
   const states = trials.map(({ carried: reached, lags }, trial) => {
-    const carried = (isShaken(trial) ? shaken(reached, items, random, LOWER) : reached).map((amount, item) =>
+    const carried = (isShaken(trial) ? shaken(reached, items, random, SHAKES[grain]) : reached).map((amount, item) =>
       items[item].kind === 'shortfall' ? Math.max(amount, LEAST_SHORTFALL_MW_MONTH) : amount,
     );
     // Neighbouring strata are drawn from opposite ends, so that their errors tend to cancel.
@@ -154,7 +160,8 @@ export function tangentsOf(problem: Problem, index: number, fitted: Curves, key:
     const moved = problem.initial.carried.map(
       (amount, item) => amount + (items[item].kind === 'volume' ? swing * items[item].capacity : 0),
     );
-    const { intercept, slopes } = tangentAt(fitted, { carried: shaken(moved, items, random), lags });
+    const carried = shaken(moved, items, random, { ...SHAKES.rough, lower: 0 });
+    const { intercept, slopes } = tangentAt(fitted, { carried, lags });
     return { intercept, slopes };
   });
 }

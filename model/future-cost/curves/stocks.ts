@@ -7,6 +7,7 @@ import { at, seasonOf } from '../../system/calendar.js';
 import { accumulatedProductivity, cascadeOf, indexByCode } from '../../system/cascade.js';
 import { mwMonthPerHm3 } from '../../system/energy.js';
 import type { System } from '../../system/system.js';
+import type { Grain, Step } from '../kind.js';
 import type { Stock } from './curves.js';
 
 export interface Item {
@@ -19,13 +20,10 @@ export interface Item {
 }
 
 /** The months of expected inflow that are added to each kind of stock. Each gives a curve of its own. */
-const OUTLOOK_MONTHS: Record<Stock['kind'], readonly number[]> = {
-  system: [2, 5, 12],
-  submarket: [2, 8],
-  river: [1, 6],
-  floor: [3],
+const OUTLOOK_MONTHS: Record<Grain, Record<Stock['kind'], readonly number[]>> = {
+  rough: { system: [2, 5, 12], submarket: [2, 8], river: [1, 6], floor: [3] },
+  fine: { system: [2, 5, 12, 24], submarket: [2, 8, 20], river: [1, 6, 18], floor: [3] },
 };
-const LONGEST_OUTLOOK = 12;
 
 /** A lag is left out of an outlook when its weight is under this fraction of the largest. */
 const LEAST_LAG_WEIGHT = 1e-3;
@@ -106,17 +104,18 @@ function riversOf(system: System) {
   return [...rivers.values()];
 }
 
-/** At the end of stage `index`. Those of energy come first. */
-export function stocksOf(problem: Problem, index: number, items: readonly Item[]): Stock[] {
+/** At the end of the stage. Those of energy come first. */
+export function stocksOf({ problem, index, grain }: Step, items: readonly Item[]): Stock[] {
   const { system, stages, initial } = problem;
   const { hydros, hm3PerM3sMonth } = system;
   const next = stages[index].t + 1;
-  const ahead = stages.slice(index + 1, index + 1 + LONGEST_OUTLOOK);
+  const outlooks = OUTLOOK_MONTHS[grain];
+  const ahead = stages.slice(index + 1, index + 1 + Math.max(...Object.values(outlooks).flat()));
   const expected = expectedInflows(ahead, initial.lags.length);
 
   /** `perHm3` is, by plant, what one hm³ of its incremental inflow adds to the stock. */
   const withOutlooks = (stock: Omit<Stock, 'outlook'>, perHm3: (plant: number) => number): Stock[] => {
-    const horizons = new Set(OUTLOOK_MONTHS[stock.kind].map((months) => Math.min(months, ahead.length)));
+    const horizons = new Set(outlooks[stock.kind].map((months) => Math.min(months, ahead.length)));
     const feeding = hydros
       .map((_, plant) => ({ plant, perM3s: hm3PerM3sMonth * perHm3(plant) }))
       .filter(({ perM3s }) => perM3s !== 0);

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { exampleCase } from '../../../data/example/example.js';
 import { loadCase } from '../../../data/load.js';
 import { checkSettings } from '../../../data/settings/apply.js';
@@ -69,9 +69,26 @@ test('curves are the default for a real system, unless something asked for speak
   expect(() => policyFor({ policy: 'curves', guide: 40 })).toThrow('--guide is for cuts');
 });
 
-test('a longer time limit gives curves more paths, up to a cap, unless they are given', () => {
-  const pathsFor = (request) => resolveSettings('train', request, exampleCase()).paths;
-  expect(pathsFor({ timeLimit: '4m' })).toBeGreaterThan(3 * pathsFor({ timeLimit: '1m' }));
-  expect(pathsFor({ timeLimit: '10h' })).toBeLessThanOrEqual(2048);
-  expect(pathsFor({ timeLimit: '20m', paths: 64 })).toBe(64);
+describe('a time limit for curves', () => {
+  const sized = (request) => resolveSettings('train', { stages: 60, ...request }, exampleCase());
+
+  test('buys more paths the longer it is, up to a cap, unless they are given', () => {
+    expect(sized({ timeLimit: '8m' }).paths).toBeGreaterThan(3 * sized({ timeLimit: '2m' }).paths);
+    expect(sized({ timeLimit: '10h' }).paths).toBeLessThanOrEqual(2048);
+    expect(sized({ timeLimit: '20m', paths: 64 })).toMatchObject({ paths: 64, firstPaths: undefined });
+  });
+
+  test('begins with a shorter iteration only where others can follow it', () => {
+    const { paths, firstPaths } = sized({ timeLimit: '5m' });
+    expect(firstPaths).toBeLessThan(paths);
+    expect(sized({ timeLimit: '5m', firstPaths: 100 }).firstPaths).toBe(100);
+    expect(sized({ timeLimit: '30s' }).firstPaths).toBeUndefined();
+    const alone = sized({ timeLimit: '5m', iterations: 1 });
+    expect(alone.firstPaths).toBeUndefined();
+    expect(alone.paths).toBeGreaterThan(paths + firstPaths);
+  });
+
+  test("leaves a roll's months their paths", () => {
+    expect(resolveSettings('roll', { timeLimit: '5m', firstPaths: 100 }, exampleCase()).firstPaths).toBeUndefined();
+  });
 });

@@ -44,20 +44,27 @@ const samples = Array.from({ length: 1500 }, state).map((each) => {
     slopes: Float64Array.from(trueSlopes(each.carried, each.lags), (slope) => slope * noise),
   };
 });
-const fitted = { ...fitCurves(items, stocks, samples), evidence: 1500, monthsAfter: 3 };
+const fitTo = (grain) => ({ ...fitCurves(items, stocks, samples, grain), evidence: 1500, monthsAfter: 3 });
+const fitted = fitTo('rough');
 
-test('the fit finds the true water values under noise, at states that it has not seen, with no bias', () => {
+function errorsOf(curves) {
   let [error, bias, size] = [0, 0, 0];
   for (const each of Array.from({ length: 500 }, state)) {
-    const { slopes } = tangentAt(fitted, each);
+    const { slopes } = tangentAt(curves, each);
     trueSlopes(each.carried, each.lags).forEach((slope, item) => {
       error += Math.abs(slopes[item] - slope);
       bias += slopes[item] - slope;
       size -= slope;
     });
   }
-  expect(error / size).toBeLessThan(0.12);
-  expect(Math.abs(bias) / size).toBeLessThan(0.03);
+  return { error: error / size, bias: Math.abs(bias) / size };
+}
+
+test('the fit finds the true water values under noise, at states that it has not seen, with no bias', () => {
+  const [rough, fine] = [errorsOf(fitted), errorsOf(fitTo('fine'))];
+  expect(rough.error).toBeLessThan(0.12);
+  expect(fine.error).toBeLessThan(rough.error);
+  expect(Math.max(rough.bias, fine.bias)).toBeLessThan(0.03);
 });
 
 test('the fitted cost is convex: no tangent passes above it', () => {
@@ -73,6 +80,7 @@ test('water that is never worth anything gives no curves', () => {
     items,
     stocks,
     samples.slice(0, 20).map((each) => ({ ...each, slopes: new Float64Array(3) })),
+    'rough',
   );
   expect(idle).toMatchObject({ curves: [], level: 0, error: 0 });
 });

@@ -106,8 +106,19 @@ test('penalties that no decision changes are counted apart, and the bound still 
   expect(lowerBound).toBeGreaterThan(0.97 * optimum);
 });
 
+test('a first iteration has its own paths, and a later one adds curves that look further ahead', async () => {
+  const [run, settings] = [folder(), { ...TRAIN, ...CURVES, stages: 16, firstPaths: 8, paths: 24 }];
+  async function after(iterations) {
+    await train(CASE, run, { ...settings, iterations }, inline);
+    const { evidence, curves } = unpackCurves((await policyIn(run)).policy[0].learned);
+    return { evidence, longest: Math.max(...curves.map(({ outlook }) => outlook.months)) };
+  }
+  expect(await after(1)).toEqual({ evidence: 8, longest: 12 });
+  expect(await after(2)).toEqual({ evidence: 8 + 24, longest: 15 });
+});
+
 describe('a training of curves has the same bytes', () => {
-  const settings = { ...TRAIN, ...CURVES, stages: 4, paths: 40, iterations: 2 };
+  const settings = { ...TRAIN, ...CURVES, stages: 4, firstPaths: 20, paths: 40, iterations: 2 };
   const atOnce = train(CASE, folder(), settings, inline);
 
   test.for(['forward', 'sample', 'fit'])('after a stop at its third "%s"', async (task) => {
@@ -115,8 +126,8 @@ describe('a training of curves has the same bytes', () => {
     await expect(train(CASE, run, settings, interruptedAt(task, 3))).rejects.toThrow(/interrupted/);
     await resume(run, {}, options);
     expect(hashesOf(run)).toEqual(hashesOf(undisturbed));
-    // Two iterations of three groups of paths, with three stages to learn from.
-    const all = { forward: 2 * 3, sample: 2 * 3 * 3, fit: 2 * 3 }[task];
+    // Two groups of paths and then three, with three stages to learn from.
+    const all = { forward: 2 + 3, sample: (2 + 3) * 3, fit: 2 * 3 }[task];
     expect(options.tasks.filter((each) => each === task).length).toBeLessThanOrEqual(task === 'fit' ? all - 2 : all);
   });
 
