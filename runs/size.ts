@@ -182,8 +182,8 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
   const perOpening = TIME.sampledOpening + (settings.sampling === 'clustered' ? TIME.clusteredPair * openings : 0);
 
   const tree = 8 * stages * openings * (2 * basins + 1) * (machine.threads + 1);
-  const visits =
-    Math.max(paths, pathsIn(method, 1)) * (stages - spared) * (BYTES.visit + BYTES.visitPerPlant * plants + 16 * width);
+  const mostPaths = Math.max(paths, pathsIn(method, 1));
+  const visits = mostPaths * (stages - spared) * (BYTES.visit + BYTES.visitPerPlant * plants + 16 * width);
   const cuts = (count: number) => count * trials * stages * width * BYTES.cutCoefficient;
   return {
     groups,
@@ -197,7 +197,7 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
       visits +
       PEAK_FACTOR * cuts(iterations) +
       (method.futureCost.learner ? BYTES.learningPerPlant * plants : 0),
-    heapBytes: (paths * stages * BYTES.visit) / 2,
+    heapBytes: (mostPaths * stages * BYTES.visit) / 2,
   };
 }
 

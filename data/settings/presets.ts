@@ -94,7 +94,7 @@ const LEARNING = { perPath: 0.0025, perMonth: 0.15, planesFactor: 1.8, byBlockFa
 export const FINE_FACTOR = 1.75;
 /** Each takes 7 kB a month until its iteration ends. */
 const MOST_PATHS_TO_LEARN = 2048;
-/** With time for fewer rough paths than this, one iteration of them all does best. */
+/** With time for fewer rough paths than this, a share of them would give too poor a policy to refine. */
 const FEWEST_PATHS_TO_REFINE = 384;
 /** The share of the time for a first iteration that others follow, and the most paths that it can use. */
 const FIRST = { share: 1 / 6, mostPaths: 256 };
