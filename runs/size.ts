@@ -7,7 +7,6 @@ import { getHeapStatistics } from 'node:v8';
 import { focusOf } from '../activities/roll/month.js';
 import { PLANNERS, type PlannedTree } from '../activities/roll/planners.js';
 import type { RunDefinition } from '../data/run/definition.js';
-import { FINE_FACTOR } from '../data/settings/presets.js';
 import type { Settings } from '../data/settings/resolve.js';
 import { grainOf } from '../model/future-cost/kind.js';
 import { kindOf } from '../model/future-cost/kinds.js';
@@ -21,6 +20,7 @@ import {
   PER_PATH_PAST_THE_STUDY,
   stagesVisited,
 } from '../model/sddp/method.js';
+import { FINE_FACTOR } from '../model/sddp/pace.js';
 import { proxyCount, type Proxies } from '../model/sddp/proxies.js';
 import type { StopRule } from '../model/sddp/stopping.js';
 import { carriedLayout } from '../model/state.js';
@@ -223,18 +223,16 @@ function workOf(run: RunDefinition, { trees }: Rehearsal): { trainings: [Trainin
   const [series, { months }, { proxies }] = [roll.series.length, roll, variants[0]];
   const trainings = roll.models.flatMap((name, i) => {
     const { first, later, bridge } = PLANNERS[name].stopRules(run);
-    const focuses = Array.from({ length: months - 1 }, (_, before) =>
-      roll.freshTrees ? undefined : focusOf(run, before + 1, trees[i][0].stages),
-    );
-    const own: [Training, number][] = [
-      [{ ...trees[i][0], proxies, stop: first }, series],
-      ...[...new Set(focuses)].map((focusStages): [Training, number] => [
-        { ...trees[i][0], proxies, stop: later, focusStages },
-        series * focuses.filter((each) => each === focusStages).length,
-      ]),
-    ];
+    const monthsByFocus = new Map<number | undefined, number>();
+    for (let t = 1; t < months; t++) {
+      const focus = roll.freshTrees ? undefined : focusOf(run, t, trees[i][0].stages);
+      monthsByFocus.set(focus, (monthsByFocus.get(focus) ?? 0) + 1);
+    }
+    const own: [Training, number][] = [[{ ...trees[i][0], proxies, stop: first }, series]];
+    for (const [focusStages, count] of monthsByFocus)
+      own.push([{ ...trees[i][0], proxies, stop: later, focusStages }, series * count]);
     if (bridge) own.push([{ ...trees[i][1], stop: bridge }, series * months]);
-    return own.filter(([, count]) => count > 0);
+    return own;
   });
   return { trainings, scenarios: series * Math.ceil(months / 12) * guideScenarios };
 }

@@ -25,7 +25,7 @@ export async function trainPolicy(flow: Flow, { training, ...input }: TrainInput
   const of = Math.max(1, Math.min(input.workers, paths, MOST_AT_ONCE, Math.floor(MOST_STEPS_IN_AN_ITERATION / stages)));
   const slices = upTo(of).map((index) => ({ index, of }));
 
-  let { iterations, elapsed, reason } = status;
+  let { iterations, elapsed, reason, shortenedTo } = status;
   let clock = Date.now();
   const timed = async <T extends { seconds: number }>(running: Promise<T>[]): Promise<T> => {
     const results = await Promise.all(running);
@@ -36,13 +36,13 @@ export async function trainPolicy(flow: Flow, { training, ...input }: TrainInput
   };
 
   while (!reason) {
-    const pass = { training, iteration: ++iterations };
+    const pass = { training, iteration: ++iterations, shortenedTo };
     const forward = await timed(slices.map((slice) => steps.forwardPass({ ...pass, slice })));
     for (let stage = forward.stages - 1; stage > 0 && of > 1; stage--) {
       await timed(slices.map((slice) => steps.backwardSlice({ ...pass, stage, slice })));
     }
-    ({ reason } = await timed([steps.backwardPass({ ...pass, goal, elapsed })]));
-    if (!reason) await flow.continueAsNewIfLong({ progress: { ...status, iterations, elapsed } });
+    ({ reason, shortenedTo } = await timed([steps.backwardPass({ ...pass, goal, elapsed })]));
+    if (!reason) await flow.continueAsNewIfLong({ progress: { ...status, iterations, elapsed, shortenedTo } });
   }
   return steps.storePolicy({ training, goal, iterations, reason });
 }

@@ -89,7 +89,9 @@ export class Checkpoint {
     store: Store,
     readonly iteration: Iteration,
   ) {
-    const folder = trainingFiles(iteration.training.folder).parts(iteration.number);
+    const parts = trainingFiles(iteration.training.folder).parts(iteration.number);
+    // Another time limit may give the same iteration other paths, and so other fits.
+    const folder = iteration.shortenedTo ? `${parts}/${iteration.shortenedTo}-paths` : parts;
     const groups = groupsOfPaths(iteration.loaded.method, iteration.number);
     const firstOfGroup = groups.flatMap((paths) => paths.map(() => String(paths[0])));
     this.passes = {

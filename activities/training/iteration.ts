@@ -41,6 +41,8 @@ export interface Iteration {
   readonly loaded: LoadedProblem;
   readonly before: Trained;
   readonly number: number;
+  /** Where the time limit left it fewer paths than the problem's file gives. The method in `loaded` has as many. */
+  readonly shortenedTo?: number;
 }
 
 /** The units of an iteration's work. */
@@ -69,11 +71,12 @@ export const depthOf = ({ loaded, number }: Iteration): number =>
 
 export function solvesOn(compute: Compute, iteration: Iteration): Solves {
   const given = { problem: iteration.training.problem, iteration: iteration.number };
+  const { shortenedTo } = iteration;
   const policy = iteration.before.stages.slice(0, depthOf(iteration)).map(forThreads);
   return {
-    paths: (paths) => compute('forward', { ...given, policy, paths }),
+    paths: (paths) => compute('forward', { ...given, shortenedTo, policy, paths }),
     cut: (trial, cuts) => compute('backward', { ...given, trial, cuts }),
-    samples: (trials, month) => compute('sample', { ...given, trials, policy: month }),
+    samples: (trials, month) => compute('sample', { ...given, shortenedTo, trials, policy: month }),
     fit: (stage, rows) =>
       compute('fit', { ...given, stage, samples: rows.map(({ sample }) => sample), earlier: policy[stage].learned }),
   };
@@ -184,7 +187,7 @@ function inGroups<T>(items: readonly T[], size: number): T[][] {
 /** Selects the cuts and takes the bound. Returns the training as it then is, and the rows that record the change. */
 export async function conclude(
   compute: Compute,
-  { before, loaded, training, number: iteration }: Iteration,
+  { before, loaded, training, number: iteration, shortenedTo }: Iteration,
   { paths, pools }: BackwardPlan,
   { cuts, lessons }: { cuts: readonly CutRow[]; lessons: readonly Lesson[] },
 ): Promise<{ trained: Trained; rows: IterationRow[] }> {
@@ -222,6 +225,7 @@ export async function conclude(
   const [isWhole, { isExhaustive }] = [pools.length === stages.length, method.sampling];
   const summary: IterationSummary = {
     iteration,
+    shortenedTo,
     lowerBound:
       mustRunCost +
       (apart ?? 0) +

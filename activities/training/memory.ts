@@ -12,7 +12,7 @@ import type { Trained } from './iteration.js';
 
 interface Slot {
   trained?: Promise<Trained | undefined>;
-  iteration?: { readonly number: number; readonly work: Promise<Checkpoint> };
+  iteration?: { readonly name: string; readonly work: Promise<Checkpoint> };
 }
 
 export class TrainingMemory {
@@ -58,11 +58,11 @@ export class TrainingMemory {
     Object.assign(this.slotOf(store, training), { trained: Promise.resolve(trained), iteration: undefined });
   }
 
-  /** Of the iteration under way. */
-  checkpoint(store: Store, training: Training, number: number, begin: () => Promise<Checkpoint>): Promise<Checkpoint> {
+  /** Of the iteration under way. Another `name` begins another. */
+  checkpoint(store: Store, training: Training, name: string, begin: () => Promise<Checkpoint>): Promise<Checkpoint> {
     const slot = this.slotOf(store, training);
-    if (slot.iteration?.number !== number) {
-      slot.iteration = { number, work: begin() };
+    if (slot.iteration?.name !== name) {
+      slot.iteration = { name, work: begin() };
       slot.iteration.work.catch(() => (slot.iteration = undefined));
     }
     return slot.iteration.work;

@@ -5,6 +5,8 @@ import type { ProgressNote, Training, TrainingOutcome } from '../../data/run/rec
 import { convergenceOf, outcomeFile, trainingNotes } from '../../data/run/trainings.js';
 import type { Ref } from '../../data/store/store.js';
 import { learnedColumn, policyRow } from '../../model/future-cost/cuts/stored.js';
+import { shortened } from '../../model/sddp/method.js';
+import { pathsThatFit, secondsAfterNext } from '../../model/sddp/pace.js';
 import { isRiskAverse } from '../../model/sddp/problem.js';
 import { stopReason, type IterationSummary, type StopReason, type StopRule } from '../../model/sddp/stopping.js';
 import { sum } from '../../model/sum.js';
@@ -29,35 +31,42 @@ export interface Goal {
   readonly rule: StopRule;
   /** Where this training stopped when it was first run. A repeat stops there too, and so gives the same cuts. */
   readonly recordedIterations?: number;
+  /** The paths that the clock then left its second iteration. */
+  readonly recordedShortening?: number;
   /** Scenarios that will be simulated to choose the guide's weight, within the same time limit. */
   readonly scenariosAfter?: number;
 }
 
-/** A simulation solves each month from a new state, which takes about this many times a training's mean solve. */
-const SIMULATION_SLOWER = 2.5;
+/** What follows an iteration. */
+interface Next {
+  /** Not null when only the policy is left to store. */
+  readonly reason: StopReason | null;
+  /** The next iteration's paths, where there is time for only some of them. */
+  readonly shortenedTo?: number;
+}
 
 /** The clock stops a training when another iteration, and what must follow it, would not fit in its time. */
-function reasonToStop(
-  goal: Goal,
+function nextAfter(
+  { rule, recordedIterations, recordedShortening, scenariosAfter = 0 }: Goal,
   { method, horizon }: LoadedProblem,
   history: readonly IterationSummary[],
   seconds: number,
-) {
-  const { rule, recordedIterations, scenariosAfter = 0 } = goal;
+): Next {
+  const reasonAt = (time: number) => stopReason(rule, method, history, time) ?? null;
   if (recordedIterations !== undefined) {
-    return history.length < recordedIterations ? undefined : stopReason(rule, method, history, Infinity);
+    if (history.length >= recordedIterations) return { reason: reasonAt(Infinity) };
+    return { reason: null, shortenedTo: history.length === 1 ? recordedShortening : undefined };
   }
-  const solvesAhead = history[history.length - 1].lpSolves + SIMULATION_SLOWER * scenariosAfter * horizon.stages;
-  return stopReason(rule, method, history, seconds * (1 + solvesAhead / sum(history.map(({ lpSolves }) => lpSolves))));
+  const reason = reasonAt(secondsAfterNext(method, history, seconds, scenariosAfter * horizon.stages));
+  const shortenedTo = reason === 'time' ? pathsThatFit(method, history, seconds, rule.seconds ?? 0) : undefined;
+  return shortenedTo ? { reason: null, shortenedTo } : { reason };
 }
 
 /** How far an unfinished training has come. */
-export interface TrainingProgress {
+export interface TrainingProgress extends Next {
   readonly goal: Goal;
   readonly iterations: number;
   readonly elapsed: number;
-  /** Not null when only the policy is left to store. */
-  readonly reason: StopReason | null;
   readonly paths: number;
   readonly stages: number;
 }
@@ -74,30 +83,28 @@ export async function openTraining(
     outcome && (await store.find(outcome.policy)) && (await damagedUnder(store, files.iterations)).length === 0;
   if (finished && isWhole) return { outcome: finished };
 
-  const goal = { ...input.goal, recordedIterations: outcome?.iterations ?? input.goal.recordedIterations };
+  const goal = {
+    ...input.goal,
+    recordedIterations: outcome?.iterations ?? input.goal.recordedIterations,
+    recordedShortening: outcome?.convergence.at(1)?.shortenedTo,
+  };
   const loaded = await reader.problem(store, training.problem);
   const times = new Map((await trainingNotes(store, training.folder)).map((note) => [note.iteration, note.seconds]));
   let [iterations, elapsed] = [0, 0];
-  let reason: StopReason | undefined;
+  let next: Next = { reason: null };
   memory.forget(store, training);
-  while (!reason && (await store.find(files.iteration(iterations + 1)))) {
+  while (!next.reason && (await store.find(files.iteration(iterations + 1)))) {
     const { history } = await memory.after(store, training, loaded, ++iterations);
     elapsed = times.get(iterations) ?? elapsed;
-    reason = reasonToStop(goal, loaded, history, elapsed);
+    next = nextAfter(goal, loaded, history, elapsed);
   }
-  return {
-    goal,
-    iterations,
-    elapsed,
-    reason: reason ?? null,
-    paths: loaded.method.paths,
-    stages: loaded.horizon.stages,
-  };
+  return { goal, iterations, elapsed, ...next, paths: loaded.method.paths, stages: loaded.horizon.stages };
 }
 
 interface PassInput {
   readonly training: Training;
   readonly iteration: number;
+  readonly shortenedTo?: number;
 }
 
 function stopwatch(): () => number {
@@ -108,14 +115,15 @@ function stopwatch(): () => number {
 /** Does nothing if the iteration is stored already. What `work` finished before failing or being cancelled is kept. */
 async function workOn(
   { store, reader, memory, compute }: Context,
-  { training, iteration: number }: PassInput,
+  { training, iteration: number, shortenedTo }: PassInput,
   work: (checkpoint: Checkpoint, solves: Solves) => Promise<void>,
 ): Promise<void> {
   if (await store.find(trainingFiles(training.folder).iteration(number))) return;
-  const checkpoint = await memory.checkpoint(store, training, number, async () => {
+  const checkpoint = await memory.checkpoint(store, training, `${number} ${shortenedTo}`, async () => {
     const loaded = await reader.problem(store, training.problem);
     const before = await memory.after(store, training, loaded, number - 1);
-    return new Checkpoint(store, { training, loaded, before, number });
+    const method = shortened(loaded.method, shortenedTo);
+    return new Checkpoint(store, { training, loaded: { ...loaded, method }, before, number, shortenedTo });
   });
   try {
     await work(checkpoint, await checkpoint.remembering(solvesOn(compute, checkpoint.iteration)));
@@ -161,6 +169,7 @@ export async function backwardPass(context: Context, input: PassInput & { goal: 
   const { training, goal, elapsed } = input;
   const files = trainingFiles(training.folder);
   const seconds = stopwatch();
+  let note: ProgressNote | undefined;
   await workOn(context, input, async (checkpoint, solves) => {
     const plan = await backwardPlanOf(checkpoint, solves);
     const until = { stage: 1, slice: WHOLE };
@@ -169,7 +178,7 @@ export async function backwardPass(context: Context, input: PassInput & { goal: 
       runBackward(checkpoint.iteration, plan, solves, until),
     ]);
     const { trained, rows } = await conclude(compute, checkpoint.iteration, plan, { cuts, lessons });
-    const note: ProgressNote = { ...convergenceOf(trained.history[input.iteration - 1]), seconds: elapsed + seconds() };
+    note = { ...convergenceOf(trained.history[input.iteration - 1]), seconds: elapsed + seconds() };
     await store.note(files.progress, note);
     await store.writeRows(files.iteration(input.iteration), rows);
     memory.remember(store, training, trained);
@@ -177,7 +186,8 @@ export async function backwardPass(context: Context, input: PassInput & { goal: 
   await store.remove(files.parts(input.iteration));
   const loaded = await reader.problem(store, training.problem);
   const { history } = await memory.after(store, training, loaded, input.iteration);
-  return { seconds: seconds(), reason: reasonToStop(goal, loaded, history, elapsed + seconds()) ?? null };
+  // The noted time decides, as it will if the training is resumed from here.
+  return { seconds: seconds(), ...nextAfter(goal, loaded, history, note?.seconds ?? elapsed + seconds()) };
 }
 
 export async function storePolicy(

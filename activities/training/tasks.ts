@@ -7,16 +7,29 @@ import { sampleOpenings, type OpeningsRequest } from '../../model/inflows/tree.j
 import { backwardCut, firstMonthValues } from '../../model/sddp/backward.js';
 import { fixedPenalties } from '../../model/sddp/fixed-penalties.js';
 import { forwardPaths, openForGroup } from '../../model/sddp/forward.js';
-import type { Method } from '../../model/sddp/method.js';
+import { shortened, type Method } from '../../model/sddp/method.js';
 import { packCuts, type CutSet } from '../../model/stage/cuts.js';
 import { NO_START } from '../../model/stage/warm-start.js';
 import type { Thread } from '../reader.js';
 
+/** One iteration of a problem. */
+interface Pass {
+  readonly problem: Ref;
+  readonly iteration: number;
+  readonly shortenedTo?: number;
+}
+
+async function problemIn({ store, reader }: Thread, pass: Pass) {
+  const { problem, method } = await reader.problem(store, pass.problem);
+  return { problem, method: shortened(method, pass.shortenedTo) };
+}
+
 export async function forward(
-  { store, reader, solver }: Thread,
-  input: { problem: Ref; policy: readonly MonthPolicy[]; iteration: number; paths: readonly number[] },
+  thread: Thread,
+  input: Pass & { policy: readonly MonthPolicy[]; paths: readonly number[] },
 ): Promise<VisitRow[][]> {
-  const { problem, method } = await reader.problem(store, input.problem);
+  const { problem, method } = await problemIn(thread, input);
+  const { solver } = thread;
   const { policy, iteration, paths } = input;
   const { walked, ...counts } = solver.counting(() => ({
     walked: forwardPaths(solver, problem, policy, { method, iteration, paths }),
@@ -40,15 +53,11 @@ function learnerOf({ futureCost }: Method): Learner {
 
 /** `trials` are the visits of one group of paths to one stage. The first row has the basis and counts of them all. */
 export async function sample(
-  { store, reader, solver }: Thread,
-  {
-    trials,
-    policy,
-    iteration,
-    ...input
-  }: { problem: Ref; trials: readonly VisitRow[]; policy: MonthPolicy; iteration: number },
+  thread: Thread,
+  input: Pass & { trials: readonly VisitRow[]; policy: MonthPolicy },
 ): Promise<SampleRow[]> {
-  const { problem, method } = await reader.problem(store, input.problem);
+  const { problem, method } = await problemIn(thread, input);
+  const [{ solver }, { trials, policy, iteration }] = [thread, input];
   const [{ path, stage: index }] = trials;
   const stage = { system: problem.system, t: problem.stages[index].t, guided: false };
   const key = [...method.key, 'sample', problem.stages[0].month, iteration, index, path];

@@ -19,6 +19,7 @@ export function convergenceOf({ pathCosts, ...summary }: IterationSummary): Conv
   const meanPathCost = pathCosts.length > 0 ? estimateOf(pathCosts).mean : undefined;
   return {
     iteration,
+    shortenedTo: summary.shortenedTo,
     lowerBound,
     mustRunCost,
     fixedPenalties,

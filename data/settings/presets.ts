@@ -1,5 +1,6 @@
 import { kindOf, type PolicyName } from '../../model/future-cost/kinds.js';
 import { PER_PATH_PAST_THE_STUDY } from '../../model/sddp/method.js';
+import { FINE_FACTOR, PATHS_TO_BUILD } from '../../model/sddp/pace.js';
 import { FEATURES } from '../../model/system/features.js';
 import type { PRESET_NAMES, SettingsRequest } from './schema.js';
 
@@ -88,10 +89,8 @@ export function presetOf({ preset = 'quick' }: SettingsRequest, policy: PolicyNa
 /** With fewer, the few droughts among the states decide the fit. */
 export const FEWEST_PATHS_TO_LEARN = 48;
 
-/** Seconds that two cores take for a month of learning on a real deck: for each path, and whatever their number. */
-const LEARNING = { perPath: 0.0025, perMonth: 0.15, planesFactor: 1.8, byBlockFactor: 2 };
-/** What a path of a fine iteration takes, over one of the rough first. */
-export const FINE_FACTOR = 1.75;
+/** Seconds that two cores take for a month of a rough path on a real deck. */
+const LEARNING = { perPath: 0.0025, planesFactor: 1.8, byBlockFactor: 2 };
 /** Each takes 7 kB a month until its iteration ends. */
 const MOST_PATHS_TO_LEARN = 2048;
 /** With time for fewer rough paths than this, a share of them would give too poor a policy to refine. */
@@ -110,14 +109,14 @@ interface Learning {
 
 /**
  * A time limit buys a short rough iteration, and then as many paths as the fewest fine ones have room for, on two cores.
- * A faster machine adds iterations.
+ * A faster machine adds iterations, and a slower one shortens the second.
  */
 export function pathsToLearnIn(seconds: number, work: Learning): { paths: number; firstPaths?: number } {
   const { stages, postStudy, hasPlanes, mergeBlocks, mayRefine } = work;
   const planes = hasPlanes ? LEARNING.planesFactor : 1;
   const months = stages + postStudy / (mergeBlocks ? PER_PATH_PAST_THE_STUDY : 1);
   const perPath = months * LEARNING.perPath * planes * (mergeBlocks ? 1 : LEARNING.byBlockFactor * planes);
-  const perIteration = (stages + postStudy) * LEARNING.perMonth * planes;
+  const perIteration = (stages + postStudy) * PATHS_TO_BUILD * LEARNING.perPath * planes;
   const rounded = (paths: number) => Math.max(FEWEST_PATHS_TO_LEARN, 16 * Math.floor(paths / 16));
   const rough = (seconds - perIteration) / perPath;
   if (!mayRefine || rough < FEWEST_PATHS_TO_REFINE) return { paths: rounded(Math.min(rough, MOST_PATHS_TO_LEARN)) };

@@ -2,8 +2,8 @@
  * The weights of the charge on foresight. Any weights give a valid certificate. At 0 foresight is free; at 1 it pays in
  * full, which is best for an optimal policy, but lets it profit from every error in a poorer one's water values.
  */
+import { estimateOf } from '../sddp/statistics.js';
 import { dot } from '../stage/sparse.js';
-import { deviation, mean } from '../statistics/moments.js';
 import { CHARGE_PARTS, type Regret } from './regret.js';
 
 export type ChargeWeights = Readonly<Record<(typeof CHARGE_PARTS)[number], number>>;
@@ -70,7 +70,8 @@ export function chooseWeights(series: readonly Tried[]): ChargeWeights {
       const gains = series.map(
         ({ weight, regrets }) => weight * (regrets[usual].regret - regretBetween(regrets[list - 1], regrets[list], x)),
       );
-      const gain = mean(gains) - (DOUBT * deviation(gains)) / Math.sqrt(Math.max(1, gains.length - 1));
+      const { mean, standardError } = estimateOf(gains);
+      const gain = mean - DOUBT * standardError;
       if (gain > best.gain) best = { gain, weights: weightsBetween(lists[list - 1], lists[list], x) };
     }
   }

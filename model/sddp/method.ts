@@ -44,6 +44,9 @@ export function pathsIn({ paths, firstPaths = paths }: Method, iteration: number
   return iteration === 1 ? firstPaths : paths;
 }
 
+/** The method of an iteration that a time limit may have left with fewer `paths`. */
+export const shortened = (method: Method, paths = method.paths): Method => ({ ...method, paths });
+
 const everyPathIn = (method: Method, iteration: number) =>
   Array.from({ length: pathsIn(method, iteration) }, (_, path) => path);
 

@@ -16,6 +16,8 @@ export type StopReason = 'iterations' | 'time' | 'stalled' | 'gap' | 'converged'
 /** Money is in R$ of the first month. */
 export interface IterationSummary {
   readonly iteration: number;
+  /** Its paths, where the time limit left it fewer than the method's. */
+  readonly shortenedTo?: number;
   readonly lowerBound: number;
   /** The part of the bound that no decision can avoid. */
   readonly mustRunCost: number;
