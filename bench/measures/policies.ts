@@ -9,10 +9,13 @@ const BILLION = 1e9;
 
 type Flags = Record<string, string | number>;
 
-/** The 2018 deck on expected cost, unless `--size` says otherwise. */
-function problemOf({ deck2018, decks, size }: Bench): [deck: string, flags: Flags] {
+/** The 2018 deck on expected cost. `--size deck=2025` or `2031` takes the deck of that year. */
+function problemOf({ deck2018, deck2025, decks, size }: Bench): [deck: string, flags: Flags] {
   const common = { cvar: 'off', stages: size('stages', 60), 'demand-factor': size('load', 100) / 100, threads: 2 };
-  return [size('pde', 0) ? join(decks, 'pde-2031') : deck2018, common];
+  const byYear: Partial<Record<number, string>> = { 2018: deck2018, 2025: deck2025, 2031: join(decks, 'pde-2031') };
+  const deck = byYear[size('deck', 2018)];
+  if (!deck) throw new Error(`--size deck takes one of ${Object.keys(byYear).join(', ')}.`);
+  return [deck, common];
 }
 
 async function onHistory(bench: Bench, policy: Flags) {
