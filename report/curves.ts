@@ -41,7 +41,7 @@ export function curveCharts(language: Language, profiles: readonly Profile[], wh
       language,
       say('Value of stored energy', 'Valor da energia armazenada') + when,
       'R$/MWh',
-      of('system', 'submarket'),
+      of('system', 'region', 'submarket'),
     ),
     profileChart(
       language,

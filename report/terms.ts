@@ -126,6 +126,7 @@ export const placeOfCmo = (plants: readonly ThermalAudit[]): number =>
 
 const CAUSES_IN_PORTUGUESE: Partial<Record<string, string>> = {
   system: 'energia do sistema',
+  region: 'energia de',
   submarket: 'energia de',
   river: 'rio até',
   floor: 'piso',

@@ -22,7 +22,7 @@ export interface TermSum {
 export interface WaterValueCurve {
   /** `own` is the curve of one variable by itself, such as a reservoir's volume. */
   readonly kind: Curve['kind'] | 'own';
-  /** Of its submarket, its river's last plant or its variable. Storage floors count from 1, and the system has none. */
+  /** Of its submarket, its river's last plant or its variable. Storage floors count from 1, and the system and regions have none. */
   readonly code?: number;
   readonly name: string;
   readonly unit: 'hm3' | 'MW' | 'MWmonth' | 'm3/s';
@@ -69,7 +69,7 @@ export function monthCurves(stored: StoredMonth): MonthCurves[] {
     const owners = kind === 'river' ? system.hydros : system.submarkets;
     return {
       kind,
-      code: kind === 'system' ? undefined : kind === 'floor' ? subject + 1 : owners[subject].code,
+      code: kind === 'system' || kind === 'region' ? undefined : kind === 'floor' ? subject + 1 : owners[subject].code,
       name: causeOf(system, curve).name,
       unit: kind === 'river' ? 'hm3' : 'MWmonth',
       outlookMonths: outlook.months,

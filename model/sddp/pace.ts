@@ -5,7 +5,7 @@ import { pathsIn, type Method } from './method.js';
 import type { IterationSummary } from './stopping.js';
 
 /** What a path of a fine iteration takes, over one of the rough first. */
-export const FINE_FACTOR = 1.75;
+export const FINE_FACTOR = 2;
 /** A month's LPs and its fit take as long as this many rough paths through it. */
 export const PATHS_TO_BUILD = 60;
 /** A simulation solves each month from a new state, which takes about this many times a training's mean solve. */

@@ -116,7 +116,7 @@ export function curveTables(keys: readonly string[], policies: Policies): Tables
   };
 }
 
-const CURVE_KINDS = { system: 'SIN', submarket: 'SBM', river: 'RIO', floor: 'PISO', own: 'PROPRIA' };
+const CURVE_KINDS = { system: 'SIN', region: 'REGIAO', submarket: 'SBM', river: 'RIO', floor: 'PISO', own: 'PROPRIA' };
 
 function segmentRows({ curves }: MonthCurves): Row[] {
   return curves.flatMap(({ kind, code = null, name, outlookMonths, unit, segments }, index) => {

@@ -17,14 +17,15 @@ import type { Learned } from '../kind.js';
 export const BAND_EDGES = [0, 0.1, 0.25, 0.45, 0.65, 0.8, 0.92, 1];
 export const BANDS = BAND_EDGES.length - 1;
 
-export const STOCK_KINDS = ['system', 'submarket', 'river', 'floor'] as const;
+/** A policy's file holds a kind as its position here. */
+export const STOCK_KINDS = ['system', 'submarket', 'river', 'floor', 'region'] as const;
 
 export interface Stock {
   readonly kind: (typeof STOCK_KINDS)[number];
-  /** The position of its submarket, its last plant or its storage floor. */
+  /** The position of its submarket, its last plant, its storage floor or its region's first submarket. */
   readonly subject: number;
   readonly items: readonly number[];
-  /** By member. Those of the system's and a submarket's energy are unused: `usable` takes their place. */
+  /** By member. Those of a stock of energy are unused: `usable` takes their place. */
   readonly weights: readonly number[];
   /** outlook = constant + Σ weights · lags, over this many months, in the stock's unit. */
   readonly outlook: {
@@ -57,7 +58,7 @@ export interface Curves {
   readonly curves: readonly Curve[];
 }
 
-export const isEnergy = ({ kind }: Stock): boolean => kind === 'system' || kind === 'submarket';
+export const isEnergy = ({ kind }: Stock): boolean => kind === 'system' || kind === 'region' || kind === 'submarket';
 
 export function bandOf(amount: number, capacity: number): number {
   let band = 0;

@@ -23,13 +23,22 @@ import {
 import type { Sample } from './sample.js';
 import type { Item } from './stocks.js';
 
+interface Detail {
+  readonly knotCount: number;
+  readonly rounds: number;
+  /** The share of its members' mean water value that each curve of energy begins with. */
+  readonly firstShare: number;
+  /** A step under this fraction of that value is dropped, in a stock that holds `share` of all the water's worth. */
+  readonly leastStep: (share: number) => number;
+}
+
 /**
- * A step of a curve is dropped when it is under `leastStep` of the mean water value of the curve's members. A rough fit
- * with more rounds would follow its samples' noise, and give a dearer policy.
+ * A rough fit with more rounds would follow its samples' noise, and give a dearer policy. A fine one spends its steps,
+ * each of which is a column of the LP, on the stocks that hold most of the worth.
  */
-const DETAIL: Record<Grain, { knotCount: number; rounds: number; leastStep: number }> = {
-  rough: { knotCount: 12, rounds: 60, leastStep: 0.008 },
-  fine: { knotCount: 16, rounds: 100, leastStep: 0.004 },
+const DETAIL: Record<Grain, Detail> = {
+  rough: { knotCount: 12, rounds: 60, firstShare: 0.4, leastStep: () => 0.008 },
+  fine: { knotCount: 64, rounds: 100, firstShare: 0.08, leastStep: (share) => 0.002 / Math.sqrt(share) },
 };
 /** Knot k of n lies where this power of k/n of the samples are below it, so knots are close at the dry end. */
 const KNOT_POWER = 2.3;
@@ -83,7 +92,7 @@ interface Model {
 }
 
 /**
- * Stocks lie inside one another: a tributary in its river, a submarket in the system. So an item's price is passed down
+ * Stocks lie inside one another: a tributary in its river, a submarket in its region. So an item's price is passed down
  * from stock to stock, and its pull passed up, where adding up every stock's members would take ten times as long.
  */
 interface Nesting {
@@ -237,8 +246,9 @@ function unitValues(items: readonly Item[], stocks: readonly Stock[], means: Flo
   );
 }
 
-/** At first, energy explains most of each value. Only a reservoir has bands that differ, and a shortfall has no own term. */
-function firstModel(items: readonly Item[], stocks: readonly Stock[], means: Float64Array, knotCount: number): Model {
+/** Only a reservoir has bands that differ, and a shortfall has no own term. */
+function firstModel(items: readonly Item[], stocks: readonly Stock[], means: Float64Array, detail: Detail): Model {
+  const { knotCount, firstShare } = detail;
   const byBand = (step: (item: Item, value: number) => [lower: number, top: number]) =>
     items.flatMap((item, i) => {
       const [lower, top] = step(item, means[i]);
@@ -249,7 +259,7 @@ function firstModel(items: readonly Item[], stocks: readonly Stock[], means: Flo
   const own = byBand(({ kind }, value) => [0.02 * value, kind === 'shortfall' ? 0 : 0.02 * value]);
   const usable = byBand(({ energy }) => [0.05 * energy, 0.7 * energy]);
   const curves = unitValues(items, stocks, means).flatMap((value, i) =>
-    Array<number>(knotCount).fill(((isEnergy(stocks[i]) ? 0.4 : 0.03) * value) / knotCount),
+    Array<number>(knotCount).fill(((isEnergy(stocks[i]) ? firstShare : 0.03) * value) / knotCount),
   );
   return {
     own: new Steps(Float64Array.from(own), BANDS),
@@ -293,7 +303,7 @@ export function fitCurves(
   const { knotCount, rounds, leastStep } = DETAIL[grain];
   const data = dataOf(items, stocks, samples, knotCount);
   const means = meanValues(data);
-  const model = firstModel(items, stocks, means, knotCount);
+  const model = firstModel(items, stocks, means, DETAIL[grain]);
   const knots: number[][] = [];
   const placeKnots = (count: number) => {
     const usable = samples.map(({ carried }) => usableEnergy(model.usable.slopes, data.capacity, carried));
@@ -312,12 +322,14 @@ export function fitCurves(
 
   const energyStocks = data.energy.order.length;
   const units = unitValues(items, stocks, means);
+  const worth = dot(means, 0, data.capacity);
+  const shareOf = (stock: number) => (units[stock] * fullStock(items, stocks[stock])) / worth || 1;
   const stepsOf = (stock: number) => model.curves.steps.subarray(stock * knotCount, (stock + 1) * knotCount);
   let error = 0;
   for (let round = 0; round < rounds; round++) {
     if (round > 0 && round % ROUNDS_PER_PLACING === 0) placeKnots(energyStocks);
     if (round === rounds - ROUNDS_AFTER_PRUNING) {
-      stocks.forEach((_, i) => prune(knots[i], stepsOf(i), leastStep * units[i]));
+      stocks.forEach((_, i) => prune(knots[i], stepsOf(i), leastStep(shareOf(i)) * units[i]));
       model.curves.update('still');
     }
     error = gather(model, data);
@@ -336,7 +348,7 @@ export function fitCurves(
   });
   const shape = {
     level: 0,
-    error: error / (samples.length * dot(means, 0, data.capacity) || Infinity),
+    error: error / (samples.length * worth || Infinity),
     capacity: [...data.capacity],
     known: items.map(({ known }) => known),
     own: [...model.own.slopes],

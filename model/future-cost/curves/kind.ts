@@ -17,6 +17,7 @@ import {
   packCurves,
   tangentAt,
   unpackCurves,
+  type Curve,
   type Curves,
 } from './curves.js';
 import { fitCurves } from './fit.js';
@@ -48,16 +49,20 @@ function addCurves(builder: StageBuilder, fitted: Curves): FutureTerms {
     return sum(bands.map((band, b) => times(usable[first + b] * unit, band)));
   });
 
-  // Each submarket's energy gets one column, which keeps the rows of the curves short.
-  const submarkets = fitted.curves.filter(({ kind }) => kind === 'submarket');
-  const groupOf = (item: number) => submarkets.find(({ items }) => items.includes(item))?.subject ?? -1;
-  const groups = new Map<number, Expr>();
+  // The energy of each submarket, and what else a region has, gets one column, which keeps the rows of the curves short.
+  const holderOf = (kind: Curve['kind'], item: number) =>
+    fitted.curves.find((curve) => curve.kind === kind && curve.items.includes(item))?.subject;
+  const groupOf = layout.items.map((_, item) => {
+    const [submarket, region] = [holderOf('submarket', item), holderOf('region', item)];
+    return submarket === undefined && region !== undefined ? `region${region + 1}` : String((submarket ?? -1) + 1);
+  });
+  const groups = new Map<string, Expr>();
   const energyOf = (items: readonly number[]) =>
     sum(
-      [...new Set(items.map(groupOf))].map((group) => {
-        const column = groups.get(group) ?? lp.column(`usable_energy_${group + 1}`, -Infinity, Infinity);
-        const members = items.filter((item) => groupOf(item) === group).map((item) => usableMwMonth[item]);
-        if (!groups.has(group)) lp.row(`usable_energy_${group + 1}`, minus(sum(members), column), 0, Infinity);
+      [...new Set(items.map((item) => groupOf[item]))].map((group) => {
+        const column = groups.get(group) ?? lp.column(`usable_energy_${group}`, -Infinity, Infinity);
+        const members = items.filter((item) => groupOf[item] === group).map((item) => usableMwMonth[item]);
+        if (!groups.has(group)) lp.row(`usable_energy_${group}`, minus(sum(members), column), 0, Infinity);
         groups.set(group, column);
         return column;
       }),
@@ -137,9 +142,8 @@ function explain(solution: Solution, learned: Learned, steered: readonly number[
   };
   fitted.curves.forEach((curve, i) => {
     const price = prices[program.rowNames.indexOf(rowName(i))];
-    curve.items.forEach((item, m) =>
-      add(causeOf(system, curve), item, price * memberWeight(fitted, curve, m, bands[item])),
-    );
+    const cause = causeOf(system, curve);
+    curve.items.forEach((item, m) => add(cause, item, price * memberWeight(fitted, curve, m, bands[item])));
   });
   bands.forEach((band, item) =>
     add({ kind: 'own', name: 'own level' }, item, system.monthlyDiscount * fitted.own[item * BANDS + band]),

@@ -2,13 +2,29 @@
  * Curves as a planner reads them: the value of water against how full a stock is. A stock has a curve for each length
  * of outlook. Once the lags are given, so are the outlooks, and those curves add up to one profile.
  */
+import { carriedLayout } from '../../state.js';
 import { sum } from '../../sum.js';
 import type { System } from '../../system/system.js';
 import type { WaterValueCause } from '../kind.js';
 import { isEnergy, outlookAt, stockAt, usableEnergy, type Curve, type Curves, type Stock } from './curves.js';
 
-export function causeOf({ submarkets, hydros, storageFloors }: System, { kind, subject }: Stock): WaterValueCause {
+/** Those of the submarkets whose items these are. */
+function submarketNames(system: System, items: readonly number[]): string[] {
+  const layout = carriedLayout(system);
+  const codes = items.map((item) => {
+    const { kind, code } = layout.items[item];
+    return (kind === 'volume' ? system.hydros : system.thermals).find((plant) => plant.code === code)?.submarket;
+  });
+  return system.submarkets.filter(({ code }) => codes.includes(code)).map(({ name }) => name);
+}
+
+export function causeOf(system: System, { kind, subject, items }: Stock): WaterValueCause {
   if (kind === 'system') return { kind, name: 'system energy' };
+  if (kind === 'region') {
+    const region = submarketNames(system, items).join(' + ');
+    return { kind, subject: region, name: `${region} energy` };
+  }
+  const { submarkets, hydros, storageFloors } = system;
   const { name } = { submarket: submarkets, river: hydros, floor: storageFloors }[kind][subject];
   const names = { submarket: `${name} energy`, river: `river down to ${name}`, floor: `floor ${name}` };
   return { kind, subject: name, name: names[kind] };

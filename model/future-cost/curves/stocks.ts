@@ -6,6 +6,7 @@ import { sum } from '../../sum.js';
 import { at, seasonOf } from '../../system/calendar.js';
 import { accumulatedProductivity, cascadeOf, indexByCode } from '../../system/cascade.js';
 import { mwMonthPerHm3 } from '../../system/energy.js';
+import { regionsAround } from '../../system/regions.js';
 import type { System } from '../../system/system.js';
 import type { Grain, Step } from '../kind.js';
 import type { Stock } from './curves.js';
@@ -21,8 +22,8 @@ export interface Item {
 
 /** The months of expected inflow that are added to each kind of stock. Each gives a curve of its own. */
 const OUTLOOK_MONTHS: Record<Grain, Record<Stock['kind'], readonly number[]>> = {
-  rough: { system: [2, 5, 12], submarket: [2, 8], river: [1, 6], floor: [3] },
-  fine: { system: [2, 5, 12, 24], submarket: [2, 8, 20], river: [1, 6, 18], floor: [3] },
+  rough: { system: [2, 5, 12], region: [], submarket: [2, 8], river: [1, 6], floor: [3] },
+  fine: { system: [2, 5, 12, 24], region: [2, 8, 20], submarket: [2, 8, 20], river: [1, 6, 18], floor: [3] },
 };
 
 /** A lag is left out of an outlook when its weight is under this fraction of the largest. */
@@ -142,12 +143,20 @@ export function stocksOf({ problem, index, grain }: Step, items: readonly Item[]
 
   const toSea = accumulatedProductivity(system, next).map((productivity) => productivity / hm3PerM3sMonth);
   const energetic = [...items.keys()].filter((item) => items[item].energy > 0);
-  const bySubmarket = system.submarkets.flatMap(({ code }, subject) => {
-    const own = energetic.filter((item) => items[item].submarket === subject);
+  const energyIn = (kind: 'region' | 'submarket', members: readonly number[]) => {
+    const own = energetic.filter((item) => members.includes(items[item].submarket));
     if (own.length === 0 || own.length === energetic.length) return [];
-    const stock = { kind: 'submarket', subject, items: own, weights: [] } as const;
-    return withOutlooks(stock, (plant) => (hydros[plant].submarket === code ? toSea[plant] : 0));
-  });
+    const codes = members.map((member) => system.submarkets[member].code);
+    const stock = { kind, subject: members[0], items: own, weights: [] };
+    return withOutlooks(stock, (plant) => (codes.includes(hydros[plant].submarket) ? toSea[plant] : 0));
+  };
+  const stores = system.submarkets.map((_, position) =>
+    sum(items.map(({ submarket, capacity, energy }) => (submarket === position ? capacity * energy : 0))),
+  );
+  const byRegion = regionsAround(system, stores.indexOf(Math.max(...stores)))
+    .map((region) => region.filter((submarket) => stores[submarket] > 0))
+    .flatMap((region) => (region.length > 1 ? energyIn('region', region) : []));
+  const bySubmarket = system.submarkets.flatMap((_, position) => energyIn('submarket', [position]));
   const byRiver = riversOf(system).flatMap(({ plant: subject, plants, items: reservoirs }) => {
     const isAbove = new Set(plants);
     const stock = { kind: 'river', subject, items: reservoirs, weights: reservoirs.map(() => 1) } as const;
@@ -175,5 +184,5 @@ export function stocksOf({ problem, index, grain }: Step, items: readonly Item[]
     energetic.length > 0
       ? withOutlooks({ kind: 'system', subject: 0, items: energetic, weights: [] }, (plant) => toSea[plant])
       : [];
-  return [...whole, ...bySubmarket, ...byRiver, ...byFloor];
+  return [...whole, ...byRegion, ...bySubmarket, ...byRiver, ...byFloor];
 }

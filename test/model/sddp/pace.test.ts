@@ -36,7 +36,7 @@ async function outcomeIn(run) {
 describe.for([true, false])('under a time limit, with mergeBlocks %s', (mergeBlocks) => {
   test.for([
     ['is whole if it fits', 5000, { iterations: 2, shortenedTo: undefined, states: 8 + 100 }],
-    ['has the paths that fit', 3000, { iterations: 2, shortenedTo: 43, states: 8 + 43 }],
+    ['has the paths that fit', 3000, { iterations: 2, shortenedTo: 38, states: 8 + 38 }],
     ['is left out if fewer fit than the first had', 2050, { iterations: 1, shortenedTo: undefined, states: 8 }],
   ])('the iteration after a short first %s', async ([, timeLimit, expected]) => {
     const run = await slowlyBegun({ ...SHORT_FIRST, mergeBlocks });
@@ -47,8 +47,8 @@ describe.for([true, false])('under a time limit, with mergeBlocks %s', (mergeBlo
 
 test('a fine iteration is not begun on the time of a rough one of as many paths', async () => {
   const run = await slowlyBegun({ ...CURVES, paths: 60 });
-  expect(await resume(run, { iterations: 2, timeLimit: 2200 }, inline)).toMatchObject({ iterations: 1 });
-  expect(await resume(run, { iterations: 2, timeLimit: 2400 }, inline)).toMatchObject({ iterations: 2 });
+  expect(await resume(run, { iterations: 2, timeLimit: 2400 }, inline)).toMatchObject({ iterations: 1 });
+  expect(await resume(run, { iterations: 2, timeLimit: 2600 }, inline)).toMatchObject({ iterations: 2 });
 });
 
 describe('a shortened iteration gives the same policy', () => {
@@ -90,10 +90,10 @@ test('a training that goes straight on shortens its second iteration too', async
   const store = new Store(await slowlyBegun(SHORT_FIRST));
   await store.remove('training/iterations');
   const training = { folder: 'training', problem: await store.refTo('training/problem.json') };
-  const goal = { rule: { iterations: 2, seconds: 3e6 } };
+  const goal = { rule: { iterations: 2, seconds: 3.01e6 } };
   const progress = { goal, iterations: 0, elapsed: 1e6, reason: null, paths: 100, stages: 4 };
   const outcome = await withDirectFlow(store, inline, (flow) =>
     trainPolicy(flow, { training, goal, workers: 1, progress }),
   );
-  expect(await statesBehind(store, await store.readJson(outcome))).toBe(8 + 43);
+  expect(await statesBehind(store, await store.readJson(outcome))).toBe(8 + 38);
 });

@@ -88,3 +88,16 @@ test('water that is never worth anything gives no curves', () => {
 test('curves come back from their packed form as they were', () => {
   expect(unpackCurves(packCurves(fitted))).toEqual(fitted);
 });
+
+test('a fine fit gives more steps to a stock that holds more of the worth', () => {
+  const riverSteps = (capacity) => {
+    const scaled = samples.map(({ carried: [a, b, c], ...sample }) => ({
+      ...sample,
+      carried: Float64Array.of((a * capacity) / 100, b, c),
+    }));
+    const first = { ...items[0], capacity };
+    const { curves } = fitCurves([first, ...items.slice(1)], stocks.slice(1), scaled, 'fine');
+    return curves[0].slopes.length;
+  };
+  expect(riverSteps(100)).toBeGreaterThan(2 * riverSteps(1e6));
+});
