@@ -101,6 +101,11 @@ const FIRST_GUIDE_WEIGHT = 100;
 const MONTHS_TO_FORGET_THE_END = 36;
 /** In a roll the state moves on, so the samples of all earlier months count for at most this many of this month's. */
 const MOST_INHERITED = 5;
+/**
+ * A fine fit to this many states owes nothing to earlier curves. Averaging would take away a little noise, but add their
+ * errors in every month, and those pile up on the way back.
+ */
+const STATES_TO_STAND_ALONE = 128;
 
 function fit(step: Step, packed: readonly Float64Array[], earlier?: Learned): Learned {
   const { problem, index, grain } = step;
@@ -109,7 +114,8 @@ function fit(step: Step, packed: readonly Float64Array[], earlier?: Learned): Le
   const monthsAfter = problem.stages.length - 1 - index;
   const before = earlier && unpackCurves(earlier);
   const hasMoved = before?.monthsAfter !== monthsAfter;
-  const holds = before && (!hasMoved || before.monthsAfter >= MONTHS_TO_FORGET_THE_END);
+  const standsAlone = grain === 'fine' && fresh.length >= STATES_TO_STAND_ALONE;
+  const holds = before && !standsAlone && (!hasMoved || before.monthsAfter >= MONTHS_TO_FORGET_THE_END);
   const evidence =
     fresh.length + (holds ? Math.min(before.evidence, hasMoved ? MOST_INHERITED * fresh.length : Infinity) : 0);
   // Iteration k counts k times as much as the first, since later ones stand on better curves and truer states.

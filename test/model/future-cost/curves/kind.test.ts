@@ -117,6 +117,24 @@ test('a first iteration has its own paths, and a later one adds curves that look
   expect(await after(2)).toEqual({ evidence: 8 + 24, longest: 15 });
 });
 
+test('a fine fit to many states owes nothing to the curves before it, and a fit to few does', async () => {
+  const settings = { ...TRAIN, ...CURVES, stages: 3, paths: 16, iterations: 1 };
+  const { problem, method, policy } = await policyIn((await train(CASE, folder(), settings, inline)).run);
+  const { learner } = method.futureCost;
+  const random = randomStream(['alone']);
+  const trials = Array.from({ length: 200 }, () => ({
+    carried: problem.initial.carried.map((amount) => amount * random()),
+    lags: problem.initial.lags,
+    fair: true,
+  }));
+  const session = openStage(solver, problem.stages[1], { ...method, policy: policy[1], guideWeight: 0 });
+  const samples = learner.sample(session, { problem, index: 1, grain: 'fine' }, trials, ['alone']);
+  const fit = (grain, count, earlier) => learner.fit({ problem, index: 0, grain }, samples.slice(0, count), earlier);
+  expect(fit('fine', 200, policy[0].learned)).toEqual(fit('fine', 200));
+  expect(unpackCurves(fit('fine', 40, policy[0].learned)).evidence).toBe(16 + 40);
+  expect(unpackCurves(fit('rough', 200, policy[0].learned)).evidence).toBe(16 + 200);
+});
+
 describe('a training of curves has the same bytes', () => {
   const settings = { ...TRAIN, ...CURVES, stages: 4, firstPaths: 20, paths: 40, iterations: 2 };
   const atOnce = train(CASE, folder(), settings, inline);
