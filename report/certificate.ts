@@ -1,6 +1,7 @@
 /** How far a policy is from optimal, as `cascata certify` found it. */
 import { readRegrets, type Certificate } from '../data/run/certificates.js';
 import { seriesIn } from '../model/certificate/sample.js';
+import { weightList } from '../model/certificate/weights.js';
 import { chart } from './charts.js';
 import type { Language } from './language.js';
 import { facts, grid, html, note, type Section, type Subject, type Tile } from './layout.js';
@@ -28,7 +29,7 @@ export async function certificateSection({ store, language }: Subject, certifica
   const { sample, bySeries } = await readRegrets(store, certificate.folder, 'reported');
   const rows = seriesIn(sample).map((series) => bySeries[series][0]);
   const { size, unit } = moneyScale(rows.map(({ cost }) => cost));
-  const [energy, scarcity, rest] = [weights.energy, weights.scarcity, weights.rest].map(plain);
+  const [energy, scarcity, rest, spill] = Array.from(weightList(weights), (weight) => plain(weight));
   const figures = facts([
     [say('Mean cost', 'Custo médio'), within(certificate.meanCost, certificate.halfWidth95)],
     [say('Regret', 'Arrependimento'), within(certificate.regret, certificate.regretHalfWidth95)],
@@ -47,8 +48,8 @@ export async function certificateSection({ store, language }: Subject, certifica
     [
       say('Weights of the charge', 'Pesos da cobrança'),
       say(
-        `energy ${energy}; scarcity ${scarcity}; rest ${rest}`,
-        `energia ${energy}; escassez ${scarcity}; restante ${rest}`,
+        `energy ${energy}; scarcity ${scarcity}; rest ${rest}; spill ${spill}`,
+        `energia ${energy}; escassez ${scarcity}; restante ${rest}; vertimento ${spill}`,
       ),
     ],
     guideWeight > 0 && [say('Storage guide', 'Guia de armazenamento'), `R$ ${plain(guideWeight)}/MWh`],

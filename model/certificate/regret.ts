@@ -24,10 +24,11 @@ import type { Outcomes } from './series.js';
 
 /**
  * The parts of the charge. `energy` is one price on all stored energy, as far as thermal plants could set it, and
- * `scarcity` is what that price has above. `rest` is what each reservoir's water is worth beyond that price, with the
- * prices on LNG commitments and on the year's worst shortfall. The steeper and more local a slope, the less far it holds.
+ * `scarcity` is what that price has above. `spill` is how far a reservoir's water is worth less than that price, and
+ * `rest` how far it is worth more, with the prices on LNG commitments and on the year's worst shortfall. The steeper and
+ * more local a slope, the less far it holds.
  */
-export const CHARGE_PARTS = ['energy', 'scarcity', 'rest'] as const;
+export const CHARGE_PARTS = ['energy', 'scarcity', 'rest', 'spill'] as const;
 
 export interface Policy {
   readonly futureCost: FutureCostKind;
@@ -136,7 +137,9 @@ function slopesByPart(solution: Solution): Float64Array[] {
     for (const { item, mwhPerHm3 } of reservoirs) part[item] = -perMwh * mwhPerHm3;
     return part;
   });
-  return [energy, scarcity, slopes.map((slope, item) => slope - energy[item] - scarcity[item])];
+  const spill = new Float64Array(slopes.length);
+  for (const own of reservoirs) spill[own.item] = Math.max(0, price - own.price) * own.mwhPerHm3;
+  return [energy, scarcity, slopes.map((slope, item) => slope - energy[item] - scarcity[item] - spill[item]), spill];
 }
 
 /** The path's regret under each list of weights. */

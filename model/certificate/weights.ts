@@ -6,20 +6,26 @@ import { estimateOf } from '../sddp/statistics.js';
 import { dot } from '../stage/sparse.js';
 import { CHARGE_PARTS, type Regret } from './regret.js';
 
-export type ChargeWeights = Readonly<Record<(typeof CHARGE_PARTS)[number], number>>;
+export interface ChargeWeights {
+  readonly energy: number;
+  readonly scarcity: number;
+  readonly rest: number;
+  /** Absent in certificates of version 0.5 and before, where it is a part of `rest`. */
+  readonly spill?: number;
+}
 
 export const weightList = (weights: ChargeWeights): Float64Array =>
-  Float64Array.from(CHARGE_PARTS, (part) => weights[part]);
+  Float64Array.from(CHARGE_PARTS, (part) => weights[part] ?? weights.rest);
 
 /**
  * A path from free foresight to the full charge, on which each solve starts where the one before ended. The last list but
- * one is the usual best on a real deck: single reservoirs' water values are the roughest, and bear the least weight.
+ * one is the usual best on a real deck: a single river's shortage is the roughest price, and bears the least weight.
  */
 export const WEIGHTS_TRIED: readonly ChargeWeights[] = [
-  { energy: 0, scarcity: 0, rest: 0 },
-  { energy: 0.45, scarcity: 0.35, rest: 0.15 },
-  { energy: 0.7, scarcity: 0.6, rest: 0.4 },
-  { energy: 1, scarcity: 1, rest: 1 },
+  { energy: 0, scarcity: 0, rest: 0, spill: 0 },
+  { energy: 0.5, scarcity: 0.4, rest: 0.15, spill: 0.4 },
+  { energy: 0.8, scarcity: 0.7, rest: 0.3, spill: 0.7 },
+  { energy: 1, scarcity: 1, rest: 1, spill: 1 },
 ];
 
 /** Those of a certificate that was begun by version 0.3, whose request does not list them. */
@@ -75,6 +81,6 @@ export function chooseWeights(series: readonly Tried[]): ChargeWeights {
       if (gain > best.gain) best = { gain, weights: weightsBetween(lists[list - 1], lists[list], x) };
     }
   }
-  const rounded = CHARGE_PARTS.map((part, i) => [part, Math.round(100 * best.weights[i]) / 100]);
-  return Object.fromEntries(rounded) as ChargeWeights;
+  const [energy, scarcity, rest, spill] = Array.from(best.weights, (weight) => Math.round(100 * weight) / 100);
+  return { energy, scarcity, rest, spill };
 }

@@ -134,11 +134,11 @@ async function overTree(study, settings, weights) {
 
 describe('over a whole tree, with no sampling', () => {
   const WEIGHTS = [
-    [0, 0, 0],
-    [1, 1, 1],
-    [0.5, 0, 0],
-    [3, -2, 5],
-    [-1, 4, -30],
+    [0, 0, 0, 0],
+    [1, 1, 1, 1],
+    [0.5, 0, 0, 0],
+    [3, -2, 5, -4],
+    [-1, 4, -30, 10],
   ].map((each) => Float64Array.from(each));
   const studies = [
     { name: 'a plain system', study: randomCase(1) },

@@ -1,5 +1,5 @@
 /**
- * Stores finished rolls, a backtest and a training as this version writes them. Run it once for each release, after a
+ * Stores finished rolls, a backtest, a training and a certificate as this version writes them. Run it once for each release, after a
  * build, and keep the earlier archives: `npx tsx test/stored/record.ts`.
  */
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { zipSync } from 'fflate';
 import { VERSION } from '../../data/version.js';
-import { backtest, loadCase, roll, simulate, train } from '../../index.js';
+import { backtest, certify, loadCase, roll, simulate, train } from '../../index.js';
 import { deck } from '../studies/decks.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'cascata-stored-'));
@@ -25,6 +25,8 @@ await roll(study, join(folder, 'curves'), {
 await backtest([deck(1), deck(2), deck(3)], join(folder, 'backtest'), { paths: 2, iterations: 2 });
 await train(study, join(folder, 'train'), settings);
 await simulate(join(folder, 'train'), { scenarios: 2 });
+await train(study, join(folder, 'certified'), { ...settings, cvar: 'off' });
+await certify(join(folder, 'certified'), { scenarios: 20, sample: 10 });
 
 const files = readdirSync(folder, { recursive: true, withFileTypes: true })
   .filter((entry) => entry.isFile() && !entry.name.endsWith('.log'))

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
@@ -49,7 +49,7 @@ describe.for(archives)('run folders stored by %s', (archive) => {
   });
 });
 
-test.for(['0.3.0', '0.4.0', '0.5.0'])(
+test.for(['0.3.0', '0.4.0', '0.5.0', '0.6.0'])(
   'a roll on curves stored by %s verifies, and goes on from them',
   async (version) => {
     const run = unpacked(`${version}.zip`, 'curves');
@@ -57,6 +57,20 @@ test.for(['0.3.0', '0.4.0', '0.5.0'])(
     expect(await verify(run)).toMatchObject({ ok: true, dispatches: 3 });
   },
 );
+
+test.for([
+  ['certificates/0.5.0.zip', ['energy', 'scarcity', 'rest']],
+  ['0.6.0.zip', ['energy', 'scarcity', 'rest', 'spill']],
+])('the certificate in %s opens as it was, and has the same regret when solved again', async ([archive, parts]) => {
+  const run = unpacked(archive, 'certified');
+  const series = { scenarios: 20, sample: 10 };
+  const stored = await certify(run, series, inline);
+  expect(Object.keys(stored.weights)).toEqual(parts);
+  expect(await verify(run)).toMatchObject({ ok: true });
+  for (const lost of ['summary.json', 'reported/regrets-00000.arrow']) rmSync(join(run, stored.folder, lost));
+  expect((await certify(run, series, inline)).regret / stored.regret).toBeCloseTo(1, 6);
+  expect(await verify(run)).toMatchObject({ ok: true });
+});
 
 test('a backtest stored by 0.4.0 verifies, and takes a later deck', async () => {
   const run = unpacked('0.4.0.zip', 'backtest');

@@ -79,7 +79,12 @@ test('a certificate that version 0.3 began goes on with the weights that it trie
   await store.writeJson(file, { ...(await store.readJson(file)), tried: undefined });
   await resume(run, {}, inline);
   const rows = await store.readRows(`${certificate.folder}/tuning/regrets-00000.arrow`);
-  expect(rows.slice(0, 4).map(({ weights }) => weights[0])).toEqual([0, 0.5, 0.7, 1]);
+  expect(rows.slice(0, 4).map(({ weights }) => [...weights])).toEqual([
+    [0, 0, 0, 0],
+    [0.5, 0, 0.1, 0.1],
+    [0.7, 0.4, 0.2, 0.2],
+    [1, 1, 1, 1],
+  ]);
   expect(await verify(run)).toMatchObject({ ok: true });
 });
 
