@@ -18,50 +18,64 @@ function problemOf({ deck2018, deck2025, decks, size }: Bench): [deck: string, f
   return [deck, common];
 }
 
-async function onHistory(bench: Bench, policy: Flags) {
+/** Trains a policy. `avoidable` then gives its mean cost above must-run on the historical series, in R$ billion. */
+async function trained(bench: Bench, policy: Flags) {
   const [deck, common] = problemOf(bench);
   const out = bench.scratch();
-  const trained = await cascata('train', deck, flags({ ...common, ...policy, out }));
-  const { meanCost } = await cascata('simulate', out, '--historical', flags({ detail: 'costs', threads: 2 }));
-  return { ...trained, avoidable: (meanCost - trained.mustRunCost) / BILLION };
+  const training = await cascata('train', deck, flags({ ...common, ...policy, out }));
+  const avoidable = async (guide: Flags = {}) => {
+    const simulation = flags({ ...guide, detail: 'costs', threads: 2 });
+    return ((await cascata('simulate', out, '--historical', simulation)).meanCost - training.mustRunCost) / BILLION;
+  };
+  return { ...training, avoidable };
 }
 
 /**
- * Both get the same time, and meet the historical series, which neither was trained on. Cuts choose their guide's weight
- * within that time, and have few iterations of many paths, which suits them best. `--size curves-seconds` gives curves less.
+ * Both get the same time, and meet the historical series, which neither was trained on. Cuts have few iterations of many
+ * paths, which suits them best. The guide that they chose is then doubled for as long as that is cheaper on the history
+ * itself, which can only favour them. Curves also get a tenth of the time.
  */
 export const curves: Measure = async (bench) => {
   const seconds = bench.size('seconds', 600);
-  const stages = bench.size('stages', 60);
-  const cuts = await onHistory(bench, {
-    policy: 'cuts',
-    paths: Math.ceil((20 * seconds) / stages),
-    'time-limit': seconds,
-  });
-  const fitted = await onHistory(bench, { policy: 'curves', 'time-limit': bench.size('curves-seconds', seconds) });
-  return {
+  const paths = bench.size('paths', Math.ceil((20 * seconds) / bench.size('stages', 60)));
+  const cuts = await trained(bench, { policy: 'cuts', paths, 'time-limit': seconds });
+  let best = { guide: cuts.guide.weight, cost: await cuts.avoidable() };
+  while (best.guide > 0) {
+    const cost = await cuts.avoidable({ guide: 2 * best.guide });
+    if (cost >= best.cost) break;
+    best = { guide: 2 * best.guide, cost };
+  }
+  const figures: Figures = {
     'cuts, s': cuts.wallSeconds,
-    "cuts' guide, R$/MWh": cuts.guide.weight,
-    'cuts above must-run, R$ billion': cuts.avoidable,
-    'curves, s': fitted.wallSeconds,
-    'curves above must-run, R$ billion': fitted.avoidable,
-    'curves cost less by, %': 100 * (1 - fitted.avoidable / cuts.avoidable),
+    "cuts' guide, R$/MWh": best.guide,
+    'cuts above must-run, R$ billion': best.cost,
   };
+  for (const [name, limit] of Object.entries({
+    curves: bench.size('curves-seconds', seconds),
+    'brief curves': seconds / 10,
+  })) {
+    const fitted = await trained(bench, { policy: 'curves', 'time-limit': limit });
+    const cost = await fitted.avoidable();
+    figures[`${name}, s`] = fitted.wallSeconds;
+    figures[`${name} above must-run, R$ billion`] = cost;
+    figures[`${name} cost less by, %`] = 100 * (1 - cost / best.cost);
+  }
+  return figures;
 };
 
 export const gap: Measure = async (bench) => {
   const [deck, common] = problemOf(bench);
   const out = bench.scratch();
-  const trained = await cascata('train', deck, flags({ ...common, 'time-limit': bench.size('seconds', 300), out }));
+  const training = await cascata('train', deck, flags({ ...common, 'time-limit': bench.size('seconds', 300), out }));
   const certified = await cascata(
     'certify',
     out,
     flags({ threads: 2, sample: bench.size('sample', 64), scenarios: bench.size('scenarios', 320) }),
   );
   return {
-    'training, s': trained.wallSeconds,
-    'must-run cost, R$ billion': trained.mustRunCost / BILLION,
-    'bound, R$ billion': trained.lowerBound / BILLION,
+    'training, s': training.wallSeconds,
+    'must-run cost, R$ billion': training.mustRunCost / BILLION,
+    'bound, R$ billion': training.lowerBound / BILLION,
     'mean cost, R$ billion': certified.meanCost / BILLION,
     'regret, R$ billion': certified.regret / BILLION,
     'certified gap, %': 100 * certified.gap,
@@ -109,8 +123,10 @@ export const rolls: Measure = async ({ deck2018, scratch, size }) => {
     const {
       results: [lane],
       wallSeconds,
+      cpuSeconds,
     } = await cascata('roll', deck2018, '--foresight', flags(settings));
     figures[`${policy}, minutes`] = wallSeconds / 60;
+    figures[`${policy}, CPU minutes`] = cpuSeconds / 60;
     figures[`${policy}, cost, R$ billion`] = lane.totalCost / BILLION;
     figures[`${policy}, above its floor, R$ billion`] = (lane.totalCost - (lane.foresightCost ?? NaN)) / BILLION;
     figures[`${policy}, final storage, GW-month`] = lane.finalStoredEnergyMwMonth / 1000;
