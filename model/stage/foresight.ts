@@ -59,6 +59,15 @@ const CUT_TOLERANCE = 1e-7;
 const OPTIONS = { output_flag: false, small_matrix_value: 1e-12 };
 /** For a start from a basis. On a long chain, Dantzig's rule takes twice the pivots and Devex no fewer seconds. */
 const STEEPEST_EDGE = { simplex_dual_edge_weight_strategy: 2 };
+/**
+ * On a real deck the simplex takes about two pivots a row, but now and then it stalls without end. Unlike a time limit,
+ * this ends a stall at the same point every time. An interior point from cold takes about as long as those pivots.
+ */
+const mostPivots = (rows: number) => 1000 + 3 * rows;
+const FROM_COLD = [
+  { solver: 'ipm', patience: 1 },
+  { solver: 'simplex', patience: 20 },
+];
 
 /** The least discounted cost of the months, in the first one's R$. */
 export async function foresightCost(system: System, given: KnownMonths): Promise<number> {
@@ -119,8 +128,13 @@ async function withChain<T>(
   const model = highs.createModel();
   const run = () => {
     const isOptimal = () => model.getModelStatus() === highs.constants.modelStatus.optimal;
-    model.raw.run();
-    for (const solver of ['simplex', 'ipm']) if (!isOptimal()) runFromCold(model, solver);
+    const pivots = mostPivots(held.length);
+    runWith(model, 'choose', pivots);
+    for (const { solver, patience } of FROM_COLD) {
+      if (isOptimal()) break;
+      model.clearSolver();
+      runWith(model, solver, patience * pivots);
+    }
     if (isOptimal()) return model.getSolution().colValue;
     const where = `${months.length} months from ${formatMonth(system.firstMonth + t)}, with perfect foresight`;
     const cause = `HiGHS found no optimum (model status ${model.getModelStatus()})`;
@@ -151,11 +165,9 @@ async function withChain<T>(
   }
 }
 
-function runFromCold(model: Model, solver: string): void {
-  model.clearSolver();
-  model.options.set({ solver });
+function runWith(model: Model, solver: string, pivots: number): void {
+  model.options.set({ solver, simplex_iteration_limit: pivots });
   model.raw.run();
-  model.options.set({ solver: 'choose' });
 }
 
 function chain(carried: ArrayLike<number>, months: readonly ForeseenMonth[]): ChainedMonth[] {

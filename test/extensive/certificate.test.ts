@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Reader } from '../../activities/reader.js';
 import { readRegrets, simulatedSeries } from '../../data/run/certificates.js';
 import { RESULT } from '../../data/run/layout.js';
@@ -8,6 +8,7 @@ import { seriesAmongOutcomes } from '../../model/certificate/series.js';
 import { monthFromRow } from '../../model/future-cost/cuts/stored.js';
 import { inflowIn } from '../../model/sddp/problem.js';
 import { countPaths } from '../../model/sddp/sampling.js';
+import { highsLibrary } from '../../model/stage/highs.js';
 import { StageSolver } from '../../model/stage/solver.js';
 import { certify, train } from '../../runs/commands.js';
 import { KNOWN_OPTIMA } from '../optima/cases.js';
@@ -131,6 +132,35 @@ async function overTree(study, settings, weights) {
   }
   return { cost, regrets, optimum: (await readTraining(run, study.system)).optimum() };
 }
+
+test('foresight that runs out of pivots is solved from cold, with the same regrets', async () => {
+  const regrets = async () =>
+    (
+      await overTree(
+        randomCase(1),
+        { paths: 1, iterations: 1 },
+        [0, 1].map((weight) => new Float64Array(4).fill(weight)),
+      )
+    ).regrets;
+  const usual = await regrets();
+  const highs = await highsLibrary();
+  const createModel = highs.createModel.bind(highs);
+  const asked = [];
+  const spy = vi.spyOn(highs, 'createModel').mockImplementation(() => {
+    const model = createModel();
+    const set = model.options.set.bind(model.options);
+    model.options.set = (options) => {
+      asked.push(options);
+      return set(options.solver === 'choose' ? { ...options, simplex_iteration_limit: 0 } : options);
+    };
+    return model;
+  });
+  onTestFinished(() => spy.mockRestore());
+  (await regrets()).forEach((regret, i) => expect(regret / usual[i]).toBeCloseTo(1, 5));
+  const runs = asked.filter(({ solver }) => solver !== undefined);
+  expect(runs.map(({ solver }) => solver)).toContain('ipm');
+  for (const { simplex_iteration_limit } of runs) expect(simplex_iteration_limit).toBeLessThan(1e6);
+});
 
 describe('over a whole tree, with no sampling', () => {
   const WEIGHTS = [
