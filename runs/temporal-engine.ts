@@ -1,4 +1,5 @@
 /** Runs a job as a Temporal workflow: on a server of the run's own, or on a service that may have workers standing by. */
+import { setMaxListeners } from 'node:events';
 import { relative, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
@@ -138,6 +139,7 @@ async function executeWorkflow(client: Client, { job, folder, ifRunning, signal,
       signal.throwIfAborted();
       // The client leaves a listener on its signal with every poll, so no signal is used for long.
       const round = new AbortController();
+      setMaxListeners(0, round.signal);
       const end = () => round.abort();
       const timer = setTimeout(end, ROUND_MS);
       signal.addEventListener('abort', end);
