@@ -33,7 +33,7 @@ async function trained(bench: Bench, policy: Flags) {
 /**
  * Both get the same time, and meet the historical series, which neither was trained on. Cuts have few iterations of many
  * paths, which suits them best. The guide that they chose is then doubled for as long as that is cheaper on the history
- * itself, which can only favour them. Curves also get a tenth of the time.
+ * itself, which can only favour them. Curves also get a twentieth of the time.
  */
 export const curves: Measure = async (bench) => {
   const seconds = bench.size('seconds', 600);
@@ -50,10 +50,11 @@ export const curves: Measure = async (bench) => {
     "cuts' guide, R$/MWh": best.guide,
     'cuts above must-run, R$ billion': best.cost,
   };
-  for (const [name, limit] of Object.entries({
+  const limits = {
     curves: bench.size('curves-seconds', seconds),
-    'brief curves': seconds / 10,
-  })) {
+    'brief curves': bench.size('brief-seconds', seconds / 20),
+  };
+  for (const [name, limit] of Object.entries(limits)) {
     const fitted = await trained(bench, { policy: 'curves', 'time-limit': limit });
     const cost = await fitted.avoidable();
     figures[`${name}, s`] = fitted.wallSeconds;
