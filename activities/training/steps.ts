@@ -31,8 +31,8 @@ export interface Goal {
   readonly rule: StopRule;
   /** Where this training stopped when it was first run. A repeat stops there too, and so gives the same cuts. */
   readonly recordedIterations?: number;
-  /** The paths that the clock then left its second iteration. */
-  readonly recordedShortening?: number;
+  /** By iteration: the paths that the clock then left it, where those were not all. */
+  readonly recordedShortenings?: Readonly<Partial<Record<number, number>>>;
   /** Scenarios that will be simulated to choose the guide's weight, within the same time limit. */
   readonly scenariosAfter?: number;
 }
@@ -47,7 +47,7 @@ interface Next {
 
 /** The clock stops a training when another iteration, and what must follow it, would not fit in its time. */
 function nextAfter(
-  { rule, recordedIterations, recordedShortening, scenariosAfter = 0 }: Goal,
+  { rule, recordedIterations, recordedShortenings, scenariosAfter = 0 }: Goal,
   { method, horizon }: LoadedProblem,
   history: readonly IterationSummary[],
   seconds: number,
@@ -55,7 +55,7 @@ function nextAfter(
   const reasonAt = (time: number) => stopReason(rule, method, history, time) ?? null;
   if (recordedIterations !== undefined) {
     if (history.length >= recordedIterations) return { reason: reasonAt(Infinity) };
-    return { reason: null, shortenedTo: history.length === 1 ? recordedShortening : undefined };
+    return { reason: null, shortenedTo: recordedShortenings?.[history.length + 1] };
   }
   const reason = reasonAt(secondsAfterNext(method, history, seconds, scenariosAfter * horizon.stages));
   const shortenedTo = reason === 'time' ? pathsThatFit(method, history, seconds, rule.seconds ?? 0) : undefined;
@@ -86,7 +86,8 @@ export async function openTraining(
   const goal = {
     ...input.goal,
     recordedIterations: outcome?.iterations ?? input.goal.recordedIterations,
-    recordedShortening: outcome?.convergence.at(1)?.shortenedTo,
+    recordedShortenings:
+      outcome && Object.fromEntries(outcome.convergence.map((each) => [each.iteration, each.shortenedTo])),
   };
   const loaded = await reader.problem(store, training.problem);
   const times = new Map((await trainingNotes(store, training.folder)).map((note) => [note.iteration, note.seconds]));

@@ -109,7 +109,7 @@ interface Learning {
 
 /**
  * A time limit buys a short rough iteration, and then as many paths as the fewest fine ones have room for, on two cores.
- * A faster machine adds iterations, and a slower one shortens the second.
+ * A faster machine adds iterations, and a slower one shortens the last.
  */
 export function pathsToLearnIn(seconds: number, work: Learning): { paths: number; firstPaths?: number } {
   const { stages, postStudy, hasPlanes, mergeBlocks, mayRefine } = work;

@@ -15,8 +15,11 @@ const SIMULATION_SLOWER = 2.5;
 const workOf = (paths: number, iteration: number) =>
   PATHS_TO_BUILD + paths * (grainOf(iteration) === 'fine' ? FINE_FACTOR : 1);
 
+const pathsTaken = (method: Method, { iteration, shortenedTo }: IterationSummary) =>
+  shortenedTo ?? pathsIn(method, iteration);
+
 const workDone = (method: Method, history: readonly IterationSummary[]) =>
-  sum(history.map(({ iteration, shortenedTo }) => workOf(shortenedTo ?? pathsIn(method, iteration), iteration)));
+  sum(history.map((done) => workOf(pathsTaken(method, done), done.iteration)));
 
 /** The training's time after one more iteration in full, and then a simulation of so many months. */
 export function secondsAfterNext(
@@ -32,9 +35,12 @@ export function secondsAfterNext(
   return seconds * (1 + next + (SIMULATION_SLOWER * monthsToSimulate) / solves);
 }
 
+/** A fine iteration takes the place of the one before, so it needs this fraction of its paths. */
+const LEAST_TO_REPLACE = 0.75;
+
 /**
- * A short first iteration only prepares the second. Where that one would not fit in the limit, these are the paths that
- * would. Fewer than the first had would add more noise than detail, so then there are none.
+ * After a short first iteration, the others are meant to fill the time. Where the next would not fit in the limit, these
+ * are the paths that would. Far fewer than the last had would add more noise than detail, so then there are none.
  */
 export function pathsThatFit(
   method: Method,
@@ -42,7 +48,8 @@ export function pathsThatFit(
   seconds: number,
   limit: number,
 ): number | undefined {
-  if (history.length > 1 || method.firstPaths === undefined) return undefined;
+  if (method.firstPaths === undefined) return undefined;
+  const fewest = pathsTaken(method, history[history.length - 1]) * (history.length > 1 ? LEAST_TO_REPLACE : 1);
   const paths = Math.floor(((limit / seconds - 1) * workDone(method, history) - PATHS_TO_BUILD) / FINE_FACTOR);
-  return paths >= method.firstPaths && paths < method.paths ? paths : undefined;
+  return paths >= fewest && paths < method.paths ? paths : undefined;
 }

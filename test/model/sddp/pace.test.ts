@@ -14,11 +14,13 @@ const folder = scratch();
 const CURVES = { ...TRAIN, policy: 'curves', guide: 0, stages: 4, iterations: 1 };
 const SHORT_FIRST = { ...CURVES, firstPaths: 8, paths: 100 };
 
-/** A training of one iteration, whose notes say that it took 1,000 s. */
+/** A training whose notes say that it took 1,000 s. */
 async function slowlyBegun(settings) {
   const { run } = await train(CASE, folder(), settings, inline);
   const notes = join(run, 'training/progress.jsonl');
-  writeFileSync(notes, `${JSON.stringify({ ...JSON.parse(readFileSync(notes, 'utf8')), seconds: 1000 })}\n`);
+  const lines = readFileSync(notes, 'utf8').trim().split('\n');
+  const last = { ...JSON.parse(lines.at(-1)), seconds: 1000 };
+  writeFileSync(notes, `${lines.with(-1, JSON.stringify(last)).join('\n')}\n`);
   return run;
 }
 
@@ -42,6 +44,25 @@ describe.for([true, false])('under a time limit, with mergeBlocks %s', (mergeBlo
     const run = await slowlyBegun({ ...SHORT_FIRST, mergeBlocks });
     await resume(run, { iterations: 2, timeLimit }, inline);
     expect(await outcomeIn(run)).toEqual(expected);
+  });
+});
+
+// Two iterations are the work of 68 and 260 rough paths. A third of n paths is that of 60 + 2n.
+describe('a third iteration', () => {
+  const TWO = { ...SHORT_FIRST, iterations: 2 };
+
+  test('has the paths that fit, and the same again when its files and times are lost', async () => {
+    const run = await slowlyBegun(TWO);
+    const { policyHash } = await resume(run, { iterations: 3, timeLimit: 1735 }, inline);
+    expect(await outcomeIn(run)).toEqual({ iterations: 3, shortenedTo: 90, states: 8 + 100 + 90 });
+    for (const lost of ['iterations', 'policy-0003.arrow', 'progress.jsonl'])
+      rmSync(join(run, 'training', lost), { recursive: true });
+    expect((await resume(run, {}, inline)).policyHash).toBe(policyHash);
+  });
+
+  test('is left out if far fewer fit than the second had', async () => {
+    const run = await slowlyBegun(TWO);
+    expect(await resume(run, { iterations: 3, timeLimit: 1600 }, inline)).toMatchObject({ iterations: 2 });
   });
 });
 
