@@ -35,8 +35,8 @@ export function secondsAfterNext(
   return seconds * (1 + next + (SIMULATION_SLOWER * monthsToSimulate) / solves);
 }
 
-/** A fine iteration takes the place of the one before, so it needs this fraction of its paths. */
-const LEAST_TO_REPLACE = 0.75;
+/** A shortened iteration has at least this fraction of the paths of the one before. */
+const LEAST_OF_THE_LAST = 0.75;
 
 /**
  * After a short first iteration, the others are meant to fill the time. Where the next would not fit in the limit, these
@@ -49,7 +49,7 @@ export function pathsThatFit(
   limit: number,
 ): number | undefined {
   if (method.firstPaths === undefined) return undefined;
-  const fewest = pathsTaken(method, history[history.length - 1]) * (history.length > 1 ? LEAST_TO_REPLACE : 1);
+  const fewest = LEAST_OF_THE_LAST * pathsTaken(method, history[history.length - 1]);
   const paths = Math.floor(((limit / seconds - 1) * workDone(method, history) - PATHS_TO_BUILD) / FINE_FACTOR);
   return paths >= fewest && paths < method.paths ? paths : undefined;
 }

@@ -39,7 +39,8 @@ describe.for([true, false])('under a time limit, with mergeBlocks %s', (mergeBlo
   test.for([
     ['is whole if it fits', 5000, { iterations: 2, shortenedTo: undefined, states: 8 + 100 }],
     ['has the paths that fit', 3000, { iterations: 2, shortenedTo: 38, states: 8 + 38 }],
-    ['is left out if fewer fit than the first had', 2050, { iterations: 1, shortenedTo: undefined, states: 8 }],
+    ['may have a few paths less than the first', 2100, { iterations: 2, shortenedTo: 7, states: 8 + 7 }],
+    ['is left out if far fewer fit than the first had', 2050, { iterations: 1, shortenedTo: undefined, states: 8 }],
   ])('the iteration after a short first %s', async ([, timeLimit, expected]) => {
     const run = await slowlyBegun({ ...SHORT_FIRST, mergeBlocks });
     await resume(run, { iterations: 2, timeLimit }, inline);
