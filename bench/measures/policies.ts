@@ -1,5 +1,5 @@
 /** How good policies are: curves against cuts, the certified gap, rolls against their floor, and a backtest. */
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { cascata, flags, type Bench, type Figures, type Measure } from '../bench.js';
 
 const BILLION = 1e9;
@@ -18,7 +18,7 @@ function problemOf({ deck2018, deck2025, decks, size }: Bench): [deck: string, f
 /** Trains a policy. `avoidable` then gives its mean cost above must-run on the historical series, in R$ billion. */
 async function trained(bench: Bench, policy: Flags) {
   const [deck, common] = problemOf(bench);
-  const out = bench.scratch();
+  const out = bench.kept(`policy-${basename(deck)}-${Object.values({ ...common, ...policy }).join('-')}`);
   const training = await cascata('train', deck, flags({ ...common, ...policy, out }));
   const avoidable = async (guide: Flags = {}) => {
     const simulation = flags({ ...guide, detail: 'costs', threads: 2 });
@@ -43,7 +43,7 @@ export const curves: Measure = async (bench) => {
     best = { guide: 2 * best.guide, cost };
   }
   const figures: Figures = {
-    'cuts, s': cuts.wallSeconds,
+    'cuts, s': cuts.seconds,
     "cuts' guide, R$/MWh": best.guide,
     'cuts above must-run, R$ billion': best.cost,
   };
@@ -54,7 +54,7 @@ export const curves: Measure = async (bench) => {
   for (const [name, limit] of Object.entries(limits)) {
     const fitted = await trained(bench, { policy: 'curves', 'time-limit': limit });
     const cost = await fitted.avoidable();
-    figures[`${name}, s`] = fitted.wallSeconds;
+    figures[`${name}, s`] = fitted.seconds;
     figures[`${name} above must-run, R$ billion`] = cost;
     figures[`${name} cost less by, %`] = 100 * (1 - cost / best.cost);
   }
@@ -62,14 +62,14 @@ export const curves: Measure = async (bench) => {
 };
 
 export const gap: Measure = async (bench) => {
-  const { out, ...training } = await trained(bench, { 'time-limit': bench.size('seconds', 300) });
+  const { out, ...training } = await trained(bench, { policy: 'curves', 'time-limit': bench.size('seconds', 300) });
   const certified = await cascata(
     'certify',
     out,
     flags({ threads: 2, sample: bench.size('sample', 64), scenarios: bench.size('scenarios', 320) }),
   );
   return {
-    'training, s': training.wallSeconds,
+    'training, s': training.seconds,
     'must-run cost, R$ billion': training.mustRunCost / BILLION,
     'bound, R$ billion': training.lowerBound / BILLION,
     'mean cost, R$ billion': certified.meanCost / BILLION,

@@ -1,10 +1,13 @@
 /** Whether prices hold still: against converged cuts, over paths and seeds, and as the time grows. */
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SimulateSummary, TrainSummary } from '../../index.js';
+import { estimateOf } from '../../model/sddp/statistics.js';
 import { NORMAL_95 } from '../../model/sddp/stopping.js';
 import { deviation, mean } from '../../model/statistics/moments.js';
 import { cascata, flags, type Bench, type Figures, type Measure } from '../bench.js';
 import { differenceOf, underRiskWeights } from '../risk-weighted.js';
+import { timePlot } from '../time-plot.js';
 
 const BILLION = 1e9;
 
@@ -45,29 +48,59 @@ export const risk: Measure = async (bench) => {
   };
 };
 
-/** Time limits from `shortest` on, each three times the one before. */
-export const patience: Measure = async (bench) => {
-  const figures: Figures = {};
-  for (let seconds = bench.size('shortest', 3); seconds <= bench.size('longest', 2187); seconds *= 3) {
-    Object.assign(figures, await judged(bench, `${seconds} s`, [...AS_ON_A_DECK, '--time-limit', String(seconds)]));
-  }
-  return figures;
-};
+/** `--size deck=202506` takes that month's deck, and `deck=4` the four reservoirs. */
+function problemOf(bench: Bench) {
+  const deck = bench.size('deck', 202504);
+  const problem =
+    deck === 4 ? [...fourReservoirs(bench), ...AS_ON_A_DECK] : [join(bench.decks, `NW${deck}.zip`), '--no-temporal'];
+  return { deck, problem: [...problem, ...bench.planning()] };
+}
 
 /**
- * The first price by number of paths, over seeds, and how many of the stated 95% intervals hold the mean of that size.
- * `--size deck=202506` takes that month's deck, and `deck=4` the four reservoirs.
+ * One training, taken on to a time limit that is four times as long at each step. Each of its policies is judged on what
+ * it minimises, against the last on common series. The plot is written beside the run that --keep keeps.
  */
+export const patience: Measure = async (bench) => {
+  const { deck, problem } = problemOf(bench);
+  const [out, longest] = [bench.kept(`patience-${deck}`), bench.size('longest', 3600)];
+  const steps = [];
+  for (let left = bench.size('steps', 4) - 1; left >= 0; left--) {
+    const trained = await cascata('train', problem, flags({ out, 'time-limit': Math.ceil(longest / 4 ** left) }));
+    const { paid } = (await underRiskWeights(out, bench.size('series', 256)))();
+    steps.push({ seconds: trained.seconds, price: firstPriceOf(trained), paid });
+  }
+  const last = steps[steps.length - 1].paid;
+  const costs = steps.map(({ seconds, paid }) => {
+    const { standardError } = estimateOf(paid.map((cost, series) => cost - last[series]));
+    return { seconds, value: mean(paid) / BILLION, halfWidth95: (NORMAL_95 * standardError) / BILLION };
+  });
+  const prices = steps.map(({ seconds, price }) => {
+    return { seconds, value: price.cmoPerMwh, halfWidth95: NORMAL_95 * price.standardErrorPerMwh };
+  });
+  const panels = [
+    { label: 'Risk-weighted cost, R$ billion', points: costs },
+    { label: 'First price, R$/MWh', points: prices },
+  ];
+  writeFileSync(`${out}.svg`, timePlot(panels));
+  return Object.fromEntries(
+    steps.flatMap(({ seconds }, i) => [
+      [`step ${i + 1}: training, s`, seconds] as const,
+      ...panels.flatMap(({ label, points }) => [
+        [`step ${i + 1}: ${label}`, points[i].value] as const,
+        [`step ${i + 1}: ${label}, 95% half-width`, points[i].halfWidth95] as const,
+      ]),
+    ]),
+  );
+};
+
+/** The first price by number of paths, over seeds, and how many of the stated 95% intervals hold the mean of that size. */
 export const paths: Measure = async (bench) => {
-  const { decks, scratch, size } = bench;
-  const [deck, stages] = [size('deck', 202504), size('stages', 0)];
-  const problem =
-    deck === 4 ? [...fourReservoirs(bench), ...AS_ON_A_DECK] : [join(decks, `NW${deck}.zip`), '--no-temporal'];
+  const [{ deck, problem }, { kept, size }] = [problemOf(bench), bench];
   const figures: Figures = {};
   for (const count of [64, 256, 1024]) {
     const stated = [];
     for (let seed = 1; seed <= size(`seeds-${count}`, 5); seed++) {
-      const settings = flags({ paths: count, seed, out: scratch(), ...(stages > 0 && { stages }) });
+      const settings = flags({ paths: count, seed, out: kept(`paths-${deck}-${count}-${seed}`) });
       stated.push(firstPriceOf(await cascata('train', problem, settings)));
     }
     if (stated.length === 0) continue;
