@@ -18,7 +18,7 @@ import { visitKey } from '../paths.js';
 import { isIn, WHOLE, type Iteration, type Part, type Site, type Trained, type Until, type Work } from '../trainer.js';
 import { fitCurves } from './fit.js';
 import { PILOT, siteOf, stepOf, type CurvesMethod, type OfPilot } from './method.js';
-import { noise, pooledNoise, type Sampled } from './noise.js';
+import { noise, passedShareOf, passedWorthOf, pooledNoise, type Sampled } from './noise.js';
 import { groupsOfPaths, halvesOf, isFair, openForGroup } from './paths.js';
 import { packSample, sampleStates, trialsOf, unpackSample, type Sample, type Trial } from './sample.js';
 import { itemsOf, stocksOf, worthAt } from './stocks.js';
@@ -76,8 +76,7 @@ interface Later {
  * takes the shape of the new samples: to multiply curves that were near zero would blow up their noise.
  */
 function restated(before: Curves, worth: number, { passedWorth, thenOverNow }: Later) {
-  const passedShare = worth > 0 ? Math.max(0, Math.min(1, passedWorth / worth)) : 0;
-  const change = passedShare * (1 - thenOverNow);
+  const change = Math.min(1, passedShareOf(passedWorth, worth)) * (1 - thenOverNow);
   const [rise, kept] = [Math.max(0, change), 1 / (1 - Math.min(0, change))];
   const lowered = { ...scaled(before, kept), level: before.level * kept };
   return (own: Sample) => {
@@ -180,7 +179,7 @@ async function fitted(
   { halves, earlier, ...next }: { halves: SampleRow[][]; earlier?: Learned; thenOverNow: number },
 ): Promise<{ learned: Learned; thenOverNow: number }> {
   const samples = halves.flat().map((row) => row.sample);
-  const later = { ...next, passedWorth: sum(halves.flat().map(({ passedWorth = 0 }) => passedWorth)) };
+  const later = { ...next, passedWorth: passedWorthOf(halves.flat()) };
   const light = halves.map((rows) => rows.map(({ sample: packed, passedWorth }) => ({ sample: packed, passedWorth })));
   const [[{ learned, earlierWeight = 0, thenOverNow = 1 }], noises] = await Promise.all([
     work.once(FITS, String(stage), async () => [await work.solve(fit, { stage, samples, earlier, later })]),

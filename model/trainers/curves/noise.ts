@@ -37,6 +37,10 @@ export interface Sampled {
   readonly passedWorth?: number;
 }
 
+export const passedWorthOf = (samples: readonly Sampled[]) => sum(samples.map(({ passedWorth = 0 }) => passedWorth));
+
+export const passedShareOf = (passedWorth: number, worth: number) => (worth > 0 ? Math.max(0, passedWorth / worth) : 0);
+
 /**
  * Of the fit for the end of `stage` to these samples alone. A lone group of them is cut in two. `shortfall` is how much less
  * a half's fit gives water at the other half's states than at its own, as a fraction.
@@ -46,7 +50,7 @@ export function noise(site: Iteration<CurvesMethod>, input: { stage: number; hal
   const [items, all] = [itemsOf(step.problem, step.index), input.halves.flat()];
   const samples = all.map(({ sample }) => unpackSample(sample, items.length));
   const worth = sum(samples.map(({ slopes }) => worthAt(items, slopes)));
-  const passedShare = worth > 0 ? Math.max(0, sum(all.map(({ passedWorth = 0 }) => passedWorth)) / worth) : 0;
+  const passedShare = passedShareOf(passedWorthOf(all), worth);
   const cut = input.halves[1].length > 0 ? input.halves[0].length : all.length >> 1;
   if (worth <= 0 || cut === 0) return { stage: step.index, ownVariance: Number(worth > 0), passedShare, shortfall: 0 };
 
