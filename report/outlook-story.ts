@@ -8,6 +8,7 @@ import {
   type PlannedCase,
 } from '../data/run/outlooks.js';
 import { groupedBy } from '../data/tables/monthly.js';
+import { restsOnPilot } from '../runs/trust.js';
 import { chart, labels, type Band, type Series } from './charts.js';
 import type { Language } from './language.js';
 import { grid, html, note, table, tiles, type Content, type Story, type Subject, type Tile } from './layout.js';
@@ -290,7 +291,12 @@ export function outlookStory(subject: Subject): Story {
     </p>`;
   return {
     ...headline(subject, result),
-    trust: intervalSentences(language, { scenarios, replan: cases[0].roll !== undefined, cases: result.cases }),
+    trust: intervalSentences(language, {
+      scenarios,
+      replan: cases[0].roll !== undefined,
+      restsOnPilot: restsOnPilot(run, subject.system),
+      cases: result.cases,
+    }),
     sections: [
       {
         id: 'months',

@@ -111,10 +111,15 @@ export function unitsSentence({ say, number }: Language, pld: OutlookPlan['pld']
 /** What the intervals cover, and what they do not. */
 export function intervalSentences(
   { say, number }: Language,
-  { scenarios, replan, cases }: { scenarios: number; replan: boolean; cases: readonly CaseTotals[] },
+  outlook: { scenarios: number; replan: boolean; restsOnPilot: boolean; cases: readonly CaseTotals[] },
 ): string[] {
+  const { scenarios, replan, restsOnPilot, cases } = outlook;
   const count = number(scenarios);
   const coversPolicy = cases.every(({ coversPolicyNoise }) => coversPolicyNoise);
+  const early = say(
+    "The base had one iteration, which can leave its prices low, and below a refitted case's, by more than their intervals. Give --iterations 2 or more.",
+    'A base teve uma só iteração, o que pode deixar seus preços baixos, e abaixo dos de um caso reajustado, por mais do que os intervalos. Use --iterations 2 ou mais.',
+  );
   return [
     replan
       ? say(
@@ -143,5 +148,6 @@ export function intervalSentences(
       "It does not cover the model's distance from real prices: for that, see the track record in the manual, docs/how-to/outlook.md.",
       'Ele não cobre a distância entre o modelo e os preços reais: para isso, veja o histórico de acertos no manual, docs/how-to/outlook.md.',
     ),
+    ...(restsOnPilot ? [early] : []),
   ];
 }

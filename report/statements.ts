@@ -37,7 +37,7 @@ function penaltySentence(language: Language, shares: Pick<Trust, 'penaltyShare' 
 const MOST_FROM_THE_END = 0.05;
 
 function priceErrorSentences({ say, number, percent, month: nameOf }: Language, error: PriceError): string[] {
-  const { month, submarkets, shareFromTheEnd, horizonMonths, postStudyMonths } = error;
+  const { month, submarkets, shareFromTheEnd, horizonMonths, postStudyMonths, restsOnPilot } = error;
   const prices = submarkets.map(({ submarket, cmoPerMwh, standardErrorPerMwh }) => {
     const decimals = Number(cmoPerMwh < 10);
     return `${submarket} ${number(cmoPerMwh, decimals)} ± ${number(standardErrorPerMwh, decimals)}`;
@@ -47,13 +47,16 @@ function priceErrorSentences({ say, number, percent, month: nameOf }: Language, 
     `The CMO of ${when} in R$/MWh, with the standard error of its training, is ${list}.`,
     `O CMO de ${when} em R$/MWh, com o erro-padrão do treinamento, é ${list}.`,
   );
-  if (shareFromTheEnd <= MOST_FROM_THE_END) return [stated];
+  const early = say(
+    'After one iteration it can be low by more than that. Give --iterations 2 or more, or --price-tolerance.',
+    'Após uma só iteração, ele pode estar baixo por mais do que isso. Use --iterations 2 ou mais, ou --price-tolerance.',
+  );
   const [share, flag] = [percent(shareFromTheEnd, 0), `--post-study ${postStudyMonths + 60}`];
   const short = say(
-    `A horizon of ${horizonMonths} months is short enough to lower it: ${share} of the water's value is earned in the last year. Give ${flag}.`,
-    `Um horizonte de ${horizonMonths} meses é curto a ponto de reduzi-lo: ${share} do valor da água vem do último ano. Use ${flag}.`,
+    `A horizon of ${horizonMonths} months is short enough to lower the price: ${share} of the water's value is earned in the last year. Give ${flag}.`,
+    `Um horizonte de ${horizonMonths} meses é curto a ponto de reduzir o preço: ${share} do valor da água vem do último ano. Use ${flag}.`,
   );
-  return [stated, short];
+  return [stated, ...(restsOnPilot ? [early] : []), ...(shareFromTheEnd > MOST_FROM_THE_END ? [short] : [])];
 }
 
 /** How far to trust a run. `canCertify` is for a training, which `certify` and `simulate` can tell more of. */

@@ -111,8 +111,9 @@ interface Training extends PlannedTree {
 }
 
 /** A goal that may be met at any time counts for the fewest iterations in which it can be. */
-function fewestIterations({ iterations = Infinity, stall, gap }: StopRule, { paths }: Settings): number {
-  return Math.min(iterations, gap !== undefined || paths === 'all' ? 1 : (stall?.iterations ?? Infinity) + 1);
+function fewestIterations({ iterations = Infinity, stall, gap, price }: StopRule, { paths }: Settings): number {
+  if (gap !== undefined || paths === 'all') return 1;
+  return Math.min(iterations, (stall?.iterations ?? Infinity) + 1, price === undefined ? Infinity : 2);
 }
 
 /** Its seconds are summed over the threads. */

@@ -21,7 +21,7 @@ import type { Store } from '../data/store/store.js';
 import type { PolicyName } from '../model/trainers/trainers.js';
 import { weighsRisk } from '../model/sddp/problem.js';
 import type { EngineName } from './engine.js';
-import { NOTHING_KNOWN, trustInLanes, trustInTraining, type Trust } from './trust.js';
+import { NOTHING_KNOWN, restsOnPilot, trustInLanes, trustInTraining, type Trust } from './trust.js';
 
 interface Finished {
   readonly engine: EngineName;
@@ -95,6 +95,8 @@ export interface QualitySummary extends Finished, QualityResult {
 export interface OutlookSummary extends Finished, OutlookAnswer, Pick<OutlookPlan, 'months' | 'scenarios' | 'pld'> {
   readonly command: 'outlook';
   readonly replan: boolean;
+  /** Whether the base's policy had one iteration under CVaR, which can leave its prices low. */
+  readonly restsOnPilot: boolean;
   /** Its path. */
   readonly workbook: string;
   /** With `replan`, each has the folder of its `roll`, which is a run like any other. */
@@ -144,7 +146,9 @@ export async function summarizeRun(store: Store, engine: EngineName, simulation?
     });
     const { months, scenarios, pld } = plan;
     const asked = { months, scenarios, pld, replan: plan.cases[0].roll !== undefined };
-    return { command, ...finished, ...asked, workbook: store.locate(WORKBOOK_OF_OUTLOOK), cases, rows, system };
+    const early = restsOnPilot(run, (await runCase(store, run)).system);
+    const workbook = store.locate(WORKBOOK_OF_OUTLOOK);
+    return { command, ...finished, ...asked, restsOnPilot: early, workbook, cases, rows, system };
   }
   if (result.command === 'quality') {
     const rows = await Promise.all(

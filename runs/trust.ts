@@ -7,7 +7,7 @@ import { runCase } from '../data/run/cases.js';
 import { readCertificates } from '../data/run/certificates.js';
 import type { DecidedMonth } from '../data/run/decisions.js';
 import type { RunDefinition } from '../data/run/definition.js';
-import type { ScenarioSource } from '../data/run/records.js';
+import type { ScenarioSource, TrainingOutcome } from '../data/run/records.js';
 import type { TrainResult } from '../data/run/results.js';
 import type { ModelName } from '../data/settings/schema.js';
 import type { Store } from '../data/store/store.js';
@@ -16,6 +16,7 @@ import { pow } from '../model/elementary/power.js';
 import { monthFromRow, type PolicyRow } from '../model/future-cost/cuts/stored.js';
 import { unavoidableInAll } from '../model/inflows/unavoidable.js';
 import { openStage } from '../model/sddp/forward.js';
+import { weighsRisk } from '../model/sddp/problem.js';
 import type { FirstPrice } from '../model/sddp/stopping.js';
 import { operationOf, type Costs } from '../model/stage/operation.js';
 import { shownPrice } from '../model/stage/prices.js';
@@ -34,9 +35,20 @@ export interface PriceError {
   readonly shareFromTheEnd: number;
   readonly horizonMonths: number;
   readonly postStudyMonths: number;
+  readonly restsOnPilot: boolean;
 }
 
-function priceErrorOf({ settings, firstMonth }: RunDefinition, { submarkets }: System, price: FirstPrice): PriceError {
+/** Whether, under CVaR, all of a training's paths followed its pilot. Its prices can then be low by more than their error. */
+export const restsOnPilot = ({ settings }: RunDefinition, { risk }: System, iterations = settings.stop.iterations) =>
+  iterations === 1 && 'pilotPaths' in settings && settings.pilotPaths > 0 && (risk?.some(weighsRisk) ?? false);
+
+function priceErrorOf(
+  run: RunDefinition,
+  system: System,
+  { iterations }: TrainingOutcome,
+  price: FirstPrice,
+): PriceError {
+  const [{ settings, firstMonth }, { submarkets }] = [run, system];
   const { cmoPerMwh, standardErrorPerMwh, shareFromTheEnd, relativeErrors } = price;
   return {
     month: formatMonth(firstMonth),
@@ -48,6 +60,7 @@ function priceErrorOf({ settings, firstMonth }: RunDefinition, { submarkets }: S
     shareFromTheEnd,
     horizonMonths: relativeErrors.length,
     postStudyMonths: settings.postStudy,
+    restsOnPilot: restsOnPilot(run, system, iterations),
   };
 }
 
@@ -60,7 +73,7 @@ function dispatchedPriceError(run: RunDefinition, { system, t, plan, operation }
     sum(shares.map((share, block) => share * operation.cmoPerMwh[k * shares.length + block])),
   );
   const standardErrorPerMwh = cmoPerMwh.map((mean) => Math.abs(mean) * price.relativeErrors[0]);
-  return priceErrorOf(run, system, { ...price, cmoPerMwh, standardErrorPerMwh });
+  return priceErrorOf(run, system, plan.training, { ...price, cmoPerMwh, standardErrorPerMwh });
 }
 
 /** Fractions. Each is null where the run has nothing to tell it from. */
@@ -158,7 +171,7 @@ export async function trustInTraining(
     ? { gap: certificate.gap, halfWidth95: certificate.gapHalfWidth95, riskAverse: certificate.riskAverse }
     : null;
   const { price } = result.training;
-  const firstPrice = price && priceErrorOf(run, (await runCase(store, run)).system, price);
+  const firstPrice = price && priceErrorOf(run, (await runCase(store, run)).system, result.training, price);
   if (simulation === undefined) {
     const source = { kind: 'synthetic', key: [run.settings.seed, 'simulation'] } as const;
     return {

@@ -8,7 +8,7 @@ export interface StopRule {
   readonly stall?: { readonly iterations: number; readonly tolerance: number };
   /** The upper end of a 95% interval on the policy's cost is within this fraction of the bound. */
   readonly gap?: number;
-  /** The 95% interval of each of the first month's prices reaches no further than this fraction of it. */
+  /** The 95% interval of the first month's prices reaches no further than this fraction, and nor did their last move. */
   readonly price?: number;
 }
 
@@ -65,7 +65,7 @@ export function stopReason(
   const last = history.at(-1);
   if (last?.exactCost !== undefined && gapBetween(last.lowerBound, last.exactCost) <= BOUNDS_MEET) return 'converged';
   if (rule.gap !== undefined && gapIsWithin(rule.gap, unguided, history)) return 'gap';
-  if (rule.price !== undefined && last?.price && isKnownWithin(rule.price, last.price)) return 'price';
+  if (rule.price !== undefined && isKnownWithin(rule.price, history)) return 'price';
   if (rule.stall && hasStalled(rule.stall, history)) return 'stalled';
   if (history.length >= (rule.iterations ?? Infinity)) return 'iterations';
   return last && seconds >= (rule.seconds ?? Infinity) ? 'time' : undefined;
@@ -74,10 +74,17 @@ export function stopReason(
 /** A price near zero is known well enough at this many R$/MWh, whatever fraction of it that is. */
 const CLOSE_ENOUGH_PER_MWH = 1;
 
-/** More training narrows only the curves' error, and not that of the first month's openings. */
-function isKnownWithin(tolerance: number, { cmoPerMwh, relativeErrors: [error] }: FirstPrice): boolean {
-  const reach = NORMAL_95 * error;
-  return reach <= tolerance || reach * Math.max(...cmoPerMwh) <= CLOSE_ENOUGH_PER_MWH;
+/**
+ * More training narrows only the curves' error, and not that of the first month's openings. That error knows nothing of
+ * paths that followed a poorer policy, so the price must also have held still from one iteration to the next.
+ */
+function isKnownWithin(tolerance: number, history: readonly IterationSummary[]): boolean {
+  const [before, now] = [history.at(-2)?.price, history.at(-1)?.price];
+  if (!before || !now) return false;
+  const highest = Math.max(...now.cmoPerMwh);
+  const moves = now.cmoPerMwh.map((price, submarket) => Math.abs(price - before.cmoPerMwh[submarket]));
+  const reach = Math.max(NORMAL_95 * now.relativeErrors[0] * highest, ...moves);
+  return reach <= Math.max(tolerance * highest, CLOSE_ENOUGH_PER_MWH);
 }
 
 function hasStalled({ iterations, tolerance }: NonNullable<StopRule['stall']>, history: readonly IterationSummary[]) {

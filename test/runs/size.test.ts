@@ -59,6 +59,7 @@ test.each([
   [{ iterations: 1_000_000 }, /about [\d.]+ days/, [/will take/, /may need/]],
   [{ iterations: 1_000_000, stall: 5 }, /at least [\d.]+ seconds/, []],
   [{ stopGap: 0.01, cvar: 'off' }, /at least [\d.]+ seconds/, []],
+  [{ priceTolerance: '5%', policy: 'curves' }, /at least [\d.]+ seconds/, []],
   [{ timeLimit: '3d' }, /about 3 days/, []],
   [{ timeLimit: '1m', paths: 5000, openings: 1000, proxies: 'all' }, /hours/, [/--time-limit ends neither/]],
 ])('a training with %j is sized by what will stop it', async (settings, estimate, warnings) => {

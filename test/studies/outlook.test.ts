@@ -134,6 +134,14 @@ load:
     expect(summaryText(summary)).toMatch(/load loadFactor=1.05 +6 months refitted/);
   });
 
+  test('says that one iteration under CVaR can leave its prices low', async () => {
+    const wary = { ...ASKED, stages: 3, paths: 8, scenarios: 2, cvar: { alpha: 0.15, lambda: 0.4 } };
+    const once = await outlook(CASE, place(), wary, inline);
+    for (const text of [summaryText(once), readFileSync((await report(once.run)).path, 'utf8')])
+      expect(text.replace(/\s+/g, ' ')).toContain('The base had one iteration');
+    expect((await outlook(CASE, place(), { ...wary, iterations: 2 }, inline)).restsOnPilot).toBe(false);
+  });
+
   test('keeps the random numbers of the months after a forecast', async () => {
     const inflowsOf = async (name: string) => {
       const store = new Store(folder);

@@ -40,6 +40,14 @@ describe('under CVaR, with sampled inflows', () => {
     expect(Math.max(...misses)).toBeGreaterThan(0.3);
   });
 
+  test('a price of one iteration is said to be low, and that of two is not', async () => {
+    const said = ({ trust }) => trustSentences(languageOf('en'), trust).join(' ');
+    expect(said(await many)).toContain('After one iteration it can be low by more than that. Give --iterations 2');
+    const small = { ...CURVES, stages: 3, paths: 8 };
+    for (const other of [{ iterations: 2 }, { cvar: 'off' }])
+      expect(said(await trained({ ...small, ...other }))).not.toContain('After one iteration');
+  });
+
   test('a horizon that is too short is named, with what to set', async () => {
     const { trust } = await many;
     expect(trust.firstPrice).toMatchObject({ horizonMonths: 8, shareFromTheEnd: 1 });

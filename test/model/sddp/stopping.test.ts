@@ -26,6 +26,21 @@ test('a stall is measured on the part of the bound above the must-run cost', () 
   expect(reasonUnder(rule, history(1000), 0)).toBeUndefined();
 });
 
+test('a price is known once its error and its last move are both within the tolerance', () => {
+  const after = (error, ...prices) =>
+    reasonUnder(
+      { price: 0.05 },
+      prices.map((cmoPerMwh) => iteration(1, { price: { cmoPerMwh, relativeErrors: [error] } })),
+      0,
+    );
+  expect(after(0.02, [690, 30])).toBeUndefined();
+  expect(after(0.02, [690, 30], [750, 30])).toBeUndefined();
+  expect(after(0.02, [690, 30], [750, 30], [760, 20])).toBe('price');
+  expect(after(0.02, [750, 30], [760, 90])).toBeUndefined();
+  expect(after(0.03, [750, 30], [760, 30])).toBeUndefined();
+  expect(after(0.5, [0.2, 0], [0.9, 0])).toBe('price');
+});
+
 test('DDP stops when the bounds meet, and not before', () => {
   expect(reasonUnder({}, [iteration(100, { exactCost: 100.001 })], 0)).toBeUndefined();
   expect(reasonUnder({}, [iteration(100, { exactCost: 100 })], 0)).toBe('converged');
