@@ -117,8 +117,8 @@ export function intervalSentences(
   const count = number(scenarios);
   const coversPolicy = cases.every(({ coversPolicyNoise }) => coversPolicyNoise);
   const early = say(
-    "The base had one iteration, which can leave its prices low, and below a refitted case's, by more than their intervals. Give --iterations 2 or more.",
-    'A base teve uma só iteração, o que pode deixar seus preços baixos, e abaixo dos de um caso reajustado, por mais do que os intervalos. Use --iterations 2 ou mais.',
+    "The base had one iteration, which can leave its prices low, and below a refitted case's, by more than their intervals. Give more --iterations.",
+    'A base teve uma só iteração, o que pode deixar seus preços baixos, e abaixo dos de um caso reajustado, por mais do que os intervalos. Aumente --iterations.',
   );
   return [
     replan

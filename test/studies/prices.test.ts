@@ -42,7 +42,7 @@ describe('under CVaR, with sampled inflows', () => {
 
   test('a price of one iteration is said to be low, and that of two is not', async () => {
     const said = ({ trust }) => trustSentences(languageOf('en'), trust).join(' ');
-    expect(said(await many)).toContain('After one iteration it can be low by more than that. Give --iterations 2');
+    expect(said(await many)).toContain('After one iteration it can be low by more than that. Give more --iterations');
     const small = { ...CURVES, stages: 3, paths: 8 };
     for (const other of [{ iterations: 2 }, { cvar: 'off' }])
       expect(said(await trained({ ...small, ...other }))).not.toContain('After one iteration');
