@@ -84,8 +84,11 @@ export async function underRiskWeights(run: string, count: number) {
   };
 }
 
-/** The mean of the differences on common series, and its standard error. */
+/** The mean of the differences on common series, and its standard error, in R$ billion. */
+export const pairedBillions = (own: readonly number[], other: readonly number[]) =>
+  estimateOf(own.map((cost, series) => (cost - other[series]) / 1e9));
+
 export function differenceOf(name: string, own: readonly number[], other: readonly number[]): Figures {
-  const { mean, standardError } = estimateOf(own.map((cost, series) => (cost - other[series]) / 1e9));
+  const { mean, standardError } = pairedBillions(own, other);
   return { [`${name}, R$ billion`]: mean, [`${name}, its standard error`]: standardError };
 }

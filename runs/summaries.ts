@@ -19,7 +19,7 @@ import { meanTrainingSeconds, trainingSeconds } from '../data/run/trainings.js';
 import type { PldLimits } from '../data/settings/schema.js';
 import type { Store } from '../data/store/store.js';
 import type { PolicyName } from '../model/trainers/trainers.js';
-import { weighsRisk } from '../model/sddp/problem.js';
+import { weighsAnyRisk } from '../model/sddp/problem.js';
 import type { EngineName } from './engine.js';
 import { NOTHING_KNOWN, restsOnPilot, trustInLanes, trustInTraining, type Trust } from './trust.js';
 
@@ -111,7 +111,7 @@ export type RunSummary =
 export async function summarizeRun(store: Store, engine: EngineName, simulation?: string): Promise<RunSummary> {
   const [result, run] = [await store.readJson(RESULT, RECORDS.result), await readDefinition(store)];
   const { policy: kind, cvarFirstMonth, roll } = run.settings;
-  const isRiskAverse = result.command !== 'inflows' && (await runCase(store, run)).system.risk?.some(weighsRisk);
+  const isRiskAverse = result.command !== 'inflows' && weighsAnyRisk((await runCase(store, run)).system);
   const finished = {
     engine,
     run: store.folder,

@@ -16,7 +16,7 @@ import { pow } from '../model/elementary/power.js';
 import { monthFromRow, type PolicyRow } from '../model/future-cost/cuts/stored.js';
 import { unavoidableInAll } from '../model/inflows/unavoidable.js';
 import { openStage } from '../model/sddp/forward.js';
-import { weighsRisk } from '../model/sddp/problem.js';
+import { weighsAnyRisk } from '../model/sddp/problem.js';
 import type { FirstPrice } from '../model/sddp/stopping.js';
 import { operationOf, type Costs } from '../model/stage/operation.js';
 import { shownPrice } from '../model/stage/prices.js';
@@ -39,8 +39,8 @@ export interface PriceError {
 }
 
 /** Whether, under CVaR, all of a training's paths followed its pilot. Its prices can then be low by more than their error. */
-export const restsOnPilot = ({ settings }: RunDefinition, { risk }: System, iterations = settings.stop.iterations) =>
-  iterations === 1 && 'pilotPaths' in settings && settings.pilotPaths > 0 && (risk?.some(weighsRisk) ?? false);
+export const restsOnPilot = ({ settings }: RunDefinition, system: System, iterations = settings.stop.iterations) =>
+  iterations === 1 && 'pilotPaths' in settings && settings.pilotPaths > 0 && weighsAnyRisk(system);
 
 function priceErrorOf(
   run: RunDefinition,

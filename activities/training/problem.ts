@@ -8,7 +8,7 @@ import type { PolicyRow } from '../../model/future-cost/cuts/stored.js';
 import type { Openings } from '../../model/inflows/dynamics.js';
 import { InputError } from '../../model/input-error.js';
 import type { StreamKey } from '../../model/random.js';
-import { weighsRisk, type Horizon } from '../../model/sddp/problem.js';
+import { weighsAnyRisk, type Horizon } from '../../model/sddp/problem.js';
 import { countPaths } from '../../model/sddp/sampling.js';
 import { initialCarried } from '../../model/state.js';
 import { MAX_PATHS } from '../../model/trainers/paths.js';
@@ -77,7 +77,7 @@ export async function stateProblem(context: Context, folder: string, statement: 
       stages > 1 &&
       (await store.findRow<PolicyRow>(inherited, ({ t }) => t === firstT)) && { inherits: true }),
   };
-  const isRiskAverse = system.risk?.some(weighsRisk) ?? false;
+  const isRiskAverse = weighsAnyRisk(system);
   const method = trainerOf(run.settings).methodOf(run.settings, plan, { stages, postStudy, isRiskAverse });
   const record: ProblemRecord = { model, tree, horizon, method, inherited, policy, terminalPolicy };
   return { folder, problem: await store.ensure(files.problem, (path) => store.writeJson(path, record)) };

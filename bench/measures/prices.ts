@@ -2,11 +2,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SimulateSummary, TrainSummary } from '../../index.js';
-import { estimateOf } from '../../model/sddp/statistics.js';
 import { NORMAL_95 } from '../../model/sddp/stopping.js';
 import { deviation, mean } from '../../model/statistics/moments.js';
 import { cascata, flags, type Bench, type Figures, type Measure } from '../bench.js';
-import { differenceOf, underRiskWeights } from '../risk-weighted.js';
+import { differenceOf, pairedBillions, underRiskWeights } from '../risk-weighted.js';
 import { timePlot } from '../time-plot.js';
 
 const BILLION = 1e9;
@@ -71,8 +70,7 @@ export const patience: Measure = async (bench) => {
   }
   const last = steps[steps.length - 1].paid;
   const costs = steps.map(({ seconds, paid }) => {
-    const { standardError } = estimateOf(paid.map((cost, series) => cost - last[series]));
-    return { seconds, value: mean(paid) / BILLION, halfWidth95: (NORMAL_95 * standardError) / BILLION };
+    return { seconds, value: mean(paid) / BILLION, halfWidth95: NORMAL_95 * pairedBillions(paid, last).standardError };
   });
   const prices = steps.map(({ seconds, price }) => {
     return { seconds, value: price.cmoPerMwh, halfWidth95: NORMAL_95 * price.standardErrorPerMwh };

@@ -7,7 +7,7 @@ import { assertLinear, assertTrainable } from '../../model/inflows/model.js';
 import { historyToFit } from '../../model/inflows/record.js';
 import { historyToCompare } from '../../model/inflows/validation.js';
 import { InputError } from '../../model/input-error.js';
-import { weighsRisk } from '../../model/sddp/problem.js';
+import { weighsAnyRisk } from '../../model/sddp/problem.js';
 import type { Case } from '../../model/system/case.js';
 import { withoutFeatures, withoutNegativeInflows } from '../../model/system/features.js';
 import { apartFromStart, applyWhatIf, checkDates, warningsAboutWhatIf } from '../../model/system/what-if.js';
@@ -68,7 +68,7 @@ export function checkSettings(command: Command, settings: Settings, study: Case)
       `This study has ${trainings} trainings, and the limit is ${MOST_TRAININGS_IN_A_STUDY}. Lower --trees, or split it.`,
     );
   }
-  if (settings.stop.gap !== undefined && study.system.risk?.some(weighsRisk)) {
+  if (settings.stop.gap !== undefined && weighsAnyRisk(study.system)) {
     throw new InputError('--stop-gap: under CVaR a simulated mean is no upper bound. Use --stall, or --cvar off.');
   }
   if (!roll || command === 'backtest') return;

@@ -115,6 +115,8 @@ export function inflowIn({ dynamics, openings, known }: Stage, opening: number, 
 
 export const weighsRisk = (risk?: Cvar): boolean => risk !== undefined && risk.lambda > 0 && risk.alpha < 1;
 
+export const weighsAnyRisk = ({ risk }: System): boolean => risk?.some(weighsRisk) ?? false;
+
 export function isRiskAverse({ stages }: Problem): boolean {
   return stages.some(({ risk }) => weighsRisk(risk));
 }

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { cpSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
@@ -11,7 +10,7 @@ import { inline, scratch } from '../runs.js';
 import { hashesOf } from './hashes.js';
 import { until } from './processes.js';
 import { CASE, ROLL, TRAIN } from './small-runs.js';
-import { atTask, interruptedAt } from './stopping.js';
+import { atTask, interruptedAt, standingAt } from './stopping.js';
 
 const place = scratch();
 
@@ -22,11 +21,7 @@ afterEach(() => {
 
 /** A roll that stands still before its second dispatch, until it is told to stop. */
 async function standingRoll(run = place()) {
-  let ending;
-  await new Promise((standing) => {
-    const options = atTask('dispatch', 2, (_, stop) => (standing(undefined), once(stop, 'abort')));
-    ending = roll(CASE, run, ROLL, options).catch((error) => error.message);
-  });
+  const { ending } = await standingAt('dispatch', 2, (options) => roll(CASE, run, ROLL, options));
   return { run, ending };
 }
 

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { outlook, pause, resume, status } from '../../index.js';
@@ -10,7 +9,7 @@ import { endure } from './crashes.js';
 import { hashesOf } from './hashes.js';
 import { embeddedServers } from './processes.js';
 import { asFlags, CASE } from './small-runs.js';
-import { atTask } from './stopping.js';
+import { standingAt } from './stopping.js';
 
 const place = scratch();
 const SETTINGS = {
@@ -29,11 +28,7 @@ beforeAll(async () => {
 
 test('an outlook that is paused between its cases resumes to the bytes of an undisturbed one', async () => {
   const run = place();
-  let ending;
-  await new Promise((standing) => {
-    const options = atTask('storeFigures', 3, (_, stop) => (standing(undefined), once(stop, 'abort')));
-    ending = outlook(CASE, run, SETTINGS, options).catch((error) => error.message);
-  });
+  const { ending } = await standingAt('storeFigures', 3, (options) => outlook(CASE, run, SETTINGS, options));
   const progress = { command: 'outlook', unit: 'cases', done: 2, total: 5 };
   expect(await status(run)).toMatchObject({ ...progress, state: 'running' });
   expect(await pause(run)).toMatchObject({ ...progress, state: 'paused' });

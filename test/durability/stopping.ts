@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { inline } from '../runs.js';
 
 /** A training's tasks go by the names of their units. */
@@ -16,6 +17,16 @@ export function atTask(name: string, count: number, act: (interrupt: () => void,
 }
 
 export const interruptedAt = (name: string, count: number) => atTask(name, count, (interrupt) => interrupt());
+
+/** Begins a run, which stands still before that task until it is told to stop. `ending` then gives its error's message. */
+export async function standingAt(name: string, count: number, begin: (options) => Promise<unknown>) {
+  let ending;
+  await new Promise((standing) => {
+    const options = atTask(name, count, (_, stop) => (standing(undefined), once(stop, 'abort')));
+    ending = begin(options).catch((error) => error.message);
+  });
+  return { ending };
+}
 
 /** Options that list the tasks that a run computes. */
 export function counting() {
