@@ -294,7 +294,7 @@ export function outlookStory(subject: Subject): Story {
     trust: intervalSentences(language, {
       scenarios,
       replan: cases[0].roll !== undefined,
-      restsOnPilot: restsOnPilot(run, subject.system),
+      restsOnPilot: restsOnPilot(run, subject.system, result.training),
       cases: result.cases,
     }),
     sections: [

@@ -10,6 +10,7 @@ import type { RunDefinition } from '../data/run/definition.js';
 import type { Settings } from '../data/settings/resolve.js';
 import type { InflowModel } from '../model/inflows/model.js';
 import { InputError } from '../model/input-error.js';
+import { weighsAnyRisk } from '../model/sddp/problem.js';
 import { proxyCount, type Proxies } from '../model/sddp/proxies.js';
 import type { StopRule } from '../model/sddp/stopping.js';
 import { carriedLayout } from '../model/state.js';
@@ -130,7 +131,7 @@ function trainingSize(training: Training, settings: Settings, { system, inflows 
   const [trainer, { postStudy }] = [trainerOf(settings), settings];
   const paths = settings.paths === 'all' ? states[stages] : settings.paths;
   const plan = { key: [], paths, everyPath: false, guideWeight: 0, focusStages: training.focusStages };
-  const method = trainer.methodOf(settings, plan, { stages, postStudy, isRiskAverse: false });
+  const method = trainer.methodOf(settings, plan, { stages, postStudy, isRiskAverse: weighsAnyRisk(system) });
   const [first, later] = [1, 2].map((iteration) =>
     trainer.effort({ ...method, focusStages: undefined }, iteration, stages),
   );

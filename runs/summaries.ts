@@ -146,7 +146,7 @@ export async function summarizeRun(store: Store, engine: EngineName, simulation?
     });
     const { months, scenarios, pld } = plan;
     const asked = { months, scenarios, pld, replan: plan.cases[0].roll !== undefined };
-    const early = restsOnPilot(run, (await runCase(store, run)).system);
+    const early = restsOnPilot(run, (await runCase(store, run)).system, result.training);
     const workbook = store.locate(WORKBOOK_OF_OUTLOOK);
     return { command, ...finished, ...asked, restsOnPilot: early, workbook, cases, rows, system };
   }

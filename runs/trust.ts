@@ -38,16 +38,15 @@ export interface PriceError {
   readonly restsOnPilot: boolean;
 }
 
-/** Whether, under CVaR, all of a training's paths followed its pilot. Its prices can then be low by more than their error. */
-export const restsOnPilot = ({ settings }: RunDefinition, system: System, iterations = settings.stop.iterations) =>
-  iterations === 1 && 'pilotPaths' in settings && settings.pilotPaths > 0 && weighsAnyRisk(system);
+/** Whether, under CVaR, all of a training's paths followed a rough pilot. Its prices can then be low by more than their error. */
+export const restsOnPilot = ({ settings }: RunDefinition, system: System, { iterations }: TrainingOutcome): boolean =>
+  iterations === 1 &&
+  'pilotPaths' in settings &&
+  settings.pilotPaths > 0 &&
+  settings.forwardPaths !== 'weighted' &&
+  weighsAnyRisk(system);
 
-function priceErrorOf(
-  run: RunDefinition,
-  system: System,
-  { iterations }: TrainingOutcome,
-  price: FirstPrice,
-): PriceError {
+function priceErrorOf(run: RunDefinition, system: System, training: TrainingOutcome, price: FirstPrice): PriceError {
   const [{ settings, firstMonth }, { submarkets }] = [run, system];
   const { cmoPerMwh, standardErrorPerMwh, shareFromTheEnd, relativeErrors } = price;
   return {
@@ -60,7 +59,7 @@ function priceErrorOf(
     shareFromTheEnd,
     horizonMonths: relativeErrors.length,
     postStudyMonths: settings.postStudy,
-    restsOnPilot: restsOnPilot(run, system, iterations),
+    restsOnPilot: restsOnPilot(run, system, training),
   };
 }
 

@@ -24,7 +24,7 @@ const TUNING_OF_0_6: CurvesSettings['tuning'] = {
   cuts: CUTS_TUNING,
   curves: {
     ...CURVES_TUNING,
-    paths: { ...paths, fewestGroups: 1, leastGroup: 32, cutsInFull: true, freshOpenings: 0 },
+    paths: { ...paths, fewestGroups: 1, leastGroup: 32, cutsInFull: true, freshOpenings: 0, waryGuideShare: 0 },
     sample: { ...sample, placesByEnergy: false, ranksByCost: false },
     fit: { ...fit, towardsNextSample: 0, mostOverSamples: 0, shortfall: { share: 0, most: 0 } },
     inheritance: { ...inheritance, followsLaterMonths: false },

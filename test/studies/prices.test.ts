@@ -1,10 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { Store } from '../../data/store/store.js';
 import { readMonths, roll, simulate, train, verify } from '../../index.js';
+import { StageSolver } from '../../model/stage/solver.js';
 import { deviation, mean } from '../../model/statistics/moments.js';
+import { sum } from '../../model/sum.js';
+import { forward } from '../../model/trainers/curves/paths.js';
+import { upTo } from '../../model/trainers/paths.js';
 import { trustSentences } from '../../report/statements.js';
 import { languageOf } from '../../report/language.js';
 import { losslessCase } from '../model/system/ree/lossless.js';
+import { policyIn } from '../model/trainers/policy.js';
 import { inline, scratch } from '../runs.js';
 
 const folder = scratch();
@@ -31,6 +36,23 @@ describe('under CVaR, with sampled inflows', () => {
     expect(fine.standardErrorPerMwh).toBeLessThan(mean(prices.map(({ standardErrorPerMwh }) => standardErrorPerMwh)));
   });
 
+  test('nor do more iterations', async () => {
+    const long = priceOf(await trained({ ...CURVES, paths: 96, iterations: 4 }));
+    expect(Math.abs(priceOf(await many).cmoPerMwh / long.cmoPerMwh - 1)).toBeLessThan(0.05);
+  });
+
+  test("a pilot's paths are nearly as full as the policy's own, which a mild guide's are not", async () => {
+    const { problem, method, policy } = await policyIn((await many).run);
+    const [solver, blank] = [await StageSolver.create(), policy.map(({ cuts }) => ({ cuts }))];
+    const stored = (months, own) => {
+      const site = { solver, problem, method: { ...method, ...own }, iteration: 1 };
+      const paths = forward(site, { policy: months, paths: upTo(32), isPilot: true });
+      return mean(paths.map((visits) => sum(visits[3].carried)));
+    };
+    const [trained, wary, mild] = [stored(policy), stored(blank), stored(blank, { waryPilot: false })];
+    expect(Math.abs(wary - trained)).toBeLessThan(0.5 * Math.abs(mild - trained));
+  });
+
   test('the stated intervals cover, and are not far too wide', async () => {
     const [prices, fine] = [(await few).map(priceOf), priceOf(await many)];
     const misses = prices.map(({ cmoPerMwh, standardErrorPerMwh }) =>
@@ -40,11 +62,11 @@ describe('under CVaR, with sampled inflows', () => {
     expect(Math.max(...misses)).toBeGreaterThan(0.3);
   });
 
-  test('a price of one iteration is said to be low, and that of two is not', async () => {
+  test('a price of one iteration of fair paths is said to be low, and no other is', async () => {
     const said = ({ trust }) => trustSentences(languageOf('en'), trust).join(' ');
-    expect(said(await many)).toContain('After one iteration it can be low by more than that. Give more --iterations');
-    const small = { ...CURVES, stages: 3, paths: 8 };
-    for (const other of [{ iterations: 2 }, { cvar: 'off' }])
+    const small = { ...CURVES, stages: 3, paths: 8, forwardPaths: 'fair' };
+    expect(said(await trained(small))).toContain('After one iteration it can be low by more than that. Give more');
+    for (const other of [{ iterations: 2 }, { cvar: 'off' }, { forwardPaths: 'weighted' }])
       expect(said(await trained({ ...small, ...other }))).not.toContain('After one iteration');
   });
 
@@ -57,10 +79,10 @@ describe('under CVaR, with sampled inflows', () => {
   });
 });
 
-test('further iterations mend the errors of far months too, and so narrow the first price', async () => {
-  const settings = { ...CURVES, stages: 14, paths: 8, pilotPaths: 8 };
+test("further iterations mend a rough one's errors in far months too, and so narrow the first price", async () => {
+  const settings = { ...CURVES, stages: 14, paths: 8, pilotPaths: 0 };
   const [once, often] = [[], []];
-  for (const seed of [1, 2, 3, 4, 5, 6]) {
+  for (let seed = 1; seed <= 12; seed++) {
     const run = folder();
     once.push(priceOf(await train(losslessCase(), run, { ...settings, seed }, inline)).cmoPerMwh);
     often.push(priceOf(await train(losslessCase(), run, { ...settings, seed, iterations: 6 }, inline)).cmoPerMwh);

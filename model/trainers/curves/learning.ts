@@ -121,7 +121,7 @@ export function fit(
     };
   });
   const fitted = fitCurves(items, stocksOf(step, items), samples, step);
-  // A pilot's coarse knots overvalue water in wet states, so it counts for nothing in the next fit.
+  // A pilot's states are the guide's and not the policy's, so it counts for nothing in the next fit.
   const counted = { ...fitted, evidence: input.isPilot ? 0 : evidence, monthsAfter };
   const now = worthOf(samples);
   const thenOverNow = before?.evidence && now > 0 ? worthOf(fresh.map((own) => tangentAt(before, own))) / now : 1;
@@ -171,7 +171,7 @@ export async function learn(
   return lessons;
 }
 
-/** The fit's noise is found beside it, on a thread that would otherwise wait. A pilot's is of no use. */
+/** The fit's noise is found beside it, on a thread that would otherwise wait. A rough pilot's is of no use. */
 async function fitted(
   { method, iteration }: Iteration<CurvesMethod>,
   work: Work<CurvesMethod>,
@@ -183,7 +183,7 @@ async function fitted(
   const light = halves.map((rows) => rows.map(({ sample: packed, passedWorth }) => ({ sample: packed, passedWorth })));
   const [[{ learned, earlierWeight = 0, thenOverNow = 1 }], noises] = await Promise.all([
     work.once(FITS, String(stage), async () => [await work.solve(fit, { stage, samples, earlier, later })]),
-    iteration === PILOT
+    iteration === PILOT && !method.waryPilot
       ? []
       : work.once(NOISES, String(stage), async () => [await work.solve(noise, { stage, halves: light })]),
   ]);

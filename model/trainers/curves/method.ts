@@ -5,15 +5,16 @@ import type { Iteration } from '../trainer.js';
 
 /**
  * States that the storage guide leads to are only roughly those that the policy will go through, so a fit to them learns a
- * little about many. A fit to the policy's own states learns those closely.
+ * little about many. A fit to the policy's own states learns those closely. Under CVaR's weights the loss of a rough fit
+ * adds up over the months to a third of what water is worth, so there even a pilot is fine.
  */
 export type Grain = 'rough' | 'fine';
 
-/** The number that the pilot goes by: the small, rough iteration that a first one makes before it begins. */
+/** The number that the pilot goes by: the small iteration that a first one makes before it begins. */
 export const PILOT = 0;
 
-export const grainOf = ({ startsFine }: CurvesMethod, iteration: number): Grain =>
-  iteration > 1 || (iteration === 1 && startsFine) ? 'fine' : 'rough';
+export const grainOf = ({ startsFine, waryPilot }: CurvesMethod, iteration: number): Grain =>
+  iteration > 1 || (iteration === PILOT ? waryPilot : startsFine) ? 'fine' : 'rough';
 
 export interface OfPilot {
   readonly isPilot?: boolean;
@@ -40,6 +41,11 @@ export const CURVES_TUNING = {
     pastTheStudy: { oneIn: 4, fewest: 64 },
     /** Until a month has curves, the storage guide at this weight in R$/MWh takes paths through likely states. */
     firstGuideWeight: 100,
+    /**
+     * A policy under CVaR burns dear fuel long before its lakes are low, so a wary pilot's guide is raised by this share of λ
+     * times the cost of a deficit. Paths that ran emptier than the policy's would leave all its water values low.
+     */
+    waryGuideShare: 0.5,
     /**
      * Paths that lean towards drought do so by this power. A fit is best where its samples are, so they lean only as far as
      * droughts that count: further under CVaR than under expected cost, and least for a stiff, rough fit.
@@ -159,6 +165,8 @@ export interface CurvesSettings extends CutSettings {
 export interface CurvesMethod extends CurvesSettings, Omit<CutMethod, 'tuning'> {
   /** Whether the first iteration has a policy's own states: the pilot's, or those of inherited curves, which need no pilot. */
   readonly startsFine: boolean;
+  /** Whether the pilot's paths are drawn with CVaR's weights. It then follows a far stronger guide, and its fit is fine. */
+  readonly waryPilot?: boolean;
   /** With `mergeBlocks`: the stages before the post-study. */
   readonly studyStages?: number;
 }

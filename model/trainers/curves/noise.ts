@@ -20,7 +20,7 @@ import { sum } from '../../sum.js';
 import { at } from '../../system/calendar.js';
 import type { Iteration, Site } from '../trainer.js';
 import { fitCurves } from './fit.js';
-import { stepOf, type CurvesMethod } from './method.js';
+import { siteOf, stepOf, type CurvesMethod, type OfPilot } from './method.js';
 import { unpackSample } from './sample.js';
 import { itemsOf, stocksOf, worthAt } from './stocks.js';
 
@@ -45,8 +45,8 @@ export const passedShareOf = (passedWorth: number, worth: number) => (worth > 0 
  * Of the fit for the end of `stage` to these samples alone. A lone group of them is cut in two. `shortfall` is how much less
  * a half's fit gives water at the other half's states than at its own, as a fraction.
  */
-export function noise(site: Iteration<CurvesMethod>, input: { stage: number; halves: Sampled[][] }) {
-  const { tuning, ...step } = stepOf(site, input.stage);
+export function noise(site: Iteration<CurvesMethod>, input: { stage: number; halves: Sampled[][] } & OfPilot) {
+  const { tuning, ...step } = stepOf(siteOf(site, input), input.stage);
   const [items, all] = [itemsOf(step.problem, step.index), input.halves.flat()];
   const samples = all.map(({ sample }) => unpackSample(sample, items.length));
   const worth = sum(samples.map(({ slopes }) => worthAt(items, slopes)));

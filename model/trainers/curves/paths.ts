@@ -3,11 +3,11 @@ import { curves } from '../../future-cost/curves/kind.js';
 import type { MonthPolicy } from '../../future-cost/kind.js';
 import { randomStream, shuffled, type Random, type StreamKey } from '../../random.js';
 import { forwardPaths, openStage } from '../../sddp/forward.js';
-import { isRiskAverse, withFreshOpenings, type Problem, type Stage } from '../../sddp/problem.js';
+import { isRiskAverse, weighsRisk, withFreshOpenings, type Problem, type Stage } from '../../sddp/problem.js';
 import { byProbability, byRisk, towardsDrought, type Draw } from '../../sddp/sampling.js';
 import { inOneBlock } from '../../system/one-block.js';
 import { inGroups, upTo, type Group } from '../paths.js';
-import type { Site } from '../trainer.js';
+import type { Iteration, Site } from '../trainer.js';
 import { grainOf, PILOT, siteOf, type CurvesMethod, type OfPilot } from './method.js';
 
 export const pathsIn = ({ paths, firstPaths = paths, pilotPaths }: CurvesMethod, iteration: number): number =>
@@ -51,15 +51,24 @@ export function stagesOfGroup(method: CurvesMethod, iteration: number, path: num
   return Math.min(depthOf(method, stages), goesOn ? stages : (method.studyStages ?? stages));
 }
 
+function firstGuideWeight({ problem: { stages, system }, method, iteration }: Iteration<CurvesMethod>): number {
+  const { firstGuideWeight: least, waryGuideShare } = method.tuning.curves.paths;
+  if (iteration !== PILOT || !method.waryPilot) return least;
+  const lambda = Math.max(...stages.map(({ risk }) => (risk && weighsRisk(risk) ? risk.lambda : 0)));
+  const deficit = Math.max(...system.submarkets.map(({ deficitTiers }) => deficitTiers.at(0)?.costPerMwh ?? 0));
+  return least + waryGuideShare * lambda * deficit;
+}
+
 /** Paths and samples only show where states go and what they are worth, so they are solved the fast way. */
 export function openForGroup(
-  { solver, method, iteration }: Site<CurvesMethod>,
+  site: Site<CurvesMethod>,
   stage: Stage,
   { policy, path, guided }: { policy: MonthPolicy; path: number; guided: boolean },
 ) {
+  const { solver, method, iteration } = site;
   const system = isInFull(method, iteration, path) ? stage.system : inOneBlock(stage.system);
   // A terminal value of another kind is the user's own, and needs no guide to stand in for it.
-  const guideWeight = guided && stage.futureCost === curves ? method.tuning.curves.paths.firstGuideWeight : 0;
+  const guideWeight = guided && stage.futureCost === curves ? firstGuideWeight(site) : 0;
   const options = { searchAlone: true, skipTies: method.cutsSkipTies };
   return openStage(solver, { ...stage, system }, { policy, guideWeight }, options);
 }

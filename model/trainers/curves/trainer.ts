@@ -24,9 +24,7 @@ const shape = {
     .int()
     .min(0)
     .max(MAX_PATHS)
-    .describe(
-      'paths of the rough pilot that shows the first iteration where states go; with 0, that iteration is rough',
-    ),
+    .describe('paths of the pilot that shows the first iteration where states go; with 0, that iteration is rough'),
   forwardPaths: z
     .enum(FORWARD_PATHS)
     .describe("how half the paths are drawn: by CVaR's weights, leaning towards drought, or fairly"),
@@ -75,8 +73,9 @@ export const curvesTrainer: Trainer<CurvesSettings, CurvesMethod, typeof shape> 
     const { policy, firstPaths, forwardPaths, mergeBlocks, dryPaths, cutsSkipTies, tuning } = own;
     const studyStages = mergeBlocks && postStudy > 0 && stages > postStudy ? stages - postStudy : undefined;
     const start = { firstPaths, pilotPaths: plan.inherits ? 0 : own.pilotPaths, startsFine: own.pilotPaths > 0 };
+    const pilot = start.pilotPaths > 0 && isRiskAverse && forwardPaths === 'weighted' && { waryPilot: true };
     const bound = { dryPaths, cutsSkipTies, setsPenaltiesApart: !isRiskAverse };
-    return { ...plan, policy, ...start, forwardPaths, mergeBlocks, studyStages, ...bound, tuning };
+    return { ...plan, policy, ...start, ...pilot, forwardPaths, mergeBlocks, studyStages, ...bound, tuning };
   },
   revisitsAll({ tuning }, { t, stages, focus }) {
     const { monthsBetweenWholeFits, fewestStagesPastFocus } = tuning.curves.inheritance;
