@@ -117,8 +117,8 @@ export function intervalSentences(
   const count = number(scenarios);
   const coversPolicy = cases.every(({ coversPolicyNoise }) => coversPolicyNoise);
   const early = say(
-    "The base had one iteration, which can leave its prices low, and below a refitted case's, by more than their intervals. Give more --iterations.",
-    'A base teve uma só iteração, o que pode deixar seus preços baixos, e abaixo dos de um caso reajustado, por mais do que os intervalos. Aumente --iterations.',
+    'The base had one iteration, which can leave its prices off by more than their intervals. Give more --paths or --iterations.',
+    'A base teve uma só iteração, o que pode desviar seus preços por mais do que os intervalos. Aumente --paths ou --iterations.',
   );
   return [
     replan

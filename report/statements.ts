@@ -48,8 +48,8 @@ function priceErrorSentences({ say, number, percent, month: nameOf }: Language, 
     `O CMO de ${when} em R$/MWh, com o erro-padrão do treinamento, é ${list}.`,
   );
   const early = say(
-    'After one iteration it can be low by more than that. Give more --iterations, or --price-tolerance.',
-    'Após uma só iteração, ele pode estar baixo por mais do que isso. Aumente --iterations, ou use --price-tolerance.',
+    'After one iteration it can be off by more than that. Give more --paths or --iterations.',
+    'Após uma só iteração, ele pode errar por mais do que isso. Aumente --paths ou --iterations.',
   );
   const [share, flag] = [percent(shareFromTheEnd, 0), `--post-study ${postStudyMonths + 60}`];
   const short = say(

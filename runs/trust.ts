@@ -38,13 +38,9 @@ export interface PriceError {
   readonly restsOnPilot: boolean;
 }
 
-/** Whether, under CVaR, all of a training's paths followed a rough pilot. Its prices can then be low by more than their error. */
+/** Whether, under CVaR, all of a training's paths followed its pilot. Its prices can then be off by more than their error. */
 export const restsOnPilot = ({ settings }: RunDefinition, system: System, { iterations }: TrainingOutcome): boolean =>
-  iterations === 1 &&
-  'pilotPaths' in settings &&
-  settings.pilotPaths > 0 &&
-  settings.forwardPaths !== 'weighted' &&
-  weighsAnyRisk(system);
+  iterations === 1 && 'pilotPaths' in settings && settings.pilotPaths > 0 && weighsAnyRisk(system);
 
 function priceErrorOf(run: RunDefinition, system: System, training: TrainingOutcome, price: FirstPrice): PriceError {
   const [{ settings, firstMonth }, { submarkets }] = [run, system];

@@ -134,15 +134,13 @@ load:
     expect(summaryText(summary)).toMatch(/load loadFactor=1.05 +6 months refitted/);
   });
 
-  test('says that one iteration of fair paths under CVaR can leave its prices low', async () => {
+  test('says that one iteration under CVaR can leave its prices off, even where the clock chose it', async () => {
     const wary = { ...ASKED, stages: 3, paths: 8, scenarios: 2, cvar: { alpha: 0.15, lambda: 0.4 } };
-    const fair = { ...wary, forwardPaths: 'fair' };
-    const once = await outlook(CASE, place(), fair, inline);
+    const once = await outlook(CASE, place(), wary, inline);
     for (const text of [summaryText(once), readFileSync((await report(once.run)).path, 'utf8')])
       expect(text.replace(/\s+/g, ' ')).toContain('The base had one iteration');
-    for (const other of [wary, { ...fair, iterations: 2 }])
-      expect((await outlook(CASE, place(), other, inline)).restsOnPilot).toBe(false);
-    const cutShort = await outlook(CASE, place(), { ...fair, iterations: 2, timeLimit: 0.001 }, inline);
+    expect((await outlook(CASE, place(), { ...wary, iterations: 2 }, inline)).restsOnPilot).toBe(false);
+    const cutShort = await outlook(CASE, place(), { ...wary, iterations: 2, timeLimit: 0.001 }, inline);
     expect(cutShort.restsOnPilot).toBe(true);
   });
 

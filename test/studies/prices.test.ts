@@ -62,11 +62,11 @@ describe('under CVaR, with sampled inflows', () => {
     expect(Math.max(...misses)).toBeGreaterThan(0.3);
   });
 
-  test('a price of one iteration of fair paths is said to be low, and no other is', async () => {
+  test('a price of one iteration is said to be less sure than its error, and that of two is not', async () => {
     const said = ({ trust }) => trustSentences(languageOf('en'), trust).join(' ');
-    const small = { ...CURVES, stages: 3, paths: 8, forwardPaths: 'fair' };
-    expect(said(await trained(small))).toContain('After one iteration it can be low by more than that. Give more');
-    for (const other of [{ iterations: 2 }, { cvar: 'off' }, { forwardPaths: 'weighted' }])
+    const small = { ...CURVES, stages: 3, paths: 8 };
+    expect(said(await many)).toContain('After one iteration it can be off by more than that. Give more --paths');
+    for (const other of [{ iterations: 2 }, { cvar: 'off' }])
       expect(said(await trained({ ...small, ...other }))).not.toContain('After one iteration');
   });
 
