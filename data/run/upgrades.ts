@@ -28,7 +28,7 @@ const TUNING_OF_0_6: CurvesSettings['tuning'] = {
     sample: { ...sample, placesByEnergy: false, ranksByCost: false },
     fit: { ...fit, towardsNextSample: 0, mostOverSamples: 0, shortfall: { share: 0, most: 0 } },
     inheritance: { ...inheritance, followsLaterMonths: false },
-    pace: { ...pace, leastOfTheLast: 0.75, longLeap: { beyond: 0, share: 1 } },
+    pace: { ...pace, leastOfTheLast: 0.75, leastOfTheFirst: 0, longLeap: { beyond: 0, share: 1 } },
   },
 };
 

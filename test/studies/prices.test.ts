@@ -19,7 +19,8 @@ const trained = (settings) => train(losslessCase(), folder(), settings, inline);
 const priceOf = ({ trust }) => trust.firstPrice.submarkets[0];
 
 describe('under CVaR, with sampled inflows', () => {
-  const few = Promise.all([1, 2, 3, 4, 5, 6].map((seed) => trained({ ...CURVES, paths: 48, seed })));
+  // A seed moves a price of 48 paths by 5% and one of 384 by 2%, so it takes many to tell a shift of 5% from noise.
+  const few = Promise.all(upTo(16).map((each) => trained({ ...CURVES, paths: 48, seed: each + 1 })));
   const many = trained({ ...CURVES, paths: 384 });
 
   test('curves cost what converged cuts do, and give their prices', async () => {
@@ -31,9 +32,12 @@ describe('under CVaR, with sampled inflows', () => {
   });
 
   test('more paths narrow the first price and do not shift it', async () => {
-    const [prices, fine] = [(await few).map(priceOf), priceOf(await many)];
-    expect(Math.abs(mean(prices.map(({ cmoPerMwh }) => cmoPerMwh)) / fine.cmoPerMwh - 1)).toBeLessThan(0.05);
-    expect(fine.standardErrorPerMwh).toBeLessThan(mean(prices.map(({ standardErrorPerMwh }) => standardErrorPerMwh)));
+    const more = await Promise.all([many, ...[2, 3].map((seed) => trained({ ...CURVES, paths: 384, seed }))]);
+    const meansOf = (runs) =>
+      ['cmoPerMwh', 'standardErrorPerMwh'].map((key) => mean(runs.map((own) => priceOf(own)[key])));
+    const [[price, error], [finePrice, fineError]] = [meansOf(await few), meansOf(more)];
+    expect(Math.abs(price / finePrice - 1)).toBeLessThan(0.05);
+    expect(fineError).toBeLessThan(error);
   });
 
   test('nor do more iterations', async () => {

@@ -40,7 +40,7 @@ export function sample(
   const [site, { stage, path, trials, policy }] = [siteOf(given, input), input];
   const { solver, problem } = site;
   const { samples, start, ...counts } = solver.counting(() => {
-    const session = openForGroup(site, problem.stages[stage], { policy, path, guided: false });
+    const session = openForGroup(site, problem.stages[stage], { policy, path });
     const [key, ending] = [[...keyOf(site, 'sample', stage), path], policy.learned && unpackCurves(policy.learned)];
     const found = sampleStates(session, stepOf(site, stage), trials, key, ending);
     return { samples: found, start: session.warmStart() };

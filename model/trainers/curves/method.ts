@@ -45,7 +45,7 @@ export const CURVES_TUNING = {
      * A policy under CVaR burns dear fuel long before its lakes are low, so a wary pilot's guide is raised by this share of λ
      * times the cost of a deficit. Paths that ran emptier than the policy's would leave all its water values low.
      */
-    waryGuideShare: 0.5,
+    waryGuideShare: 0.15,
     /**
      * Paths that lean towards drought do so by this power. A fit is best where its samples are, so they lean only as far as
      * droughts that count: further under CVaR than under expected cost, and least for a stiff, rough fit.
@@ -141,6 +141,8 @@ export const CURVES_TUNING = {
     pathsToBuild: 60,
     /** An iteration with under this fraction of the last one's paths would add next to nothing. */
     leastOfTheLast: 0.15,
+    /** Earlier curves are only carried over at the new states, so one with under this fraction of the first's would lose detail. */
+    leastOfTheFirst: 0.75,
     /** The pace so far says little of an iteration that is `beyond` times as long as all before, so it gets this share of the time. */
     longLeap: { beyond: 3, share: 0.65 },
   },

@@ -36,8 +36,9 @@ export function nextOverDone(method: CurvesMethod, history: readonly IterationSu
 /** Without `firstPaths`, every iteration has the paths that were asked for. */
 export function pathsThatFit(method: CurvesMethod, history: readonly IterationSummary[], spare: number) {
   if (method.firstPaths === undefined) return undefined;
-  const { leastOfTheLast, pathsToBuild, fineFactor } = method.tuning.curves.pace;
-  const fewest = Math.max(1, leastOfTheLast * pathsTaken(method, history[history.length - 1]));
+  const { leastOfTheFirst, leastOfTheLast, pathsToBuild, fineFactor } = method.tuning.curves.pace;
+  const last = pathsTaken(method, history[history.length - 1]);
+  const fewest = Math.max(1, leastOfTheFirst * method.firstPaths, leastOfTheLast * last);
   const paths = Math.floor((spare * trusted(method, spare) * workDone(method, history) - pathsToBuild) / fineFactor);
   return paths >= fewest ? Math.min(paths, method.paths) : undefined;
 }

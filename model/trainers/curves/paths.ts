@@ -63,12 +63,12 @@ function firstGuideWeight({ problem: { stages, system }, method, iteration }: It
 export function openForGroup(
   site: Site<CurvesMethod>,
   stage: Stage,
-  { policy, path, guided }: { policy: MonthPolicy; path: number; guided: boolean },
+  { policy, path, guide = 0 }: { policy: MonthPolicy; path: number; guide?: number },
 ) {
   const { solver, method, iteration } = site;
   const system = isInFull(method, iteration, path) ? stage.system : inOneBlock(stage.system);
   // A terminal value of another kind is the user's own, and needs no guide to stand in for it.
-  const guideWeight = guided && stage.futureCost === curves ? firstGuideWeight(site) : 0;
+  const guideWeight = stage.futureCost === curves ? guide : 0;
   const options = { searchAlone: true, skipTies: method.cutsSkipTies };
   return openStage(solver, { ...stage, system }, { policy, guideWeight }, options);
 }
@@ -110,7 +110,7 @@ export function forward(given: Site<CurvesMethod>, { policy, paths, ...input }: 
   const streams = isFree
     ? [true, false].flatMap((fair) => stratified(ofKind(fair), depth, [...key, Number(fair)]))
     : [];
-  const dry = dryDraw(method, iteration, problem);
+  const [dry, guide] = [dryDraw(method, iteration, problem), firstGuideWeight(site)];
   return forwardPaths(
     solver,
     { ...problem, stages },
@@ -124,7 +124,7 @@ export function forward(given: Site<CurvesMethod>, { policy, paths, ...input }: 
       open(stage, index) {
         // The policy's basis is that of the real month.
         const month = inFull ? policy[index] : { ...policy[index], start: undefined };
-        return openForGroup(site, stage, { policy: month, path, guided: true });
+        return openForGroup(site, stage, { policy: month, path, guide });
       },
       keepsEveryBasis: inFull,
     },

@@ -49,6 +49,7 @@ describe.for([true, false])('under a time limit, with mergeBlocks %s', (mergeBlo
     ],
     ['has the paths that fit', 3000, { iterations: 2, shortenedTo: 38, states: 8 + 38 }],
     ['may have a few paths less than the first', 2100, { iterations: 2, shortenedTo: 7, states: 8 + 7 }],
+    ['is left out if only half as many fit', 2010, { iterations: 1, shortenedTo: undefined, states: 8 }],
     ['is left out if far fewer fit than the first had', 1920, { iterations: 1, shortenedTo: undefined, states: 8 }],
   ])('the iteration after a short first %s', async ([, timeLimit, expected]) => {
     const run = await slowlyBegun({ ...SHORT_FIRST, mergeBlocks });
